@@ -1,0 +1,64 @@
+"""MeshCodec: compress mesh animations within an error that you choose.
+
+Names load on first use, so that importing the package costs nothing, not even numpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from .animation import Animation, ColorAttribute, Faces, FrameSource
+    from .codecs import CODECS
+    from .errors import (
+        DamagedFileError,
+        InputError,
+        LimitError,
+        MeshCodecError,
+        MeshCodecWarning,
+        NewerFileError,
+        OutputError,
+        TargetError,
+    )
+    from .files import load, open_frames, save
+    from .limits import Limits
+    from .metrics import Comparison, compare
+    from .pipeline.decoding import decode, decode_all
+    from .pipeline.encoding import encode, encode_file
+    from .pipeline.inspection import FileInfo, ObjectInfo, coarse_mesh, info, regions, verify
+    from .pipeline.trimming import trim
+    from .report.similarity import similar
+
+_MODULES = {
+    "animation": "Animation ColorAttribute Faces FrameSource",
+    "codecs": "CODECS",
+    "errors": "DamagedFileError InputError LimitError MeshCodecError MeshCodecWarning NewerFileError OutputError "
+    "TargetError",
+    "files": "load open_frames save",
+    "limits": "Limits",
+    "metrics": "Comparison compare",
+    "pipeline.decoding": "decode decode_all",
+    "pipeline.encoding": "encode encode_file",
+    "pipeline.inspection": "FileInfo ObjectInfo coarse_mesh info regions verify",
+    "pipeline.trimming": "trim",
+    "report.similarity": "similar",
+}
+
+__all__ = [
+    "CODECS", "Animation", "ColorAttribute", "Comparison", "DamagedFileError", "Faces", "FileInfo", "FrameSource",
+    "InputError", "LimitError", "Limits", "MeshCodecError", "MeshCodecWarning", "NewerFileError", "ObjectInfo",
+    "OutputError", "TargetError", "coarse_mesh", "compare", "decode", "decode_all", "encode", "encode_file", "info",
+    "load", "open_frames", "regions", "save", "similar", "trim", "verify",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

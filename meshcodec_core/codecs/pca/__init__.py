@@ -1,0 +1,30 @@
+"""Váša and Skala (2010): trajectory PCA with neighbourhood predictors."""
+
+from dataclasses import dataclass
+
+from ..contract import Codec
+from ..options import CodecOptions, choice
+
+
+@dataclass(frozen=True)
+class Options(CodecOptions):
+    predictor: str = choice(
+        "rbf",
+        "Predictor",
+        "How a vertex is guessed from its neighbours",
+        {
+            "rbf": "Radial basis functions: the smallest file",
+            "lsp": "Least squares",
+            "navg": "The average of the neighbours: the quickest",
+        },
+    )
+
+
+CODEC = Codec(
+    name="pca",
+    label="PCA",
+    summary="Small files that can also give a coarse stand-in mesh",
+    options=Options,
+    progressive=True,
+    has_levels=True,
+)

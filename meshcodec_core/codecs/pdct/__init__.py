@@ -1,0 +1,20 @@
+"""Amjoun and Straßer (2007): prediction in local coordinate frames, and a DCT for each cluster."""
+
+from dataclasses import dataclass
+
+from ..contract import Codec
+from ..options import CodecOptions, number
+
+
+@dataclass(frozen=True)
+class Options(CodecOptions):
+    clusters: int = number(40, "Clusters", "How many nearly rigid parts the mesh is cut into", 1, 1024)
+
+
+CODEC = Codec(
+    name="pdct",
+    label="Predictive DCT",
+    summary="Suits characters made of nearly rigid parts",
+    options=Options,
+    has_regions=True,
+)

@@ -1,0 +1,1 @@
+"""Bytes, bits, quantisers and entropy coding, shared by the codecs and the container."""

@@ -1,0 +1,136 @@
+"""The entropy coder that everything shares: arrays of integers in, bytes out.
+
+`Encoder` and `Decoder` have the same `code` method, so a context model is written once for both:
+
+    def code_rows(coder: Coder, shape: tuple[int, int], rows: Ints | None = None) -> Ints:
+        model, result = Model(SCALES, scaled=True), np.zeros(shape, np.int64)
+        for i in range(shape[0]):
+            contexts = scale_context(UNIT * np.abs(result[i - 1]))
+            result[i] = coder.code(model, contexts, None if rows is None else rows[i])
+        return result
+
+A call costs some tens of microseconds whatever its size, so make few and large ones.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import Ints
+from . import rans
+from .binary import Reader, Writer
+from .bits import BitReader, pack_bits
+from .models import MAGNITUDE_BITS, TOKEN_FLOORS, TOKEN_WIDTHS, Model, Statistics, tokens_of
+
+_BYTES_PER_LANE = 800  # a lane wastes about 4 bytes: 0.5%
+_MOST_STEPS = 6000  # but a step takes about 10 µs, so long, cheap streams get more lanes than that
+
+
+class _Stream:
+    """The models' statistics, which evolve alike on both sides."""
+
+    def __init__(self, tokens: int) -> None:
+        self.tokens = tokens
+        self._statistics: dict[Model, Statistics] = {}
+
+    def runs(self, model: Model, count: int) -> Iterator[tuple[slice, Statistics]]:
+        """Cut `count` symbols where the tables change. The caller has each run learnt before the next."""
+        if model not in self._statistics:
+            self._statistics[model] = Statistics(model, self.tokens)
+        statistics, start = self._statistics[model], 0
+        while start < count:
+            stop = min(count, start + statistics.room)
+            yield slice(start, stop), statistics
+            start = stop
+
+
+class Encoder:
+    def __init__(self) -> None:
+        self._batches: list[tuple[Model, Ints, Ints]] = []
+        self._raw: list[tuple[Ints, Ints]] = []
+
+    def code(self, model: Model, contexts: Ints, values: Ints | None) -> Ints:
+        """Write `values`, each in its context, and return them as int64. Magnitudes stay below 2^48."""
+        assert values is not None and values.shape == contexts.shape
+        values = values.astype(np.int64, copy=False)
+        if values.size:
+            flat = values.ravel()
+            magnitudes = np.abs(flat) if model.signed else flat
+            if magnitudes.min() < 0 or magnitudes.max() >> MAGNITUDE_BITS:
+                raise OverflowError("a value is outside the entropy coder's range")
+            tokens = tokens_of(magnitudes)
+            used = np.flatnonzero(tokens > 0)
+            fields, widths = magnitudes[used] - TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
+            if model.signed:
+                fields, widths = fields << 1 | (flat[used] < 0), widths + 1
+            self._raw.append((fields, widths.astype(np.uint8)))
+            self._batches.append((model, contexts.astype(np.int32).ravel(), tokens.astype(np.uint8)))
+        return values
+
+    def write(self, values: Ints, signed: bool = True) -> None:
+        """Write an array that needs no contexts, with a model of its own."""
+        self.code(Model(signed=signed), np.zeros(values.shape, np.int32), values)
+
+    def finish(self) -> bytes:
+        if not self._batches:
+            return b""
+        stream = _Stream(1 + max(int(tokens.max()) for _, _, tokens in self._batches))
+        runs, bits, symbols = [], 0.0, 0
+        for model, contexts, tokens in self._batches:
+            for run, statistics in stream.runs(model, len(tokens)):
+                entries = contexts[run].astype(np.int64) * stream.tokens + tokens[run]
+                frequencies = statistics.frequencies[entries]
+                starts = (statistics.ends[entries] - frequencies).astype(np.uint16)
+                runs.append((starts, frequencies.astype(np.int32)))
+                statistics.learn(entries)
+                bits += rans.SLOT_BITS * len(entries) - np.log2(frequencies.astype(np.float32)).sum()
+            symbols += len(tokens)
+        raw = pack_bits(*(np.concatenate(column) for column in zip(*self._raw, strict=True)))
+        wanted = max((bits / 8 + len(raw)) / _BYTES_PER_LANE, symbols / _MOST_STEPS, math.sqrt(symbols) / 16)
+        lanes = min(math.ceil(wanted), rans.MAX_LANES)
+        out = Writer()
+        out.uint(stream.tokens)
+        out.uint(lanes)
+        out.block(raw)
+        out.raw(rans.encode(runs, lanes))
+        return out.finish()
+
+
+class Decoder:
+    def __init__(self, data: bytes) -> None:
+        """`data` is exactly what `Encoder.finish` gave."""
+        source = Reader(data or b"\x01\x01\x00" + rans.encode([], 1))
+        self._stream = _Stream(source.uint(len(TOKEN_WIDTHS), least=1))
+        lanes = source.uint(rans.MAX_LANES, least=1)
+        self._raw = BitReader(source.block())
+        self._rans = rans.Decoder(source.rest(), lanes)
+
+    def code(self, model: Model, contexts: Ints, values: Ints | None = None) -> Ints:
+        """Read one int64 for each of `contexts`. `values` is ignored."""
+        flat = contexts.astype(np.int64, copy=False).ravel()
+        tokens = np.empty(len(flat), np.int64)
+        for run, statistics in self._stream.runs(model, len(flat)):
+            entries = self._rans.run(flat[run] << rans.SLOT_BITS, statistics.ends, statistics.frequencies)
+            tokens[run] = entries - flat[run] * self._stream.tokens
+            statistics.learn(entries)
+        used = (tokens > 0).nonzero()[0]
+        floors, widths = TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
+        if model.signed:
+            fields = self._raw.read(widths + 1)
+            tokens[used] = (floors + (fields >> 1)) * (1 - 2 * (fields & 1))
+        else:
+            tokens[used] = floors + self._raw.read(widths)
+        return tokens.reshape(contexts.shape)
+
+    def read(self, shape: int | tuple[int, ...], signed: bool = True) -> Ints:
+        """Read what `Encoder.write` wrote."""
+        return self.code(Model(signed=signed), np.zeros(shape, np.int64))
+
+    def finish(self) -> None:
+        """Check that the stream ends here, which damaged ones hardly ever do."""
+        self._rans.finish()
+
+
+Coder: TypeAlias = Encoder | Decoder

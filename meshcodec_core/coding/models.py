@@ -1,0 +1,97 @@
+"""Adaptive probabilities for the magnitudes of integers, in integer arithmetic alone.
+
+A magnitude is a token plus raw bits: 0 to 15 are tokens of their own, and each later octave has two.
+A model counts tokens in each context and rebuilds its tables now and then, so no table is ever stored.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Ints
+from .rans import SLOTS
+
+MAGNITUDE_BITS = 48
+_DIRECT = 16
+TOKEN_WIDTHS = np.array([0] * _DIRECT + [bits for bits in range(3, MAGNITUDE_BITS - 1) for _ in range(2)], np.int64)
+"""The raw bits that follow each token."""
+TOKEN_FLOORS = np.cumsum(1 << TOKEN_WIDTHS) - (1 << TOKEN_WIDTHS)
+"""The least magnitude of each token."""
+
+UNIT = 256
+"""Expected magnitudes are fixed-point numbers with this much to 1."""
+# Three classes an octave from 1/64 to 64, finer than integers allow below that, and one an octave above.
+_SCALE_EDGES = np.array(
+    [1, 2, 3] + [third << octave for octave in range(12) for third in (4, 5, 6)] + [1 << n for n in range(14, 30)]
+)
+SCALES = len(_SCALE_EDGES) + 1
+
+_COUNT = 256  # what one observed token adds
+_MEMORY = 8192 * _COUNT  # a context's counts are scaled down to this sum, so that old ones fade
+_SHORTEST_RUN, _LONGEST_RUN = 16, 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Names one family of contexts. Each stream learns its own statistics for each `Model` object."""
+
+    contexts: int = 1
+    signed: bool = True
+    """Signs are taken to be evenly split and cost a bit each. Unsigned values must not be negative."""
+    scaled: bool = False
+    """Context c mod `SCALES` comes from `scale_context`, so the model starts out with a fitting guess."""
+
+
+def scale_context(expected: Ints) -> Ints:
+    """The context, below `SCALES`, for values whose mean magnitude is about `expected` / `UNIT`."""
+    return _SCALE_EDGES.searchsorted(expected, "right")
+
+
+def tokens_of(magnitudes: Ints) -> Ints:
+    tokens = np.minimum(magnitudes, _DIRECT)
+    large = np.flatnonzero(tokens == _DIRECT)
+    tokens[large] = TOKEN_FLOORS.searchsorted(magnitudes[large], "right") - 1
+    return tokens
+
+
+class Statistics:
+    """What one stream has learnt about one model. `ends` and `frequencies` are flat: (contexts × tokens,)."""
+
+    def __init__(self, model: Model, tokens: int) -> None:
+        prior = _scaled_prior() if model.scaled else _COUNT // 2 // (1 + np.arange(len(TOKEN_WIDTHS)))[None]
+        self._counts = prior[np.arange(model.contexts) % len(prior), :tokens] + 1
+        self._seen = 0
+        self._rebuild()
+
+    def learn(self, entries: Ints) -> None:
+        """Count at most `room` symbols, each given as context × tokens + token."""
+        self._pending.append(entries)
+        self._seen += len(entries)
+        self.room -= len(entries)
+        if self.room == 0:
+            seen = np.bincount(np.concatenate(self._pending), minlength=self._counts.size)
+            self._counts += _COUNT * seen.reshape(self._counts.shape)
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        counts, totals = self._counts, self._counts.sum(1, keepdims=True)
+        frequencies = 1 + counts * (SLOTS - counts.shape[1]) // totals
+        frequencies[np.arange(len(counts)), counts.argmax(1)] += SLOTS - frequencies.sum(1)
+        self.frequencies: Ints = frequencies.ravel()
+        self.ends: Ints = self.frequencies.cumsum()
+        self._counts = 1 + (counts - 1) * np.minimum(totals, _MEMORY) // totals
+        self._pending: list[Ints] = []
+        self.room = min(max(_SHORTEST_RUN, self._seen // 8), _LONGEST_RUN)
+        """How many more symbols these tables serve."""
+
+
+@cache
+def _scaled_prior() -> Ints:
+    """(SCALES, tokens) counts worth 12 symbols, from P(magnitude ≥ m) = (s / (s + 2m − 1))^4 for m ≥ 1."""
+    rows = []
+    for edge in [0, *_SCALE_EDGES.tolist()]:
+        spread = 6 * edge + UNIT // 3
+        tail = [12 * _COUNT * spread**4 // (spread + (2 * m - 1) * UNIT) ** 4 for m in TOKEN_FLOORS[1:].tolist()]
+        rows.append(-np.diff([12 * _COUNT, *tail, 0]))
+    return np.array(rows, np.int64)

@@ -1,0 +1,1 @@
+"""Mesh graphs, hierarchies, clustering and transforms, shared by the codecs."""

@@ -1,0 +1,69 @@
+"""Large products and factorisations, on scipy's BLAS and LAPACK.
+
+Blender's numpy may be built without BLAS, which makes a large `a @ b` dozens of times slower, while
+scipy's wheel always brings OpenBLAS. scipy is imported on first use: it takes longer than numpy.
+"""
+
+from types import ModuleType
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import MeshCodecError
+
+
+def _scipy() -> ModuleType:
+    try:
+        import scipy.linalg
+    except (ImportError, ValueError) as error:  # ValueError: built for another numpy
+        raise MeshCodecError(
+            f"scipy cannot be imported ({error}). In Blender, another extension may have installed "
+            "a scipy that does not suit Blender's numpy: disable it and restart."
+        ) from error
+    return scipy.linalg
+
+
+def matmul(a: Floats, b: Floats) -> Floats:
+    """a @ b for matrices, without copying either if it is a transposed view."""
+    if a.size == 0 or b.size == 0:
+        return np.zeros((a.shape[0], b.shape[1]), np.result_type(a, b))
+    gemm = _scipy().get_blas_funcs("gemm", (a, b))
+    # BLAS is column-major, so it computes the transpose: bᵀ aᵀ.
+    left, flip_left = (b, True) if b.flags.f_contiguous else (b.T, False)
+    right, flip_right = (a, True) if a.flags.f_contiguous else (a.T, False)
+    return gemm(1.0, left, right, trans_a=flip_left, trans_b=flip_right).T
+
+
+def gram(rows: Floats) -> Floats:
+    """rows @ rows.T, in half the time."""
+    syrk = _scipy().get_blas_funcs("syrk", (rows,))
+    upper = syrk(1.0, rows) if rows.flags.f_contiguous else syrk(1.0, rows.T, trans=1)
+    return upper + np.triu(upper, 1).T
+
+
+def eigh(symmetric: Floats) -> tuple[Floats, Floats]:
+    """Ascending eigenvalues, and eigenvectors as columns. Signs and repeated eigenvalues vary by machine."""
+    return _scipy().eigh(symmetric, driver="evd", check_finite=False)
+
+
+def principal_axes(data: Floats) -> tuple[Floats, Floats]:
+    """Descending singular values (k,) and left singular vectors (k, rows) of `data` (rows, columns).
+
+    Works on the smaller Gram matrix, and leaves out directions that are lost in its rounding.
+    For encoders only: the result varies by machine.
+    """
+    wide = data.shape[0] <= data.shape[1]
+    energy, vectors = eigh(gram(data if wide else data.T))
+    kept = np.flatnonzero(energy > 4 * np.finfo(data.dtype).eps * max(energy[-1], 0))[::-1]
+    singular, vectors = np.sqrt(energy[kept]), np.ascontiguousarray(vectors[:, kept].T)
+    return singular, vectors if wide else matmul(vectors, data.T) / singular[:, None]
+
+
+def cholesky(positive: Floats) -> Floats:
+    """The lower triangle L with L Lᵀ = `positive`."""
+    return _scipy().cholesky(positive, lower=True, check_finite=False)
+
+
+def solve_lower(lower: Floats, right: Floats) -> Floats:
+    """L⁻¹ `right`."""
+    return _scipy().solve_triangular(lower, right, lower=True, check_finite=False)

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    folder = os.environ.get("MESHCODEC_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("MESHCODEC_DATA does not name the folder of public sequences")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def sequence(data_folder):
+    """sequence("cow") loads one of the public sequences."""
+    from meshcodec_core import Animation
+
+    def load(name):
+        with np.load(data_folder / f"{name}.npz") as arrays:
+            return Animation(arrays["positions"], arrays["faces"], name=name)
+
+    return load
