@@ -1,0 +1,28 @@
+"""Sums along the paths of a forest, which undo differences against a parent without a loop over nodes."""
+
+import numpy as np
+
+from ..arrays import Ints
+
+
+def path_sums(parents: Ints, values: Ints) -> Ints:
+    """Each node's value plus those of all its ancestors, by pointer jumping.
+
+    `parents` (n,) is -1 for a root and must hold no cycle. `values` is (n,) or (n, k).
+    """
+    sums, parents = values.astype(np.int64), parents.astype(np.int64)
+    pending = np.flatnonzero(parents >= 0)
+    while len(pending):
+        above = parents[pending]
+        sums[pending] += sums.take(above, 0)
+        parents[pending] = above = parents[above]
+        pending = pending[above >= 0]
+    return sums
+
+
+def parent_differences(parents: Ints, values: Ints) -> Ints:
+    """The inverse of `path_sums`."""
+    differences = values.astype(np.int64)
+    children = np.flatnonzero(parents >= 0)
+    differences[children] -= values[parents[children]]
+    return differences
