@@ -1,0 +1,25 @@
+"""`build.py check`: all that can be found without running the product."""
+
+from .environments import environment, run, summarise
+
+_TOOLS = ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "numpy==2.4.6", "fake-bpy-module==20261026"]
+_SOURCE = ["meshcodec_core", "addon", "tools", "examples", "benchmarks", "build.py"]
+
+# Blender imports all of the add-on on every start, so none of it may load numpy or scipy by then.
+_IMPORT_ADDON = """
+import sys
+import addon
+assert not {"numpy", "scipy"} & set(sys.modules), "importing the add-on loads numpy or scipy"
+"""
+
+
+def run_checks() -> int:
+    python = environment("check", _TOOLS)  # its bpy is only stubs, so it cannot share the tests' environments
+    commands = {
+        "lint": ["-m", "ruff", "check"],
+        "formatting": ["-m", "ruff", "format", "--check"],
+        "types": ["-m", "mypy", *_SOURCE],
+        "import directions": ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
+        "add-on import": ["-c", _IMPORT_ADDON],
+    }
+    return summarise({name: "passed" if run(python, *command) else "FAILED" for name, command in commands.items()})
