@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from .metrics import Comparison, compare
     from .pipeline.decoding import decode, decode_all
     from .pipeline.encoding import encode, encode_file
-    from .pipeline.inspection import FileInfo, ObjectInfo, coarse_mesh, info, regions, verify
+    from .pipeline.inspection import FileInfo, ObjectInfo, info, verify
     from .pipeline.trimming import trim
+    from .pipeline.views import coarse_mesh, regions
     from .report.similarity import similar
 
 _MODULES = {
@@ -40,8 +41,9 @@ _MODULES = {
     "metrics": "Comparison compare",
     "pipeline.decoding": "decode decode_all",
     "pipeline.encoding": "encode encode_file",
-    "pipeline.inspection": "FileInfo ObjectInfo coarse_mesh info regions verify",
+    "pipeline.inspection": "FileInfo ObjectInfo info verify",
     "pipeline.trimming": "trim",
+    "pipeline.views": "coarse_mesh regions",
     "report.similarity": "similar",
 }
 

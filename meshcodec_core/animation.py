@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -217,6 +217,10 @@ class FrameSource:
         first.positions = animation.positions[:1]
         return cls(first, animation.frame_count, lambda start, stop: animation.positions[start:stop])
 
+    @classmethod
+    def all_of(cls, animations: Animations) -> list[FrameSource]:
+        return [cls.of(one) for one in (animations if isinstance(animations, Sequence) else [animations])]
+
     def blocks(self) -> Iterator[Floats]:
         """All frames in order, some megabytes at a time."""
         length = max(1, _BLOCK_SAMPLES // self.first.vertex_count)
@@ -225,6 +229,10 @@ class FrameSource:
 
     def load(self) -> Animation:
         return self.first.replace(positions=self.read(0, self.frame_count))
+
+
+Animations: TypeAlias = Animation | FrameSource | Sequence[Animation | FrameSource]
+"""One object or several."""
 
 
 def checked_positions(positions: ArrayLike, first_frame: int = 0) -> Floats:

@@ -1,0 +1,145 @@
+"""How far a decoded animation is from its original."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from .animation import Animation, FrameSource
+from .arrays import Floats, Ints
+from .errors import InputError
+
+_CACHED_SAMPLES = 1 << 15  # vertex positions whose temporaries stay in the CPU's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Distances are in the animation's units; frames and vertices count from 0."""
+
+    kg_error: float
+    """Karni and Gotsman's error in percent: 100 ‖A − Â‖ / ‖A − E(A)‖, where E(A) is each frame's centroid."""
+    max_error: float
+    rms_error: float
+    psnr: float
+    """In dB: the largest bounding-box diagonal of any frame over the RMS error. Infinite if nothing was lost."""
+    worst_frame: int
+    worst_vertex: int
+    flicker: float
+    """RMS change of a vertex's error from one frame to the next."""
+    roughness: float
+    """RMS difference between the errors at the two ends of an edge."""
+    frame_max: Floats
+    frame_rms: Floats
+    frame_flicker: Floats
+    """(frames,) the flicker on entering each frame; 0 for the first."""
+    vertex_max: Floats
+    vertex_rms: Floats
+
+    def summary(self) -> dict[str, float | int | None]:
+        """The single numbers, ready for JSON: None stands for infinity."""
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {name: value if math.isfinite(value) else None for name, value in values.items() if np.ndim(value) == 0}
+
+
+class Extent:
+    """The size of an animation, gathered block by block: what relative errors are relative to."""
+
+    def __init__(self) -> None:
+        self.diagonal = 0.0
+        """The largest bounding-box diagonal of any frame."""
+        self.spread = 0.0
+        """‖A − E(A)‖²: the squared distances from each frame's centroid, summed."""
+
+    def add(self, block: Floats) -> None:
+        for frames in cache_slices(block):
+            planes = _planar(block[frames])
+            self.diagonal = max(self.diagonal, math.sqrt((np.ptp(planes, axis=2) ** 2).sum(1).max()))
+            planes -= planes.mean(2, keepdims=True)
+            self.spread += float(np.einsum("fav,fav->", planes, planes))
+
+    def kg_error(self, squared_error: float) -> float:
+        if self.spread == 0:
+            return math.inf if squared_error else 0.0
+        return 100 * math.sqrt(squared_error / self.spread)
+
+
+def compare(original: Animation | FrameSource, decoded: Animation | FrameSource) -> Comparison:
+    """Measure what was lost. Both are read a block at a time."""
+    source, result = FrameSource.of(original), FrameSource.of(decoded)
+    frames, vertices = source.frame_count, source.first.vertex_count
+    if (frames, vertices) != (result.frame_count, result.first.vertex_count):
+        raise InputError(
+            f"cannot compare {frames} frames of {vertices} vertices "
+            f"with {result.frame_count} frames of {result.first.vertex_count} vertices"
+        )
+    edges = _edges(source.first)
+    edges = edges if edges.size else _edges(result.first)
+    extent, start, previous, across_edges = Extent(), 0, None, 0.0
+    frame_max, frame_sum, frame_jump = np.zeros((3, frames))
+    vertex_max, vertex_sum = np.zeros((2, vertices))
+    for block, other in zip(source.blocks(), result.blocks(), strict=True):
+        extent.add(block)
+        for piece in cache_slices(block):
+            error = _planar(other[piece]) - _planar(block[piece])
+            squared = np.einsum("fav,fav->fv", error, error)
+            jump = np.diff(error, axis=0, prepend=error[:1] if previous is None else previous)
+            across = error.take(edges[0], 2) - error.take(edges[1], 2)
+            now = slice(start, start + len(error))
+            frame_max[now], frame_sum[now] = squared.max(1), squared.sum(1)
+            frame_jump[now] = np.einsum("fav,fav->f", jump, jump)
+            vertex_max, vertex_sum = np.maximum(vertex_max, squared.max(0)), vertex_sum + squared.sum(0)
+            across_edges += float(np.einsum("fae,fae->", across, across))
+            if frame_max[now].max() > frame_max[:start].max(initial=-1):
+                worst = divmod(start * vertices + int(squared.argmax()), vertices)
+            start, previous = now.stop, error[-1:]
+    rms = math.sqrt(frame_sum.sum() / (frames * vertices))
+    return Comparison(
+        kg_error=extent.kg_error(frame_sum.sum()),
+        max_error=math.sqrt(frame_max.max()),
+        rms_error=rms,
+        psnr=_decibels(extent.diagonal, rms),
+        worst_frame=worst[0],
+        worst_vertex=worst[1],
+        flicker=math.sqrt(frame_jump.sum() / max((frames - 1) * vertices, 1)),
+        roughness=math.sqrt(across_edges / max(frames * edges.shape[1], 1)),
+        frame_max=np.sqrt(frame_max),
+        frame_rms=np.sqrt(frame_sum / vertices),
+        frame_flicker=np.sqrt(frame_jump / vertices),
+        vertex_max=np.sqrt(vertex_max),
+        vertex_rms=np.sqrt(vertex_sum / frames),
+    )
+
+
+def squared_distances(a: Floats, b: Floats) -> Floats:
+    """(frames, vertices) in float64, between two arrays (frames, vertices, 3) of any memory layout."""
+    squared = np.zeros(a.shape[:2])
+    for frames in cache_slices(a):
+        for axis in range(3):
+            difference = np.subtract(a[frames, :, axis], b[frames, :, axis], dtype=np.float64)
+            squared[frames] += np.square(difference, out=difference)
+    return squared
+
+
+def cache_slices(positions: Floats) -> list[slice]:
+    """Runs of frames that are small enough for the CPU's cache."""
+    length = max(1, _CACHED_SAMPLES // positions.shape[1])
+    return [slice(start, start + length) for start in range(0, len(positions), length)]
+
+
+def _planar(positions: Floats) -> Floats:
+    """A float64 copy (frames, 3, vertices). numpy is several times faster with the long axis last."""
+    return np.array(positions.transpose(0, 2, 1), np.float64, order="C")
+
+
+def _edges(animation: Animation) -> Ints:
+    """(2, n) the ends of each distinct edge."""
+    faces = animation.faces
+    a = np.concatenate([faces.corners, animation.loose_edges[:, 0]]).astype(np.int64)
+    b = np.concatenate([faces.corners[faces.next_corners()], animation.loose_edges[:, 1]]).astype(np.int64)
+    return np.array(np.divmod(np.unique(np.minimum(a, b) << 32 | np.maximum(a, b)), 1 << 32))
+
+
+def _decibels(peak: float, noise: float) -> float:
+    if noise == 0 or peak == 0:
+        return -math.inf if noise else math.inf
+    return 20 * math.log10(peak / noise)

@@ -1,0 +1,56 @@
+"""Sparse corrections, which bring the few samples that a codec leaves outside a bound back inside it.
+
+Most are only just outside, so one step along one axis is enough, and most come in runs of frames that
+need the same step. The rest get a whole vector.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..coding.binary import Reader, Writer
+from ..coding.entropy import Decoder, Encoder
+from ..coding.models import Model
+from ..coding.quantise import quantise
+
+_STEP = 0.8  # of the bound; rounding to this lattice leaves at most 0.8 × √3 / 2 of it
+_AXIS_STEPS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 0, 0], [0, -1, 0], [0, 0, -1], [0, 0, 0]])
+_WHOLE_VECTOR = 6
+_KINDS = Model(2, signed=False)  # the context says whether a correction goes on from the frame before
+
+
+def encode_corrections(original: Floats, decoded: Floats, squared: Floats, bound: float) -> bytes:
+    """`squared` (frames, vertices) holds the squared distances between the two. Empty if none is outside."""
+    frames = len(original)
+    frame, vertex = np.divmod(np.flatnonzero(squared > bound**2), squared.shape[1])
+    if not len(frame):
+        return b""
+    places = np.sort(vertex * frames + frame)
+    vertex, frame = np.divmod(places, frames)
+    out, coder = Writer(), Encoder()
+    out.uint(len(places))
+    step = out.float32(_STEP * bound)
+    missing = original[frame, vertex] - decoded[frame, vertex]
+    kinds = np.hstack([missing, -missing]).argmax(1)
+    kinds[((missing - step * _AXIS_STEPS[kinds]) ** 2).sum(1) > bound**2] = _WHOLE_VECTOR
+    gaps = np.diff(places, prepend=-1) - 1
+    coder.write(gaps, signed=False)
+    coder.code(_KINDS, np.minimum(gaps, 1), np.diff(kinds, prepend=0) % len(_AXIS_STEPS))
+    coder.write(quantise(missing[kinds == _WHOLE_VECTOR], step))
+    out.raw(coder.finish())
+    return out.finish()
+
+
+def apply_corrections(data: bytes, decoded: Floats) -> None:
+    if not data:
+        return
+    frames, vertices, _ = decoded.shape
+    source = Reader(data)
+    count, step = source.uint(frames * vertices), source.float32()
+    coder = Decoder(source.rest())
+    gaps = coder.read(count, signed=False)
+    kinds = np.cumsum(coder.code(_KINDS, np.minimum(gaps, 1))) % len(_AXIS_STEPS)
+    vectors, whole = _AXIS_STEPS[kinds], kinds == _WHOLE_VECTOR
+    vectors[whole] = coder.read((int(whole.sum()), 3))
+    coder.finish()
+    vertex, frame = np.divmod(np.cumsum(gaps + 1) - 1, frames)
+    decoded[frame, vertex] += step * vectors

@@ -1,0 +1,64 @@
+"""Keep the error from jumping where one clip meets the next.
+
+Within a clip the error often drifts slowly, while two clips err independently, so a cut would show as a
+pop. Each clip therefore stores its own error in the frames at its cuts, just finely enough that what is
+left is no more than its usual change between frames, and fades that correction out towards its middle.
+Neither clip needs the other, to encode or to decode.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..codecs.field import code_field
+from ..coding.binary import Reader, Writer
+from ..coding.entropy import Decoder, Encoder
+from ..geometry.mesh import Mesh
+
+_LEAST_JUMP = 1 / 256  # of the error: a clip whose error stands still would otherwise need exact ends
+
+
+def encode_seams(original: Floats, decoded: Floats, mesh: Mesh, cuts: tuple[bool, bool]) -> bytes:
+    """`cuts` says whether another clip comes before, and after. Empty if neither end needs help."""
+    frames = len(original)
+    if frames < 2 or not any(cuts):
+        return b""
+    before = np.arange(0, frames - 1, max(1, frames // 32))
+    errors = original[before] - decoded[before]
+    jumps = _rms(original[before + 1] - decoded[before + 1] - errors)
+    jump = max(float(np.median(jumps)), _LEAST_JUMP * float(_rms(errors).mean()), 2.0**-40)
+    ends = original[[0, -1]] - decoded[[0, -1]]
+    fades = [
+        min(math.ceil(2 * size / jump), frames - 1) if cut and size > jump else 0
+        for cut, size in zip(cuts, _rms(ends).tolist(), strict=True)
+    ]
+    if not any(fades):
+        return b""
+    out, coder = Writer(), Encoder()
+    step = out.float32(2 * jump)  # leaves an RMS distance of `jump` at either side of the cut
+    for fade, error in zip(fades, ends, strict=True):
+        out.uint(fade)
+        if fade:
+            code_field(coder, mesh, error / step)
+    out.raw(coder.finish())
+    return out.finish()
+
+
+def apply_seams(data: bytes, mesh: Mesh, decoded: Floats) -> None:
+    if not data:
+        return
+    source = Reader(data)
+    step, fades = source.float32(), [source.uint(len(decoded) - 1) for _ in range(2)]
+    coder = Decoder(source.rest())
+    for fade, frames in zip(fades, (decoded, decoded[::-1]), strict=True):
+        if fade:
+            correction = step * code_field(coder, mesh)
+            for frame in range(fade):
+                frames[frame] += (1 - frame / fade) * correction
+    coder.finish()
+
+
+def _rms(errors: Floats) -> Floats:
+    """(frames,) RMS length of (frames, vertices, 3)."""
+    return np.sqrt(np.einsum("fva,fva->f", errors, errors) / errors.shape[1])

@@ -1,0 +1,77 @@
+"""Find a codec's tolerance in few trials. Sizes and errors are close to powers of it, so all works in logarithms."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import Floats
+from ..codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE
+
+T = TypeVar("T")
+
+_LONGEST_STRIDE = math.log(32)
+_CLOSE, _CLOSE_ENOUGH = math.log(0.993), math.log(0.975)
+_PATIENCE, _MOST_TRIALS = 4, 14
+
+
+def just_under(attempt: Callable[[float], tuple[float, T]], guess: float, power: float, finest: float) -> T:
+    """The attempt whose ratio is closest under 1, or, if none is under it, the one whose ratio is least.
+
+    `attempt(tolerance)` gives the ratio of what it reached to what is allowed, and a result.
+    The ratio is expected to go as tolerance ** `power`.
+    """
+    low, high = math.log(min(max(finest, FINEST_TOLERANCE), COARSEST_TOLERANCE)), math.log(COARSEST_TOLERANCE)
+    x = min(max(math.log(max(guess, FINEST_TOLERANCE)), low), high)
+    points: list[tuple[float, float]] = []
+    best: tuple[float, T] | None = None
+    while True:
+        ratio, result = attempt(math.exp(x))
+        y = math.log(min(max(ratio, 1e-30), 1e30))
+        if best is None or (y > 0, abs(y)) < (best[0] > 0, abs(best[0])):
+            best = y, result
+        del result  # a trial can be large
+        points.append((x, y))
+        if best[0] <= 0 and (
+            best[0] >= (_CLOSE if len(points) < _PATIENCE else _CLOSE_ENOUGH) or len(points) >= _MOST_TRIALS
+        ):
+            return best[1]
+        x = min(max(_next_point(points, power), low), high)
+        if any(abs(x - tried) < 1e-4 for tried, _ in points) or len(points) >= 2 * _MOST_TRIALS:
+            return best[1]
+
+
+def _next_point(points: list[tuple[float, float]], power: float) -> float:
+    """A secant step, kept well inside the bracket once there is one."""
+    x, y = points[-1]
+    slope = power
+    if len(points) > 1:
+        slope = power * min(max((y - points[-2][1]) / (x - points[-2][0]) / power, 0.01), 4)
+    stride = min(max(abs((_CLOSE / 2 - y) / slope), 0.002), _LONGEST_STRIDE)
+    proposal = x + math.copysign(stride, -y * power if y else -power)
+    opposite = [other for other, value in points if (value > 0) != (y > 0)]
+    if not opposite:
+        return proposal
+    other = min(opposite, key=lambda other: abs(other - x))
+    share = (proposal - x) / (other - x)
+    return proposal if 0 < share < 0.95 and len(points) % 4 else (x + other) / 2
+
+
+def better_tolerance(squared: Floats, bound: float, payload: int, corrections: int) -> tuple[float, float]:
+    """Under a bound, a coarser tolerance shrinks the payload but leaves more to correct. Predict the balance.
+
+    `squared` holds one trial's squared distances, and `payload` and `corrections` its bytes. Returns the
+    factor for its tolerance, and the share of all bytes that this should save.
+    """
+    sample = np.sort(squared.ravel()[:: max(1, squared.size // 100_000) | 1])
+    factors = 2.0 ** (np.arange(-36, 25) / 12)
+    now = 36
+    outside = 1 - sample.searchsorted(bound**2 / factors**1.7, "right") / len(sample)  # errors go as factor ** 0.85
+    # A correction's place costs log2(1 / share) bits. The rest is measured, since runs make it vary.
+    place_bits = outside * squared.size * (4 - np.log2(np.maximum(outside, 1e-9)))
+    measured = 8 * corrections / place_bits[now] if outside[now] * len(sample) >= 20 else 0.7
+    # Halving the error costs a bit for each coordinate at high rates, and a fixed share at low ones.
+    power = min(0.55, 3 * squared.size / (8 * max(payload, 1) * math.log(2)))
+    total = 8 * payload * factors**-power + measured * place_bits
+    return float(factors[total.argmin()]), float(1 - total.min() / max(total[now], 1))

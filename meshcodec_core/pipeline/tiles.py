@@ -1,0 +1,117 @@
+"""One tile's bytes, and the way from them to positions. The encoder checks its work with these same steps."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..codecs import CODECS
+from ..codecs.contract import Codec
+from ..coding.binary import Reader, Writer
+from ..errors import DamagedFileError, NewerFileError
+from ..geometry.mesh import Mesh
+from ..metrics import cache_slices
+from . import exact
+from .corrections import apply_corrections
+from .seams import apply_seams
+
+
+@dataclass(frozen=True)
+class Box:
+    """The cube around a tile. Codecs work inside it, from -1 to 1, whatever the scene's scale and place."""
+
+    centre: tuple[float, ...] = (0.0, 0.0, 0.0)
+    exponent: int = 0
+    """The cube's half side is a power of two, so that scaling rounds nothing."""
+
+    @classmethod
+    def around(cls, positions: Floats) -> Box:
+        low, high = positions.min(0).min(0).astype(np.float64), positions.max(0).max(0).astype(np.float64)
+        centre = ((low + high) / 2).astype(np.float32)
+        exponent = math.frexp(np.maximum(high - centre, centre - low).max())[1]
+        return cls(tuple(centre.tolist()), min(max(exponent, -126), 127))
+
+    @property
+    def scale(self) -> float:
+        return 2.0**self.exponent
+
+    def inside(self, positions: Floats) -> Floats:
+        unit = np.subtract(positions, np.tile(self.centre, (positions.shape[1], 1)), dtype=np.float64)
+        unit /= self.scale
+        return unit
+
+    def outside(self, unit: Floats) -> Floats:
+        """Back in the scene, as float32, with a single rounding."""
+        positions = np.empty(unit.shape, np.float32)
+        with np.errstate(over="ignore"):
+            for frames in cache_slices(unit):
+                for axis, centre in enumerate(self.centre):
+                    np.add(unit[frames, :, axis] * self.scale, centre, out=positions[frames, :, axis])
+        return positions
+
+
+@dataclass(frozen=True)
+class CodedTile:
+    codec_name: str
+    revision: int
+    box: Box
+    payload: bytes
+
+    def to_bytes(self) -> bytes:
+        out = Writer()
+        out.text(self.codec_name)
+        out.uint(self.revision)
+        for centre in self.box.centre:
+            out.float32(centre)
+        out.sint(self.box.exponent)
+        out.raw(self.payload)
+        return out.finish()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> CodedTile:
+        source = Reader(data)
+        name, revision = source.text(), source.uint(least=1)
+        newest = exact.REVISION if name == exact.NAME else CODECS[name].revision if name in CODECS else 0
+        if revision > newest:
+            raise NewerFileError(f"this file needs a newer version of MeshCodec: it uses {name!r} revision {revision}")
+        box = Box((source.float32(), source.float32(), source.float32()), source.sint(127))
+        return cls(name, revision, box, source.rest())
+
+    @property
+    def codec(self) -> Codec | None:
+        """None for a tile that is stored exactly."""
+        return CODECS.get(self.codec_name)
+
+    def unfixed(self, mesh: Mesh, frames: int) -> Floats:
+        """What the codec alone gives, inside the box."""
+        if self.codec is None:
+            return exact.decode_exact(self.payload, frames, mesh.count)
+        return self.codec.implementation.decode(self.payload, mesh, frames, self.revision)
+
+    def positions(self, mesh: Mesh, frames: int, fixes: bytes) -> Floats:
+        with np.errstate(all="ignore"):  # nonsense may overflow; what comes of it is refused below
+            unit = self.unfixed(mesh, frames)
+            seams, corrections = split_fixes(fixes)
+            apply_seams(seams, mesh, unit)
+            apply_corrections(corrections, unit)
+            positions = self.box.outside(unit)
+        if not (math.isfinite(positions.min()) and math.isfinite(positions.max())):
+            raise DamagedFileError("it gives positions that are not finite")
+        return positions
+
+
+def join_fixes(seams: bytes, corrections: bytes) -> bytes:
+    if not (seams or corrections):
+        return b""
+    out = Writer()
+    out.block(seams)
+    out.raw(corrections)
+    return out.finish()
+
+
+def split_fixes(fixes: bytes) -> tuple[bytes, bytes]:
+    source = Reader(fixes or b"\0")
+    return source.block(), source.rest()
