@@ -1,0 +1,121 @@
+"""Uncompressed animations on disk: OBJ and PLY sequences, PC2, MDD and npz. All stream, and all writes are atomic."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+
+from ..animation import Animation, FrameSource, checked_positions
+from ..arrays import Floats
+from ..atomic import replacing
+from ..errors import InputError
+from ..limits import DEFAULT_LIMITS, Limits
+from . import mdd, npz, numbering, obj_writer, pc2, ply_writer, sequence_reader, sequence_writer
+from .common import AnyPath, Append, reading
+
+_ONE_FILE = {".npz": npz, ".pc2": pc2, ".mdd": mdd}
+_SEQUENCE_SUFFIXES = {"obj": ".obj", "ply": ".ply", "ply-ascii": ".ply"}
+_KNOWN = ".npz, .pc2, .mdd, .obj, .ply or a folder"
+
+
+def open_frames(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
+    path = Path(path)
+    if _is_sequence(path):
+        return sequence_reader.open_frames(path, limits)
+    if path.suffix.lower() not in _ONE_FILE:
+        with reading(path):
+            path.stat()
+            raise InputError(f"not a kind of file that MeshCodec reads; give a .mcodec, {_KNOWN}")
+    return _ONE_FILE[path.suffix.lower()].open_frames(path, limits)
+
+
+def read_mesh(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> Animation:
+    """The first frame; of an OBJ or PLY file that very file, whatever lies beside it."""
+    path = Path(path)
+    if _is_sequence(path) and path.is_file():
+        return sequence_reader.read_mesh(path, limits)
+    return open_frames(path, limits).first
+
+
+def files_read(path: AnyPath) -> list[Path]:
+    """The files that `open_frames` would read."""
+    path = Path(path)
+    return numbering.sequence_at(path).files if _is_sequence(path) else [path]
+
+
+def files_replaced(path: AnyPath, frame_count: int, sequence_format: str | None = None) -> list[Path]:
+    """The existing files that `create` would replace or remove."""
+    target, numbered = _destination(path, frame_count, sequence_format)
+    with reading(path):
+        return numbering.written_frames(target) if numbered else [target] * target.exists()
+
+
+def is_folder(path: AnyPath) -> bool:
+    """Whether an output path means a folder: it is one, ends in a slash, or has no extension."""
+    return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not Path(path).suffix  # noqa: PTH112
+
+
+@contextmanager
+def create(path: AnyPath, first: Animation, frame_count: int, sequence_format: str | None = None) -> Iterator[Append]:
+    """Gives the function that appends frames (n, vertices, 3). Nothing is replaced until all have been written.
+
+    `first` gives the surface and timing only; append its frame too. `sequence_format` is "obj", "ply" or
+    "ply-ascii": what a folder gets, OBJ by default.
+    """
+    if frame_count < 1:
+        raise InputError("an animation needs at least one frame")
+    written = 0
+
+    def append(positions: Floats) -> None:
+        nonlocal written
+        frames = checked_positions(positions, written)
+        if frames.shape[1] != first.vertex_count:
+            raise InputError(f"frame {written} has {frames.shape[1]} vertices, but the first has {first.vertex_count}")
+        if written + len(frames) > frame_count:
+            raise InputError(f"more frames were given than the {frame_count} announced")
+        write(frames)
+        written += len(frames)
+
+    with _writer(path, first, frame_count, sequence_format) as write:
+        yield append
+        if written < frame_count:
+            raise InputError(f"only {written} of {frame_count} frames were given")
+
+
+def _is_sequence(path: Path) -> bool:
+    with reading(path):
+        return path.suffix.lower() in numbering.SUFFIXES or path.is_dir()
+
+
+def _destination(path: AnyPath, frame_count: int, sequence_format: str | None) -> tuple[Path, bool]:
+    """A path whose suffix is the format, and whether it stands for numbered files."""
+    if sequence_format is not None and sequence_format not in _SEQUENCE_SUFFIXES:
+        raise InputError(
+            f"there is no sequence format {sequence_format!r}; choose from {', '.join(_SEQUENCE_SUFFIXES)}"
+        )
+    if is_folder(path):
+        return Path(path, "frame" + _SEQUENCE_SUFFIXES[sequence_format or "obj"]), True
+    suffix = Path(path).suffix.lower()
+    if suffix not in _ONE_FILE and suffix not in numbering.SUFFIXES:
+        raise InputError(f"cannot tell a format from the name {path}; give a {_KNOWN} (ending in /)")
+    if sequence_format is not None and _SEQUENCE_SUFFIXES[sequence_format] != suffix:
+        raise InputError(f"the format {sequence_format} does not fit the name {path}")
+    return Path(path), suffix in numbering.SUFFIXES and frame_count > 1
+
+
+def _writer(
+    path: AnyPath, first: Animation, frame_count: int, sequence_format: str | None
+) -> AbstractContextManager[Append]:
+    target, numbered = _destination(path, frame_count, sequence_format)
+    suffix = target.suffix.lower()
+    if suffix in _ONE_FILE:
+        return _ONE_FILE[suffix].create(target, first, frame_count)
+    as_text = sequence_format == "ply-ascii"
+    contents = obj_writer.frame_writer(first) if suffix == ".obj" else ply_writer.frame_writer(first, as_text)
+    return sequence_writer.create(target, first, frame_count, contents) if numbered else _one_frame(target, contents)
+
+
+@contextmanager
+def _one_frame(path: Path, contents: Callable[[Floats], bytes]) -> Iterator[Append]:
+    with replacing(path) as file:
+        yield lambda positions: file.write(contents(positions[0]))
