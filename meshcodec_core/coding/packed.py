@@ -15,7 +15,7 @@ _MOST_PLANES = 5  # 35 bits: any difference of two 32-bit numbers
 def write_bytes(out: Writer, values: Ints, record_bits: int = 0) -> None:
     """Values below 256, in records of 2^`record_bits`. Nothing is written for none."""
     if values.size:
-        settings = {"lc": 4 - record_bits, "lp": record_bits, "pb": record_bits, "nice_len": 273, "depth": 24}
+        settings = {"lc": 0 if record_bits else 4, "lp": record_bits, "pb": record_bits, "nice_len": 273, "depth": 24}
         filters = [{"id": lzma.FILTER_LZMA2, "dict_size": min(max(values.size, 4096), _WINDOW), **settings}]
         out.block(lzma.compress(values.astype(np.uint8).tobytes(), lzma.FORMAT_RAW, filters=filters))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from .fans import BEFORE, FIRST, HISTORY, HISTORY_PIECES, LITERAL, SOURCES, Fans, around
 
 # A corner's operation is 4 × source + kind. The kinds are offsets of 0, +1 and -1, and one that is listed.
@@ -81,11 +81,12 @@ def _learnt_prices(block: _Block) -> Ints:
     return _prices(counts, used.sum())
 
 
-def _prices(counts: np.ndarray, total: int) -> Ints:
+def _prices(counts: Floats, total: int) -> Ints:
     """(sources, offsets) price and operation in one number, so that the least of them names the cheapest."""
     bits = np.log2((total + 1) / (counts + 1))[:, _KINDS] + _OFFSET_BITS
+    bits[HISTORY:BEFORE, _KINDS == LISTED] += 3  # picking among so many only moves bits from offset to source
     prices = np.rint(8 * bits).astype(np.int32) << 8 | 4 * np.arange(SOURCES)[:, None] + _KINDS
-    prices[:, [0, -1]] = 24 * _BIT + 4 * LITERAL
+    prices[:, [0, -1]] = 17 * _BIT + 4 * LITERAL
     return prices.astype(np.int32)
 
 

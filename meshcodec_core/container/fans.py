@@ -21,7 +21,7 @@ BEFORE = HISTORY + 4 * HISTORY_PIECES  # the corner visited before, then the two
 FIRST = BEFORE + 3  # the corner visited first, then the two vertices that may precede it
 SOURCES = FIRST + 3
 
-_LEAST_STEPS = 128
+_LEAST_STEPS = 192
 
 
 def to_lanes(rows: NDArray[Any]) -> NDArray[Any]:

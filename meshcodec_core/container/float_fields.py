@@ -12,7 +12,8 @@ from ..arrays import Floats, Ints
 from ..coding.binary import Reader, Writer
 from ..coding.packed import read_bytes, read_ints, write_bytes, write_ints
 from ..errors import DamagedFileError
-from ..geometry.forest import parent_differences, path_sums
+from ..geometry.forest import lower_neighbours, parent_differences, path_sums
+from ..geometry.mesh import unique_edges
 
 _REACH = 8  # how many of its vertex's earlier corners the encoder compares a corner with
 
@@ -73,13 +74,9 @@ def _stored_rows(faces: Faces, order: Ints, gaps: Ints) -> tuple[Ints, Ints, Int
 
 
 def _lower_neighbours(faces: Faces, vertex_count: int) -> Ints:
-    """(vertices,) the highest neighbour below each vertex, or else the vertex before it."""
-    a, b = faces.corners.astype(np.int64), faces.corners[faces.next_corners()]
-    edges = np.sort((np.maximum(a, b) << 32 | np.minimum(a, b))[a != b])
-    highest = edges[np.diff(edges >> 32, append=-1) != 0]
-    parents = np.arange(vertex_count) - 1
-    parents[highest >> 32] = highest & 0xFFFFFFFF
-    return parents
+    return lower_neighbours(
+        unique_edges(np.stack([faces.corners, faces.corners[faces.next_corners()]], 1)), vertex_count
+    )
 
 
 def _sortable(bits: Ints) -> Ints:

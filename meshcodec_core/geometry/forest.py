@@ -26,3 +26,16 @@ def parent_differences(parents: Ints, values: Ints) -> Ints:
     children = np.flatnonzero(parents >= 0)
     differences[children] -= values[parents[children]]
     return differences
+
+
+def lower_neighbours(edges: Ints, count: int) -> Ints:
+    """(count,) a parent for each vertex: its highest neighbour below it, or else the vertex before it.
+
+    `edges` (n, 2) has the lower vertex first.
+    """
+    lower, upper = edges[edges[:, 0] != edges[:, 1]].astype(np.int64).T
+    keys = np.sort(upper << 32 | lower)
+    highest = keys[np.diff(keys >> 32, append=-1) != 0]
+    parents = np.arange(count) - 1
+    parents[highest >> 32] = highest & 0xFFFFFFFF
+    return parents
