@@ -8,7 +8,16 @@ from ..options import CodecOptions, number
 
 @dataclass(frozen=True)
 class Options(CodecOptions):
-    segments: int = number(0, "Segments", "How many parts the mesh is cut into; 0 chooses by its size", 0, 4096)
+    segments: int = number(0, "Segments", "How many parts the mesh is cut into; 0 chooses by its size", 0, 1024)
+    frame_clusters: int = number(
+        0, "Frame clusters", "How many groups of frames get segments of their own; 0 chooses by the length", 0, 16
+    )
+    alpha: float = number(0.7, "Position weight", "1 groups vertices by place alone, and less by motion too", 0, 1)
+    bases: int = number(
+        0, "Bases", "The most graph frequencies that a segment keeps; 0 keeps all that the target needs", 0, 1024
+    )
+    k1: int = number(1, "Gentle interval", "Parts that move gently keep one frame in this many", 1, 16)
+    k2: int = number(1, "Steady interval", "Parts that hardly move keep one frame in this many", 1, 16)
 
 
 CODEC = Codec(

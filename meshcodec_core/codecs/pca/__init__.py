@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..contract import Codec
-from ..options import CodecOptions, choice
+from ..options import CodecOptions, choice, number
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,9 @@ class Options(CodecOptions):
             "lsp": "Least squares",
             "navg": "The average of the neighbours: the quickest",
         },
+    )
+    beta: float = number(
+        1.875, "RBF exponent", "The shape of the RBF predictor's curve; just under 2 suits smooth surfaces", 1, 1.95
     )
 
 
