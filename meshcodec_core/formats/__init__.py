@@ -50,6 +50,10 @@ def files_replaced(path: AnyPath, frame_count: int, sequence_format: str | None 
         return numbering.written_frames(target) if numbered else [target] * target.exists()
 
 
+def is_point_cache(path: AnyPath) -> bool:
+    return Path(path).suffix.lower() in (".pc2", ".mdd")
+
+
 def is_folder(path: AnyPath) -> bool:
     """Whether an output path means a folder: it is one, ends in a slash, or has no extension."""
     return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not Path(path).suffix  # noqa: PTH112

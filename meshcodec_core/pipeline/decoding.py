@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ..animation import Animation, FrameSource
+from ..arrays import Floats
 from ..container.chunks import ChunkReader, Data
 from ..errors import DamagedFileError, InputError, MeshCodecWarning
 from ..limits import DEFAULT_LIMITS, Limits
@@ -47,20 +48,32 @@ def decode_all(
 
 
 def open_object(
-    data: Data, partial: bool = False, *, name: str | int | None = None, limits: Limits = DEFAULT_LIMITS
+    data: Data,
+    partial: bool = False,
+    *,
+    frames: range | None = None,
+    name: str | int | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> FrameSource:
     """Like `decode`, but clips are decoded when their frames are read."""
-    return source_of(one_reader(ChunkReader(data, partial), name, limits, partial))
+    return source_of(one_reader(ChunkReader(data, partial), name, limits, partial), frames, partial)
 
 
-def open_objects(data: Data, partial: bool = False, *, limits: Limits = DEFAULT_LIMITS) -> list[FrameSource]:
+def open_objects(
+    data: Data, partial: bool = False, *, frames: range | None = None, limits: Limits = DEFAULT_LIMITS
+) -> list[FrameSource]:
     """Like `open_object`, for every object in the file."""
-    return _each_object(ChunkReader(data, partial), partial, limits, source_of)
+    return _each_object(ChunkReader(data, partial), partial, limits, lambda reader: source_of(reader, frames, partial))
 
 
-def source_of(reader: ObjectReader) -> FrameSource:
-    first = reader.animation(reader.read(range(1)))
-    return FrameSource(first, reader.frame_count, lambda start, stop: reader.read(_wanted(reader, range(start, stop))))
+def source_of(reader: ObjectReader, frames: range | None = None, partial: bool = False) -> FrameSource:
+    wanted = _wanted(reader, frames, partial)
+    start, step = wanted.start, wanted.step
+
+    def read(begin: int, end: int) -> Floats:
+        return reader.read(_wanted(reader, range(start + begin * step, start + end * step, step)))
+
+    return FrameSource(reader.animation(read(0, 1), start, step), len(wanted), read)
 
 
 def _animation(reader: ObjectReader, frames: range | None, partial: bool) -> Animation:

@@ -1,0 +1,26 @@
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from ...batch.executors import clip_executor
+from ...formats.outputs import check_replaceable, distinct
+from ...pipeline.encoding import encode_file
+from ..console import progress_display, show
+from ..flags import encode_keywords, limits_of
+from ..inputs import all_objects, files_read, suggest_mesh
+from .info import written
+
+
+def run(arguments: Namespace) -> None:
+    keywords = encode_keywords(arguments)
+    check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
+    sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
+    suggest_mesh(arguments.inputs, arguments.mesh)
+    if len(arguments.inputs) > 1:  # so that --object can tell them apart
+        names = distinct(source.first.name or "object" for source in sources)
+        sources = [
+            replace(each, first=each.first.replace(name=name)) for each, name in zip(sources, names, strict=True)
+        ]
+    with clip_executor(arguments.jobs, arguments.scheduler) as executor, progress_display(arguments.progress) as shown:
+        file = encode_file(sources, arguments.output, executor=executor, progress=shown, **keywords)
+    show(arguments.json, asdict(file), written(arguments.output, file))

@@ -1,0 +1,64 @@
+from argparse import Namespace
+from pathlib import Path
+
+from ... import formats
+from ...animation import FrameSource
+from ...errors import InputError
+from ...files import is_compressed, save
+from ...formats.outputs import check_replaceable, distinct, file_stem
+from ...pipeline.decoding import open_object, open_objects
+from ...pipeline.inspection import info
+from ...pipeline.views import coarse_mesh
+from ...report.notation import counted
+from ..console import progress_display, show
+from ..flags import limits_of
+from ..inputs import by_name, reporting
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.detail is not None and (arguments.frames or arguments.partial):
+        arguments.usage_error("--detail cannot be combined with --frames or --partial")
+    if is_compressed(arguments.output):
+        raise InputError(f"{arguments.output}: decompress writes .npz, .pc2, .mdd, .obj, .ply or a folder")
+    sources = _decoded(arguments) if arguments.detail is None else _coarse(arguments)
+    outputs = _outputs(arguments.output, [source.first.name for source in sources])
+    for source, output in zip(sources, outputs, strict=True):
+        replaced = formats.files_replaced(output, source.frame_count, arguments.format)
+        check_replaceable(replaced, [Path(arguments.input)], arguments.force)
+    objects, lines = [], []
+    with progress_display(arguments.progress) as shown:
+        for done, output in enumerate(outputs):
+            source = sources.pop(0)  # and with it the clip that it keeps
+            save(reporting(source, shown, done, len(outputs)), output, sequence_format=arguments.format)
+            frames, vertices = source.frame_count, source.first.vertex_count
+            objects.append({"name": source.first.name, "output": output, "frames": frames, "vertices": vertices})
+            lines.append(f"{output}: {counted(frames, 'frame')} of {counted(vertices, 'vertex', 'vertices')}")
+    show(arguments.json, {"objects": objects}, lines)
+
+
+def _decoded(arguments: Namespace) -> list[FrameSource]:
+    path, partial, frames, limits = arguments.input, arguments.partial, arguments.frames, limits_of(arguments)
+    if arguments.object is None:
+        return open_objects(path, partial, frames=frames, limits=limits)
+    return [by_name(arguments.object, lambda key: open_object(path, partial, frames=frames, name=key, limits=limits))]
+
+
+def _coarse(arguments: Namespace) -> list[FrameSource]:
+    limits = limits_of(arguments)
+
+    def coarse(key: str | int | None) -> FrameSource:
+        return FrameSource.of(coarse_mesh(arguments.input, arguments.detail, name=key, limits=limits))
+
+    if arguments.object is not None:
+        return [by_name(arguments.object, coarse)]
+    return [coarse(index) for index in range(len(info(arguments.input, limits=limits).objects))]
+
+
+def _outputs(output: str, names: list[str]) -> list[str]:
+    """Several objects go to `out/NAME/` or `out_NAME.npz`."""
+    if len(names) == 1:
+        return [output]
+    path, stems = Path(output), distinct(map(file_stem, names))
+    if formats.is_folder(output):
+        return [f"{path / stem}/" for stem in stems]
+    return [str(path.with_name(f"{path.stem}_{stem}{path.suffix}")) for stem in stems]

@@ -1,0 +1,45 @@
+from argparse import Namespace
+from dataclasses import asdict
+
+from ...pipeline.inspection import FileInfo, ObjectInfo, info
+from ...report.notation import byte_size, counted, figure
+from ..console import show, table
+from ..flags import limits_of
+
+
+def run(arguments: Namespace) -> None:
+    file = info(arguments.input, limits=limits_of(arguments))
+    sections = ", ".join(f"{name} {byte_size(size)}" for name, size in file.sections.items())
+    lines = [_headline(arguments.input, file), f"  format {file.version}: {sections}"]
+    for index, one in enumerate(file.objects):
+        lines += ["", f"{index}: {one.name}".rstrip(), *(f"  {line}" for line in table(_details(one), left=2))]
+    show(arguments.json, asdict(file), lines)
+
+
+def written(path: str, file: FileInfo) -> list[str]:
+    """What to say of a file that was just made."""
+    return [_headline(path, file), *(f"  {one.name or index}: {_error(one)}" for index, one in enumerate(file.objects))]
+
+
+def _headline(path: str, file: FileInfo) -> str:
+    return f"{path}: {byte_size(file.size)}, {figure(file.ratio)} times smaller than {byte_size(file.raw_size)}"
+
+
+def _details(one: ObjectInfo) -> list[tuple[str, str]]:
+    axis = f", {one.up_axis} up" if one.up_axis else ""
+    return [
+        ("mesh", f"{counted(one.vertices, 'vertex', 'vertices')}, {counted(one.faces, 'face')}"),
+        ("frames", f"{one.frames:,} from {one.frame_start:g}, step {one.frame_step:g}, at {one.fps:g} fps"),
+        ("unit", f"{one.unit_scale:g} m{axis}"),
+        ("codec", f"{one.codec}, {counted(one.clips, 'clip')}, {figure(one.rate)} bits per vertex per frame"),
+        ("error", _error(one)),
+    ]
+
+
+def _error(one: ObjectInfo) -> str:
+    if one.max_error is None:
+        return "error not known since the file was trimmed; compare measures it"
+    return (
+        f"max error {figure(one.max_error)} (frame {one.worst_frame}, vertex {one.worst_vertex}), "
+        f"RMS {figure(one.rms_error)}, KG {figure(one.kg_error)}%"
+    )

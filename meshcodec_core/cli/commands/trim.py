@@ -1,0 +1,21 @@
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+from ...atomic import replacing
+from ...formats.outputs import check_replaceable
+from ...pipeline.inspection import info
+from ...pipeline.trimming import trim
+from ..console import show
+from ..flags import limits_of
+from .info import written
+
+
+def run(arguments: Namespace) -> None:
+    limits = limits_of(arguments)
+    check_replaceable([Path(arguments.output)], [Path(arguments.input)], arguments.force)
+    data = trim(arguments.input, rate=arguments.rate, size=arguments.size, limits=limits)
+    file = info(data, limits=limits)
+    with replacing(arguments.output) as out:
+        out.write(data)
+    show(arguments.json, asdict(file), written(arguments.output, file))

@@ -1,0 +1,66 @@
+"""The animations that a command's arguments name."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from .. import formats
+from ..animation import FrameSource
+from ..arrays import Floats
+from ..errors import InputError
+from ..files import is_compressed, open_frames
+from ..formats.common import warn
+from ..limits import Limits
+from ..pipeline.decoding import open_objects
+
+T = TypeVar("T")
+
+
+def all_objects(paths: list[str], mesh: str | None, limits: Limits) -> list[FrameSource]:
+    """One object for each path, and all of those in a .mcodec file."""
+    sources = []
+    for path in paths:
+        whole = is_compressed(path) and mesh is None
+        sources += open_objects(path, limits=limits) if whole else [open_frames(path, mesh, limits=limits)]
+    return sources
+
+
+def one_object(path: str, name: str | None, limits: Limits, mesh: str | None = None) -> FrameSource:
+    """`name` is for .mcodec files; other formats hold one object."""
+    return by_name(name if is_compressed(path) else None, lambda key: open_frames(path, mesh, name=key, limits=limits))
+
+
+def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T:
+    """Digits are an index, unless an object has them as its name."""
+    try:
+        return open_object(text)
+    except InputError:
+        if text is None or not text.isdecimal():
+            raise
+        return open_object(int(text))
+
+
+def files_read(paths: list[str], mesh: str | None = None) -> list[Path]:
+    """All files behind the arguments. Of a mesh only the named file is read, but a folder means its frames."""
+    files = [file for path in paths for file in formats.files_read(path)]
+    if mesh is not None:
+        files += [Path(mesh)] if Path(mesh).is_file() else formats.files_read(mesh)
+    return files
+
+
+def suggest_mesh(paths: list[str], mesh: str | None) -> None:
+    for path in paths:
+        if mesh is None and formats.is_point_cache(path):
+            warn(f"{path} has no faces, so it is compressed as points; --mesh makes it smaller")
+
+
+def reporting(source: FrameSource, progress: Callable[[float], None], done: int = 0, of: int = 1) -> FrameSource:
+    """`source`, telling how far it has been read, as one `of` several that follows `done` others."""
+
+    def read(start: int, stop: int) -> Floats:
+        block = source.read(start, stop)
+        progress((done + stop / source.frame_count) / of)
+        return block
+
+    return replace(source, read=read)

@@ -1,0 +1,1 @@
+"""Results for people: the codec comparison, its page, and the search for similar motion."""
