@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from importlib import import_module
 from multiprocessing.connection import Connection
 
 from ..errors import MeshCodecError, MeshCodecWarning
@@ -26,18 +27,18 @@ def clip_executor(jobs: int, scheduler: str | None) -> AbstractContextManager[Ex
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
     try:
-        from distributed import Client, KilledWorker
+        distributed = import_module("distributed")
     except ImportError:
         raise MeshCodecError("--scheduler needs Dask: pip install distributed") from None
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise MeshCodecError(f"cannot reach the Dask scheduler at {address}: {error}") from None
     try:
         if not client.nthreads():
             warnings.warn(f"the scheduler at {address} has no workers; waiting for one", MeshCodecWarning, stacklevel=2)
         yield client.get_executor(pure=False)
-    except (KilledWorker, CancelledError) as error:
+    except (distributed.KilledWorker, CancelledError) as error:
         raise MeshCodecError(f"the Dask cluster gave up the work: {error}") from None
     finally:
         client.close()

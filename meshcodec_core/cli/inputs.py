@@ -42,11 +42,8 @@ def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T
 
 
 def files_read(paths: list[str], mesh: str | None = None) -> list[Path]:
-    """All files behind the arguments. Of a mesh only the named file is read, but a folder means its frames."""
     files = [file for path in paths for file in formats.files_read(path)]
-    if mesh is not None:
-        files += [Path(mesh)] if Path(mesh).is_file() else formats.files_read(mesh)
-    return files
+    return files if mesh is None else files + formats.mesh_files(mesh)
 
 
 def suggest_mesh(paths: list[str], mesh: str | None) -> None:

@@ -14,6 +14,7 @@ from . import mdd, npz, numbering, obj_writer, pc2, ply_writer, sequence_reader,
 from .common import AnyPath, Append, reading
 
 _ONE_FILE = {".npz": npz, ".pc2": pc2, ".mdd": mdd}
+SUFFIXES = (*_ONE_FILE, *numbering.SUFFIXES)
 _SEQUENCE_SUFFIXES = {"obj": ".obj", "ply": ".ply", "ply-ascii": ".ply"}
 _KNOWN = ".npz, .pc2, .mdd, .obj, .ply or a folder"
 
@@ -41,6 +42,11 @@ def files_read(path: AnyPath) -> list[Path]:
     """The files that `open_frames` would read."""
     path = Path(path)
     return numbering.sequence_at(path).files if _is_sequence(path) else [path]
+
+
+def mesh_files(path: AnyPath) -> list[Path]:
+    """The files that `read_mesh` depends on."""
+    return [Path(path)] if Path(path).is_file() else files_read(path)
 
 
 def files_replaced(path: AnyPath, frame_count: int, sequence_format: str | None = None) -> list[Path]:
@@ -100,7 +106,7 @@ def _destination(path: AnyPath, frame_count: int, sequence_format: str | None) -
     if is_folder(path):
         return Path(path, "frame" + _SEQUENCE_SUFFIXES[sequence_format or "obj"]), True
     suffix = Path(path).suffix.lower()
-    if suffix not in _ONE_FILE and suffix not in numbering.SUFFIXES:
+    if suffix not in SUFFIXES:
         raise InputError(f"cannot tell a format from the name {path}; give a {_KNOWN} (ending in /)")
     if sequence_format is not None and _SEQUENCE_SUFFIXES[sequence_format] != suffix:
         raise InputError(f"the format {sequence_format} does not fit the name {path}")

@@ -24,6 +24,13 @@ def check_replaceable(outputs: Iterable[Path], inputs: Iterable[Path], force: bo
             raise OutputError(f"{path} exists; add --force to replace it")
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot make the folder {path}: {error.strerror or error}") from None
+
+
 def file_stem(name: str) -> str:
     """`name` as one harmless part of a path, on any system."""
     stem = _NOT_IN_NAMES.sub("_", name).encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore").strip(". ")

@@ -1,6 +1,7 @@
 """A numbered run of OBJ or PLY files as one animation. The first file gives the surface."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -86,7 +87,7 @@ class _Frames:
                 f"its {len(mesh.faces)} faces are not the {len(first.faces)} of {self._files[0].name}; "
                 "the topology changes, or one of the two is cut off"
             )
-        parts = {
+        parts: dict[str, list[Any]] = {
             "UVs": [list(each.uv_maps.values()) for each in (mesh, first)],
             "colours": [[color.values for color in each.colors.values()] for each in (mesh, first)],
             "loose edges": [each.loose_edges for each in (mesh, first)],

@@ -3,6 +3,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...batch.executors import clip_executor
+from ...files import check_compressed_name
 from ...formats.outputs import check_replaceable, distinct
 from ...pipeline.encoding import encode_file
 from ..console import progress_display, show
@@ -13,6 +14,7 @@ from .info import written
 
 def run(arguments: Namespace) -> None:
     keywords = encode_keywords(arguments)
+    check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
     sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
     suggest_mesh(arguments.inputs, arguments.mesh)

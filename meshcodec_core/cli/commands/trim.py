@@ -3,6 +3,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...atomic import replacing
+from ...files import check_compressed_name
 from ...formats.outputs import check_replaceable
 from ...pipeline.inspection import info
 from ...pipeline.trimming import trim
@@ -13,6 +14,7 @@ from .info import written
 
 def run(arguments: Namespace) -> None:
     limits = limits_of(arguments)
+    check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], [Path(arguments.input)], arguments.force)
     data = trim(arguments.input, rate=arguments.rate, size=arguments.size, limits=limits)
     file = info(data, limits=limits)

@@ -1,0 +1,149 @@
+"""Compress many shots into one folder, past failures, and only those that are not up to date."""
+
+import json
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
+from contextlib import closing, suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from ..atomic import replacing
+from ..errors import DamagedFileError, MeshCodecError
+from ..formats.common import AnyPath, warn
+from ..formats.outputs import check_replaceable
+from ..limits import DEFAULT_LIMITS, Limits
+from ..pipeline.inspection import info
+from . import jobs as job_runner
+from .jobs import Job, Outcome
+from .ledger import Ledger
+from .settings import Settings
+from .shots import Shot, shots_of
+
+
+@dataclass(frozen=True)
+class ShotResult:
+    input: str
+    output: str
+    status: Literal["done", "skipped", "failed"]
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+    seconds: float = 0.0
+    size: int | None = None
+    ratio: float | None = None
+    max_error: float | None = None
+    """The largest of any of its objects."""
+
+
+def run_batch(
+    inputs: Iterable[AnyPath],
+    folder: AnyPath,
+    *,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    force: bool = False,
+    mesh: AnyPath | None = None,
+    blender: AnyPath | None = None,
+    objects: Sequence[str] = (),
+    limits: Limits = DEFAULT_LIMITS,
+    progress: Callable[[float], None] | None = None,
+    **keywords: Any,
+) -> list[ShotResult]:
+    """Write a .mcodec for each shot among `inputs`, and summary.json. A shot's failure is in its result.
+
+    jobs      how many shots at a time, unless an `executor` decides that
+    force     redo what is up to date, and replace files that no batch made
+    mesh      for the point caches
+    blender   a Blender with the extension, for .blend files, and `objects` the names to take from each
+    keywords  the target, codec and options of `encode`
+    """
+    settings = Settings(keywords, mesh, blender, objects, limits)
+    shots, ledger = shots_of(inputs), Ledger(Path(folder))
+    results: dict[Shot, ShotResult] = {}
+    waiting: dict[Job, tuple[Shot, Path, str]] = {}
+    for shot, output in zip(shots, ledger.outputs(shots), strict=True):
+        try:
+            sources = settings.fingerprint(shot)
+            if not force and ledger.is_current(output, sources):
+                with suppress(DamagedFileError):  # then it is made again
+                    results[shot] = _described(shot, output, "skipped", Outcome(None), limits)
+                    continue
+            job = settings.job(shot, output, shares_machine=jobs > 1 or executor is not None)
+            check_replaceable([output], settings.files(shot), force or ledger.owns(output))
+            ledger.record(shot, output, None)
+            waiting[job] = shot, output, sources
+        except MeshCodecError as error:
+            results[shot] = _failed(shot, output, Outcome(str(error)))
+    with closing(_outcomes(list(waiting), executor, jobs)) as outcomes:
+        for job, outcome in outcomes:
+            results[waiting[job][0]] = _finished(*waiting[job], outcome, ledger, limits)
+            if progress:
+                progress(len(results) / len(shots))
+    ordered = [results[shot] for shot in shots]
+    with replacing(Path(folder, "summary.json")) as file:
+        file.write(json.dumps(summary(ordered), indent=2, allow_nan=False).encode())
+    return ordered
+
+
+def summary(results: list[ShotResult]) -> dict[str, Any]:
+    counts = {status: sum(each.status == status for each in results) for status in ("done", "skipped", "failed")}
+    return counts | {"shots": [asdict(each) for each in results]}
+
+
+def _outcomes(jobs: list[Job], executor: Executor | None, width: int) -> Generator[tuple[Job, Outcome], None, None]:
+    """In the order in which they finish. One dead worker breaks a whole process pool; its jobs then run here."""
+    left = dict.fromkeys(jobs)
+    if executor is not None:
+        try:
+            for job, outcome in _completed(jobs, executor):
+                del left[job]
+                yield job, outcome
+        except BrokenExecutor:
+            warn(f"a worker was lost, and the executor with it; running the {len(left)} unfinished shots here")
+    with ThreadPoolExecutor(width) as threads:
+        yield from _completed(list(left), threads)
+
+
+def _completed(jobs: list[Job], executor: Executor) -> Iterator[tuple[Job, Outcome]]:
+    futures: dict[Future[Outcome], Job] = {}
+    try:
+        for job in jobs:
+            futures[executor.submit(job_runner.run, job)] = job
+        for future in as_completed(futures):
+            try:
+                outcome = future.result()
+            except BrokenExecutor:
+                raise
+            except Exception as error:  # whatever an executor makes of a worker that it gave up on
+                outcome = Outcome(f"its worker failed: {str(error) or type(error).__name__}")
+            yield futures[future], outcome
+    finally:
+        for future in futures:
+            future.cancel()
+        job_runner.stop(jobs)
+
+
+def _finished(shot: Shot, output: Path, sources: str, outcome: Outcome, ledger: Ledger, limits: Limits) -> ShotResult:
+    if outcome.error is not None:
+        ledger.release(output)
+        return _failed(shot, output, outcome)
+    try:
+        result = _described(shot, output, "done", outcome, limits)
+        ledger.record(shot, output, sources)
+    except MeshCodecError as error:
+        return _failed(shot, output, replace(outcome, error=str(error)))
+    return result
+
+
+def _described(
+    shot: Shot, output: Path, status: Literal["done", "skipped"], outcome: Outcome, limits: Limits
+) -> ShotResult:
+    file = info(output, limits=limits)
+    error = max(one.max_error or 0.0 for one in file.objects)
+    return ShotResult(
+        str(shot.path), str(output), status, **asdict(outcome), size=file.size, ratio=file.ratio, max_error=error
+    )
+
+
+def _failed(shot: Shot, output: Path, outcome: Outcome) -> ShotResult:
+    return ShotResult(str(shot.path), str(output), "failed", **asdict(outcome))

@@ -1,0 +1,42 @@
+from argparse import Namespace
+from contextlib import nullcontext
+
+from ...batch.executors import dask_executor
+from ...batch.running import ShotResult, run_batch, summary
+from ...errors import MeshCodecError
+from ...report.notation import byte_size, counted, figure
+from ..console import progress_display, say, show, table
+from ..flags import encode_keywords, limits_of
+
+
+def run(arguments: Namespace) -> None:
+    keywords = encode_keywords(arguments)
+    cluster = nullcontext() if arguments.scheduler is None else dask_executor(arguments.scheduler)
+    with cluster as executor, progress_display(arguments.progress) as shown:
+        results = run_batch(
+            arguments.inputs,
+            arguments.output,
+            jobs=arguments.jobs,
+            executor=executor,
+            force=arguments.force,
+            mesh=arguments.mesh,
+            blender=arguments.blender,
+            objects=arguments.object,
+            limits=limits_of(arguments),
+            progress=shown,
+            **keywords,
+        )
+    for result in results:
+        for warning in result.warnings:
+            say("warning", warning)
+    report = summary(results)
+    totals = f"{report['done']} done, {report['skipped']} up to date, {report['failed']} failed"
+    show(arguments.json, report, [*table([(each.status, each.input, _outcome(each)) for each in results], 3), totals])
+    if failed := [each for each in results if each.error]:
+        raise MeshCodecError(
+            f"{len(failed)} of {counted(len(results), 'shot')} failed; {failed[0].input}: {failed[0].error}"
+        )
+
+
+def _outcome(result: ShotResult) -> str:
+    return result.error or f"{result.output}, {byte_size(result.size or 0)}, max error {figure(result.max_error)}"

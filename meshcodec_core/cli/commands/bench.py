@@ -1,0 +1,42 @@
+from argparse import Namespace
+from pathlib import Path
+
+from ...atomic import replacing
+from ...codecs import CODECS
+from ...errors import OutputError, TargetError
+from ...formats.outputs import check_replaceable, make_folder
+from ...report.bench import Bench, bench
+from ...report.page import page
+from ...report.tables import HEADINGS, cells, csv_text
+from ..console import progress_display, show, table
+from ..flags import limits_of, target_keywords
+from ..inputs import files_read, one_object, suggest_mesh
+
+
+def run(arguments: Namespace) -> None:
+    codecs = arguments.codecs or list(CODECS)
+    kept = {codec: Path(arguments.keep, f"{codec}.mcodec") for codec in codecs if arguments.keep}
+    reports = [(Path(path), text) for path, text in ((arguments.html, page), (arguments.csv, csv_text)) if path]
+    outputs = [*kept.values(), *(path for path, _ in reports)]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise OutputError("two of the outputs have the same name")
+    check_replaceable(outputs, files_read([arguments.input], arguments.mesh), arguments.force)
+    source = one_object(arguments.input, arguments.object, limits_of(arguments), arguments.mesh)
+    suggest_mesh([arguments.input], arguments.mesh)
+    for path in outputs:  # now, not after minutes of work
+        make_folder(path.parent)
+    with progress_display(arguments.progress) as shown:
+        result = bench(source, codecs, points=arguments.points, progress=shown, **target_keywords(arguments))
+    if not any(entry.run for entry in result.entries):
+        raise TargetError("; ".join(entry.failure or "" for entry in result.entries))
+    contents = {kept[entry.codec]: entry.data for entry in result.entries if kept and entry.run}
+    for path, data in (contents | {path: text(result).encode() for path, text in reports}).items():
+        with replacing(path) as out:
+            out.write(data)
+    show(arguments.json, result.summary(), _lines(result))
+
+
+def _lines(result: Bench) -> list[str]:
+    rows = [[entry.codec, *cells(entry.run)] for entry in result.ranked() if entry.run]
+    failures = [f"{entry.codec}: {entry.failure}" for entry in result.entries if entry.failure]
+    return [f"{result.first.name or 'Animation'} at {result.target}", *table([HEADINGS, *rows]), *failures]

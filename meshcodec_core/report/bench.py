@@ -1,0 +1,161 @@
+"""The codecs compared on one animation. Sizes are of real files, and errors are measured on what they decode to."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from time import perf_counter
+from typing import Any
+
+from ..animation import Animation, FrameSource
+from ..arrays import Floats
+from ..codecs import CODECS, codec_named
+from ..errors import TargetError
+from ..metrics import Comparison, compare
+from ..pipeline.decoding import open_object
+from ..pipeline.encoding import encode
+from ..pipeline.inspection import info
+from ..pipeline.target import Target
+
+_IN_MEMORY_SAMPLES = 1 << 24  # up to here the source is read once, so that the times are the codecs' alone
+_CURVE_STEPS = {"max_error": 2.0, "kg_error": 2.0, "rate": 1.5, "size": 1.5}
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One codec at one target."""
+
+    target: Target
+    size: int
+    ratio: float
+    rate: float
+    loss: Comparison
+    encode_seconds: float
+    decode_seconds: float
+
+    def summary(self) -> dict[str, Any]:
+        sizes = {"target": str(self.target), "size": self.size, "ratio": self.ratio, "rate": self.rate}
+        return (
+            sizes | self.loss.summary() | {"encode_seconds": self.encode_seconds, "decode_seconds": self.decode_seconds}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One codec's results."""
+
+    codec: str
+    run: Run | None = None
+    """At the target, unless it cannot be met; then `failure` says why."""
+    failure: str | None = None
+    data: bytes = b""
+    """The file of `run`."""
+    curve: list[Run] = field(default_factory=list)
+    """All runs that met their target, by rising rate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    first: Animation
+    frames: int
+    target: Target
+    entries: list[Entry]
+
+    @property
+    def raw_size(self) -> int:
+        return 12 * self.frames * self.first.vertex_count
+
+    def ranked(self) -> list[Entry]:
+        """The best first: the smallest file at an error, or the smallest error at a size."""
+        by_size = self.target.kind in ("max_error", "kg_error")
+        met = [(run.size if by_size else run.loss.kg_error, entry) for entry in self.entries if (run := entry.run)]
+        failed = [entry for entry in self.entries if entry.run is None]
+        return [entry for _, entry in sorted(met, key=lambda pair: pair[0])] + failed
+
+    def summary(self) -> dict[str, Any]:
+        """Plain values, for JSON."""
+        return {
+            "name": self.first.name,
+            "frames": self.frames,
+            "vertices": self.first.vertex_count,
+            "faces": len(self.first.faces),
+            "raw_size": self.raw_size,
+            "target": str(self.target),
+            "codecs": [_entry_summary(entry) for entry in self.entries],
+        }
+
+
+def bench(
+    animation: Animation | FrameSource,
+    codecs: Sequence[str] | None = None,
+    *,
+    points: int = 4,
+    progress: Callable[[float], None] | None = None,
+    **target: Any,
+) -> Bench:
+    """Run `codecs` (all by default) at a target of `encode`, and at `points` more on either side of it."""
+    names = [codec_named(name).name for name in codecs or CODECS]
+    wanted = Target.of(**target)
+    targets = [wanted, *_neighbours(wanted, points)]
+    source = FrameSource.of(animation)
+    if source.frame_count * source.first.vertex_count <= _IN_MEMORY_SAMPLES:
+        source = FrameSource.of(source.load())
+    done, entries = 0, []
+
+    def report(share: float) -> None:
+        if progress:
+            progress((done + share) / (len(names) * len(targets)))
+
+    for name in names:
+        _load_modules(name)
+        entry, runs = Entry(name), []
+        for each in targets:
+            try:
+                run, data = _run(source, name, each, report)
+                runs.append(run)
+                entry = Entry(name, run, data=data) if each is wanted else entry
+            except TargetError as error:
+                entry = Entry(name, failure=str(error)) if each is wanted else entry
+            done += 1
+        entries.append(replace(entry, curve=sorted(runs, key=lambda run: run.rate)))
+    report(0.0)
+    return Bench(source.first, source.frame_count, wanted, entries)
+
+
+def _neighbours(target: Target, points: int) -> list[Target]:
+    """One step up, one down, two up, and so on."""
+    values = [target.value * _CURVE_STEPS[target.kind] ** ((n // 2 + 1) * (-1) ** n) for n in range(points)]
+    return [replace(target, value=max(1, round(value)) if target.kind == "size" else value) for value in values]
+
+
+def _load_modules(codec: str) -> None:
+    """Or the first codec's time would include them."""
+    _ = CODECS[codec].implementation
+    for module in "scipy.linalg", "scipy.sparse.csgraph":
+        import_module(module)
+
+
+def _run(source: FrameSource, codec: str, target: Target, progress: Callable[[float], None]) -> tuple[Run, bytes]:
+    value: Any = f"{target.value!r}%" if target.relative else target.value
+    started = perf_counter()
+    data = encode(source, codec, progress=progress, **{str(target.kind): value})
+    encoded = perf_counter()
+    decoded = open_object(data)
+    decoding = perf_counter() - encoded
+
+    def timed_read(start: int, stop: int) -> Floats:
+        nonlocal decoding
+        before = perf_counter()
+        block = decoded.read(start, stop)
+        decoding += perf_counter() - before
+        return block
+
+    loss, file = compare(source, replace(decoded, read=timed_read)), info(data)
+    return Run(target, len(data), file.ratio, file.objects[0].rate, loss, encoded - started, decoding), data
+
+
+def _entry_summary(entry: Entry) -> dict[str, Any]:
+    summary: dict[str, Any] = {"codec": entry.codec, "failure": entry.failure}
+    if entry.run:
+        loss = entry.run.loss
+        summary |= entry.run.summary() | {"frame_max": loss.frame_max.tolist(), "frame_rms": loss.frame_rms.tolist()}
+    return summary | {"curve": [run.summary() for run in entry.curve]}
