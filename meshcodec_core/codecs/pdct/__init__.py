@@ -9,6 +9,13 @@ from ..options import CodecOptions, number
 @dataclass(frozen=True)
 class Options(CodecOptions):
     clusters: int = number(40, "Clusters", "How many nearly rigid parts the mesh is cut into", 1, 1024)
+    kept: float = number(
+        100.0,
+        "Coefficients Kept",
+        "The most of each cluster's DCT coefficients that a frame may use, in percent. Fewer blur fast detail",
+        0.1,
+        100,
+    )
 
 
 CODEC = Codec(
