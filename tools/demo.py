@@ -18,4 +18,6 @@ def run_demo() -> int:
     python, archive = any_blender(), extension.build()
     example = [ROOT / "examples" / "cloth_demo.py", "--", ROOT / "out" / "demo"]
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as resources:
-        return 0 if run(python, "-P", "-c", _SCRIPT, archive, *map(str, example), BLENDER_USER_RESOURCES=resources) else 1
+        return (
+            0 if run(python, "-P", "-c", _SCRIPT, archive, *map(str, example), BLENDER_USER_RESOURCES=resources) else 1
+        )

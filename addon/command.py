@@ -1,0 +1,91 @@
+"""`blender -b shot.blend -c meshcodec ...`: the `meshcodec` command, whose `compress` can also take the scene."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import bpy
+
+from meshcodec_core.errors import InputError
+
+from .properties import made_by_preview
+from .steps import finish
+from .workspace import workspace
+
+
+def run(argv: list[str]) -> int:
+    from meshcodec_core.cli import main
+    from meshcodec_core.cli.console import exit_code
+
+    return exit_code(lambda: _compress(argv[1:])) if argv[:1] == ["compress"] else main(argv)
+
+
+def scene_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="blender -b FILE.blend -c meshcodec compress", add_help=False, allow_abbrev=False)
+    group = parser.add_argument_group("what to take from the scene, in place of IN (default: every mesh that renders)")
+    objects = group.add_mutually_exclusive_group()
+    objects.add_argument("--object", action="append", default=[], metavar="NAME", help="may be repeated")
+    objects.add_argument("--selected", action="store_true", help="the meshes that were selected when it was saved")
+    group.add_argument("--frame-start", type=int, metavar="N", help="default: the scene's")
+    group.add_argument("--frame-end", type=int, metavar="N", help="included; default: the scene's")
+    group.add_argument("--frame-step", type=float, default=1.0, metavar="S", help="such as 2 or 0.5 (default: 1)")
+    return parser
+
+
+def _compress(argv: list[str]) -> None:
+    """Sample the scene into temporary files, and hand those to the command's own `compress`."""
+    from meshcodec_core.cli.commands import compress
+    from meshcodec_core.cli.flags import encode_keywords
+    from meshcodec_core.cli.parser import build_parser
+    from meshcodec_core.formats.outputs import check_replaceable
+
+    from .scene.sampling import FrameRange, sample_into
+
+    wanted, rest = scene_parser().parse_known_args(argv)
+    if {"-h", "--help"} & set(rest):
+        print(scene_parser().format_help())
+    arguments, unplaced = build_parser().parse_known_args(["compress", "the scene", *rest])
+    if len(arguments.inputs) > 1 or any(not word.startswith("-") for word in unplaced[:1]):  # files were given
+        compress.run(build_parser().parse_args(["compress", *argv]))
+        return
+    if unplaced:
+        scene_parser().error(f"unrecognized arguments: {' '.join(unplaced)}")
+    encode_keywords(arguments)
+    if not bpy.data.filepath:
+        raise InputError("no .blend file is open; name one before -c, or give a file to compress")
+    check_replaceable([Path(arguments.output)], [Path(bpy.data.filepath)], arguments.force)
+    scene = bpy.context.scene
+    start = scene.frame_start if wanted.frame_start is None else wanted.frame_start
+    end = scene.frame_end if wanted.frame_end is None else wanted.frame_end
+    with workspace(use_child=False) as space:
+        sampled = finish(sample_into(space.folder, _objects(wanted), FrameRange(start, end, wanted.frame_step)))
+        arguments.inputs = list(map(str, sampled))
+        compress.run(arguments)
+
+
+def _objects(wanted: Namespace) -> list[bpy.types.Object]:
+    scene = bpy.context.scene
+    previews = made_by_preview(scene)
+    meshes = {one.name: one for one in scene.objects if one.type == "MESH" and one not in previews}
+    for name in wanted.object:
+        if name not in meshes:
+            raise InputError(
+                f'the scene has no mesh object "{name}"; it has {", ".join(sorted(meshes)[:20]) or "none"}'
+            )
+    if wanted.object:
+        return [meshes[name] for name in dict.fromkeys(wanted.object)]
+    chosen = bpy.context.selected_objects if wanted.selected else _rendered(bpy.context.view_layer.layer_collection)
+    if objects := [one for one in meshes.values() if one in chosen and _has_vertices(one)]:
+        return objects
+    raise InputError(f"the scene has no mesh that {'is selected' if wanted.selected else 'renders'}; use --object")
+
+
+def _rendered(layer: bpy.types.LayerCollection) -> set[bpy.types.Object]:
+    if layer.exclude or layer.collection.hide_render:
+        return set()
+    return {one for one in layer.collection.objects if not one.hide_render}.union(*map(_rendered, layer.children))
+
+
+def _has_vertices(mesh_object: bpy.types.Object) -> bool:
+    """A mesh that is empty, or only carries instances, has nothing to compress."""
+    mesh = mesh_object.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    return isinstance(mesh, bpy.types.Mesh) and len(mesh.vertices) > 0

@@ -1,0 +1,62 @@
+"""The selected objects into one .mcodec file."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+
+from meshcodec_core.codecs import CODECS
+from meshcodec_core.pipeline.target import Target
+
+from ..settings import CodecSettings, RangeSettings, TargetSettings, codec_keywords, frame_range, target_keywords
+from ..steps import Steps
+from ..ui.fields import draw_codec, draw_range, draw_target
+from ..units import result_text
+from ..workspace import Workspace, check_writable, deliver, user_path
+from .job import SamplingJob
+
+_SUFFIX = ".mcodec"
+
+
+def encoding_keywords(operator: Any) -> dict[str, Any]:
+    """The arguments for `meshcodec_core.encode`, checked now so that a mistake does not wait for the sampling."""
+    target, options = target_keywords(operator), codec_keywords(operator)
+    Target.of(**target)
+    CODECS[operator.codec].configured(**options)
+    return {"codec": operator.codec, **target, **options}
+
+
+class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, SamplingJob):
+    """Compress the animation of the selected meshes, as they look with their modifiers, into one file"""
+
+    bl_idname = "meshcodec.compress"
+    bl_label = "Compress"
+
+    filepath: StringProperty(name="File Path", description="The .mcodec file to write", subtype="FILE_PATH")
+    filter_glob: StringProperty(description="The files to list", default=f"*{_SUFFIX}", options={"HIDDEN"})
+    check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
+        return self.choose_file(context, _SUFFIX)
+
+    def check(self, context: bpy.types.Context) -> bool:
+        typed, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, _SUFFIX)
+        return typed != self.filepath
+
+    def draw(self, context: bpy.types.Context) -> None:
+        for draw in (draw_target, draw_range, draw_codec):
+            draw(self.layout, self)
+
+    def steps(self, space: Workspace) -> Steps[str]:
+        from .. import tasks
+        from ..scene.sampling import FrameRange, sample_into
+
+        path = user_path(self.filepath and bpy.path.ensure_ext(self.filepath, _SUFFIX))
+        keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
+        check_writable(path)
+        originals = yield from sample_into(space.folder, self.objects(), span)
+        finished = space.folder / "finished.mcodec"
+        info = yield from space.run("Compressing", tasks.compress, originals, finished, keywords)
+        deliver(finished, path)
+        error = max(one.max_error or 0.0 for one in info.objects)
+        return f"Wrote {path.name}: {result_text(bpy.context.scene, info.size, info.ratio, error)}"

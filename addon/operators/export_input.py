@@ -1,0 +1,96 @@
+"""The selected objects as uncompressed caches."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+
+from ..settings import RangeSettings, frame_range, is_given
+from ..steps import Steps
+from ..ui.fields import draw_range
+from ..workspace import Workspace, user_path
+from .job import SamplingJob
+
+_FORMATS = {
+    "NPZ": ("NumPy (.npz)", "Positions, faces and attributes in one file: all that Compress would be given"),
+    "PC2": ("Point Cache (.pc2)", "Positions only"),
+    "MDD": ("Point Cache (.mdd)", "Positions only"),
+    "OBJ": ("OBJ Sequence", "A numbered .obj file for each frame"),
+    "PLY": ("PLY Sequence", "A numbered .ply file for each frame"),
+}
+
+
+class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
+    """Save the animation of the selected meshes without compression. Each of several objects gets a file of its own"""
+
+    bl_idname = "meshcodec.export_input"
+    bl_label = "Export Uncompressed"
+
+    filepath: StringProperty(
+        name="File Path",
+        description="Its extension gives the format. A folder gets an OBJ sequence",
+        subtype="FILE_PATH",
+    )
+    file_format: EnumProperty(
+        name="Format",
+        description="Changes the file's extension",
+        items=[(name, label, tooltip) for name, (label, tooltip) in _FORMATS.items()],
+    )
+    up_axis: EnumProperty(
+        name="Up Axis",
+        description="The axis that points up in the file",
+        items=[
+            ("AUTO", "Automatic", "Y for OBJ, as Blender's own exporter has it, and otherwise Z"),
+            ("Y", "Y", "As most other programs expect"),
+            ("Z", "Z", "As in Blender"),
+        ],
+    )
+    filter_glob: StringProperty(
+        description="The files to list", default=";".join(f"*.{name.lower()}" for name in _FORMATS), options={"HIDDEN"}
+    )
+    check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
+        return self.choose_file(context, f".{self.file_format.lower()}")
+
+    def check(self, context: bpy.types.Context) -> bool:
+        typed = self.filepath
+        if not typed.endswith(("/", os.sep)):
+            stem, _, suffix = typed.rpartition(".")
+            self.filepath = f"{stem if suffix.upper() in _FORMATS else typed}.{self.file_format.lower()}"
+        return typed != self.filepath
+
+    def draw(self, context: bpy.types.Context) -> None:
+        draw_range(self.layout, self)
+        for name in ("file_format", "up_axis"):
+            self.layout.prop(self, name)
+
+    def steps(self, space: Workspace) -> Steps[str]:
+        from meshcodec_core import formats
+
+        from ..scene.sampling import FrameRange, sample
+
+        path, objects = user_path(self.filepath), self.objects()
+        suffix = f".{self.file_format.lower()}" if is_given(self, "file_format") else None
+        if self.filepath.endswith(("/", os.sep)) or formats.is_folder(path):
+            path /= f"frame{suffix or '.obj'}"
+        elif suffix and not self.options.is_invoke:
+            path = path.with_suffix(suffix)
+        y_up = self.up_axis == "Y" or (self.up_axis == "AUTO" and path.suffix.lower() == ".obj")
+        span = FrameRange(*frame_range(self, bpy.context.scene))
+        yield from sample(objects, span, _one_for_each(path, objects), y_up)
+        return f"Wrote {len(span.frames()):,} frames to {path.parent if len(objects) > 1 else path}"
+
+
+def _one_for_each(path: Path, objects: list[bpy.types.Object]) -> list[Path]:
+    """Several objects get files with their names in them, or a folder each for a sequence."""
+    from meshcodec_core.formats.outputs import distinct, file_stem
+
+    if len(objects) == 1:
+        return [path]
+    names = distinct(file_stem(one.name) for one in objects)
+    if path.suffix.lower() in (".obj", ".ply"):
+        return [path.parent / name / path.name for name in names]
+    return [path.with_stem(f"{path.stem}_{name}") for name in names]

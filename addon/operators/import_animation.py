@@ -1,0 +1,119 @@
+"""A compressed or uncompressed animation into the scene."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
+
+from ..settings import as_typed, is_given, is_ticked
+from ..steps import Steps
+from ..workspace import Workspace, user_path
+from .job import Job
+
+
+class MESHCODEC_OT_import_animation(Job):
+    """Bring in a .mcodec file, a point cache or a mesh sequence. The result plays without this extension"""
+
+    bl_idname = "meshcodec.import_animation"
+    bl_label = "Import Animation"
+
+    filepath: StringProperty(
+        name="File Path",
+        description="A .mcodec, .npz, .pc2 or .mdd file, or the folder or any frame of an OBJ or PLY sequence",
+        subtype="FILE_PATH",
+        options={"SKIP_SAVE"},
+    )
+    filter_glob: StringProperty(
+        description="The files to list", default="*.mcodec;*.npz;*.pc2;*.mdd;*.obj;*.ply", options={"HIDDEN"}
+    )
+    mode: EnumProperty(
+        name="Mode",
+        description="How the mesh plays the animation",
+        items=[
+            ("AUTO", "Automatic", "Key per Frame for up to 250 frames, and Absolute Keys for more"),
+            ("FRAMES", "Key per Frame", "A shape key for each frame. Exports to glTF and FBX, but is slow when long"),
+            ("ABSOLUTE", "Absolute Keys", "Plays fast at any length. Exports to Alembic, but not to glTF or FBX"),
+            ("COMPACT", "Compact", "A few shape keys with animated values: a small glTF or FBX for games and the web"),
+            ("CACHE", "Mesh Cache", "A .pc2 file beside the .blend, for the longest shots. Not for glTF or FBX"),
+        ],
+    )
+    tolerance: FloatProperty(
+        name="Tolerance",
+        description="How far Compact may move a vertex from its place in the file. 0 means 0.5% of the object's size",
+        min=0.0,
+        step=0.01,
+        precision=5,
+        unit="LENGTH",
+    )
+    custom_start: BoolProperty(name="Custom Start", description="Start on another frame than the file says")
+    frame_start: FloatProperty(
+        name="Start", description="The frame on which the animation starts", default=1.0, step=100, precision=1
+    )
+    speed: FloatProperty(name="Speed", description="2 plays twice as fast", default=1.0, min=0.01, max=100.0)
+    loop: BoolProperty(name="Loop", description="Repeat for ever: the first frame follows the last")
+    retime: BoolProperty(
+        name="Retime", description="Keep the duration in seconds if the file's frame rate is not the scene's"
+    )
+    up_axis: EnumProperty(
+        name="Up Axis",
+        description="The axis that points up in the file",
+        items=[
+            ("AUTO", "Automatic", "Y for OBJ and for files made from OBJ, and otherwise Z"),
+            ("Y", "Y", "As most other programs write it"),
+            ("Z", "Z", "As in Blender: nothing is turned"),
+        ],
+    )
+    scale: FloatProperty(
+        name="Scale", description="Multiplies all positions: 0.01 turns centimetres into metres", default=1.0, min=1e-6
+    )
+    onto: StringProperty(
+        name="Onto",
+        description="Animate this object, which must have the same vertices. It keeps its materials and modifiers",
+        options={"SKIP_SAVE"},
+    )
+    local_space: BoolProperty(
+        name="Local Space",
+        description="The file's positions are relative to that object, as in a cache that Blender exported as PC2",
+    )
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
+        if is_given(self, "filepath"):  # dropped on the window
+            return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout = self.layout
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "mode")
+        if self.mode == "COMPACT":
+            layout.prop(self, "tolerance")
+        elif self.mode in ("ABSOLUTE", "CACHE"):
+            layout.label(text="For glTF or FBX, use Compact", icon="INFO")
+        start = layout.row(heading="Start")
+        start.prop(self, "custom_start", text="")
+        frame = start.row()
+        frame.enabled = self.custom_start
+        frame.prop(self, "frame_start", text="")
+        for name in ("speed", "loop", "retime", "up_axis", "scale"):
+            layout.prop(self, name)
+        layout.prop_search(self, "onto", context.scene, "objects")
+        if self.onto:
+            layout.prop(self, "local_space")
+
+    def steps(self, space: Workspace) -> Steps[str]:
+        from ..scene.importing import ImportOptions, import_file
+
+        options = ImportOptions(
+            mode=self.mode,
+            tolerance=as_typed(self.tolerance),
+            frame_start=as_typed(self.frame_start) if is_ticked(self, "custom_start", "frame_start") else None,
+            speed=as_typed(self.speed),
+            loop=self.loop,
+            retime=self.retime,
+            up_axis=self.up_axis,
+            scale=as_typed(self.scale),
+            onto=self.onto,
+            local_space=self.local_space,
+        )
+        return import_file(user_path(self.filepath), options, space)

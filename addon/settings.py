@@ -1,0 +1,199 @@
+"""The settings that the sidebar and the operators share, and what they mean to the core."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+
+from meshcodec_core.codecs import CODECS, DEFAULT_CODEC
+from meshcodec_core.codecs.options import Option
+from meshcodec_core.errors import InputError
+
+PRESETS = {
+    "DRAFT": ("0.5%", "For layout, crowds and distant objects"),
+    "STANDARD": ("0.1%", "For most shots"),
+    "HERO": ("0.01%", "For close-ups and glossy surfaces"),
+}
+TARGETS = {  # the property that holds each target's value, its label and its tooltip
+    "PRESET": ("preset", "Preset", "A largest error that follows the object's size"),
+    "MAX_ERROR": ("max_error", "Max Error", "No vertex strays further than a distance that you give"),
+    "SIZE": ("size_kb", "File Size", "The best quality that fits in a file size that you give"),
+    "KG_ERROR": ("kg_error", "KG Error", "An average error, as research papers measure it"),
+    "RATE": ("rate", "Bit Rate", "A number of bits for each vertex on each frame"),
+}
+OPTIONS = {name: option for codec in CODECS.values() for name, option in codec.options.described().items()}
+_CODEC_ITEMS = [(codec.name, codec.label, codec.summary) for codec in CODECS.values()]
+
+
+class RangeSettings:
+    custom_range: BoolProperty(name="Custom Range", description="Use other frames than the scene's", options=set())
+    frame_start: IntProperty(name="Start", description="The first frame to store", default=1, options=set())
+    frame_end: IntProperty(name="End", description="The last frame to store", default=250, options=set())
+    frame_step: FloatProperty(
+        name="Step",
+        description="Frames from one stored pose to the next. 0.5 also stores half frames, for curved motion blur",
+        default=1.0,
+        min=0.01,
+        soft_max=10.0,
+        options=set(),
+    )
+
+
+class TargetSettings:
+    target: EnumProperty(
+        name="Target",
+        description="What the compression must achieve",
+        items=[(name, label, tooltip) for name, (_, label, tooltip) in TARGETS.items()],
+        options=set(),
+    )
+    preset: EnumProperty(
+        name="Preset",
+        description="How closely the result follows the original",
+        items=[
+            (name, name.title(), f"{use}. No vertex strays further than {share} of the object's size")
+            for name, (share, use) in PRESETS.items()
+        ],
+        default="STANDARD",
+        options=set(),
+    )
+    max_error: FloatProperty(
+        name="Max Error",
+        description="The furthest that any vertex may be from its true place, on any frame",
+        default=0.001,
+        min=0.0,
+        step=0.01,
+        precision=5,
+        unit="LENGTH",
+        options=set(),
+    )
+    size_kb: FloatProperty(
+        name="Kilobytes",
+        description="The largest that the whole file may be, in thousands of bytes",
+        default=200.0,
+        min=0.0,
+        step=1000,
+        precision=1,
+        options=set(),
+    )
+    kg_error: FloatProperty(
+        name="KG Error",
+        description="The average error as a share of the object's extent. Single vertices may stray further",
+        default=0.1,
+        min=0.0,
+        soft_max=5.0,
+        precision=3,
+        subtype="PERCENTAGE",
+        options=set(),
+    )
+    rate: FloatProperty(
+        name="Bits",
+        description="Bits for each vertex on each frame. An uncompressed cache takes 96",
+        default=2.0,
+        min=0.0,
+        soft_max=32.0,
+        options=set(),
+    )
+
+
+class CodecSettings:
+    """The codec, and one property for each option that any codec declares."""
+
+    codec: EnumProperty(
+        name="Codec", description="The method of compression", items=_CODEC_ITEMS, default=DEFAULT_CODEC, options=set()
+    )
+
+
+class ComparisonSettings:
+    codecs: EnumProperty(
+        name="Codecs",
+        description="The codecs to compare. Shift-click to pick several",
+        items=_CODEC_ITEMS,
+        default=set(CODECS),
+        options={"ENUM_FLAG"},
+    )
+
+
+def _property_for(option: Option) -> Any:
+    shared: dict[str, Any] = {"name": option.label, "description": option.help, "default": option.default}
+    if option.choices:
+        items = [(value, value[0].upper() + value[1:], tooltip) for value, tooltip in option.choices.items()]
+        return EnumProperty(items=items, options=set(), **shared)
+    if isinstance(option.default, int):
+        return IntProperty(min=int(option.least), max=int(option.most), options=set(), **shared)
+    return FloatProperty(min=option.least, max=option.most, options=set(), **shared)
+
+
+CodecSettings.__annotations__.update({name: _property_for(option) for name, option in OPTIONS.items()})
+
+
+def as_typed(value: float) -> float:
+    """Blender keeps floats in single precision: give 0.001 back, not 0.00100000005."""
+    return float(f"{value:.7g}")
+
+
+def is_given(operator: Any, name: str) -> bool:
+    """Whether this call set the property, as opposed to its default or what Blender remembers of the last call."""
+    return operator.properties.is_property_set(name, ghost=False)
+
+
+def is_ticked(operator: Any, checkbox: str, *fields: str) -> bool:
+    """A script that gives one of `fields` need not tick the `checkbox` that enables them in the UI."""
+    return getattr(operator, checkbox) or (
+        not is_given(operator, checkbox) and any(is_given(operator, field) for field in fields)
+    )
+
+
+def take_from_sidebar(operator: Any, sidebar: Any) -> None:
+    """Give the operator the sidebar's value of each shared setting that its caller left open."""
+    groups = (RangeSettings, TargetSettings, CodecSettings, ComparisonSettings)
+    open_names = [
+        name
+        for group in groups
+        if isinstance(operator, group)
+        for name in group.__annotations__
+        if not is_given(operator, name)
+    ]
+    custom_range = is_ticked(operator, "custom_range", "frame_start", "frame_end")
+    target = _implied_target(operator) if isinstance(operator, TargetSettings) else None
+    for name in open_names:
+        setattr(operator, name, getattr(sidebar, name))
+    if custom_range:
+        operator.custom_range = True
+    if target and "target" in open_names:
+        operator.target = target
+
+
+def frame_range(operator: Any, scene: bpy.types.Scene) -> tuple[float, float, float]:
+    """Start, end and step. An end that is not given is the scene's."""
+    custom = is_ticked(operator, "custom_range", "frame_start", "frame_end")
+    start, end = (
+        getattr(operator if custom and is_given(operator, name) else scene, name)
+        for name in ("frame_start", "frame_end")
+    )
+    return start, end, as_typed(operator.frame_step)
+
+
+def target_keywords(operator: Any) -> dict[str, Any]:
+    """The target, as `meshcodec_core.encode` takes it."""
+    target = operator.target if is_given(operator, "target") else _implied_target(operator) or "PRESET"
+    if target == "PRESET":
+        return {"max_error": PRESETS[operator.preset][0]}
+    if target == "SIZE":
+        return {"size": int(as_typed(operator.size_kb * 1000))}
+    field = TARGETS[target][0]
+    return {field: as_typed(getattr(operator, field))}
+
+
+def codec_keywords(operator: Any) -> dict[str, Any]:
+    """The codec's options. A script's option for another codec is passed on, for the core to refuse."""
+    own = CODECS[operator.codec].options.described()
+    names = [name for name in OPTIONS if name in own or (is_given(operator, name) and not operator.options.is_invoke)]
+    return {name: getattr(operator, name) for name in names}
+
+
+def _implied_target(operator: Any) -> str | None:
+    """The target whose value was given: `max_error=0.001` alone says enough."""
+    given = {target: field for target, (field, _, _) in TARGETS.items() if is_given(operator, field)}
+    if len(given) > 1 and not operator.options.is_invoke:
+        raise InputError(f"give one target, not {' and '.join(given.values())}")
+    return next(iter(given), None)

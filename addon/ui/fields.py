@@ -1,0 +1,40 @@
+"""Draw the shared settings, which belong to the scene in the sidebar and to the operator in the file browser."""
+
+from typing import Any
+
+import bpy
+
+from meshcodec_core.codecs import CODECS
+
+from ..settings import TARGETS
+
+
+def draw_target(layout: bpy.types.UILayout, settings: Any) -> None:
+    column = _labelled(layout)
+    column.prop(settings, "target")
+    if settings.target == "PRESET":
+        row = layout.row()
+        row.use_property_split = False
+        row.prop(settings, "preset", expand=True)
+    else:
+        column.prop(settings, TARGETS[settings.target][0])
+
+
+def draw_range(layout: bpy.types.UILayout, settings: Any) -> None:
+    column = _labelled(layout, align=True)
+    column.prop(settings, "custom_range")
+    if settings.custom_range:
+        column.prop(settings, "frame_start")
+        column.prop(settings, "frame_end")
+    column.prop(settings, "frame_step")
+
+
+def draw_codec(layout: bpy.types.UILayout, settings: Any) -> None:
+    column = _labelled(layout)
+    for name in ("codec", *CODECS[settings.codec].options.described()):
+        column.prop(settings, name)
+
+
+def _labelled(layout: bpy.types.UILayout, align: bool = False) -> bpy.types.UILayout:
+    layout.use_property_split, layout.use_property_decorate = True, False
+    return layout.column(align=align)

@@ -1,0 +1,58 @@
+"""These tests drive the built zip in a real `bpy`. `python3 build.py test` sets both up."""
+
+import importlib.util
+import os
+import shutil
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+ARCHIVE = os.environ.get("MESHCODEC_ZIP")
+
+
+class Skipped(pytest.Module):
+    def collect(self):
+        pytest.skip("needs bpy and the built zip; run `python3 build.py test`")
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    """The test modules import the core, which must come from the zip, so it is installed before they load."""
+    if not ARCHIVE or not importlib.util.find_spec("bpy"):
+        return Skipped.from_parent(parent, path=module_path)
+    install(parent.config)
+    return None
+
+
+@cache
+def install(config):
+    resources = os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="meshcodec-test-")
+    config.add_cleanup(lambda: shutil.rmtree(resources, ignore_errors=True))
+    import bpy
+
+    bpy.ops.extensions.package_install_files(filepath=ARCHIVE, repo="user_default", enable_on_install=True)
+    assert Path(sys.modules["meshcodec_core"].__file__).is_relative_to(resources)
+
+
+@pytest.fixture(autouse=True)
+def scene():
+    """An empty scene with frames 1 to 6."""
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.context.scene.frame_end = 6
+    return bpy.context.scene
+
+
+@pytest.fixture
+def file(tmp_path):
+    return str(tmp_path / "shot.mcodec")
+
+
+@pytest.fixture
+def said():
+    """said("WARNING") gives what the last operator reported at that level."""
+    status = sys.modules["bl_ext.user_default.meshcodec.operators.job"].status
+    return lambda wanted: "\n".join(text for level, text in status.messages if level == wanted)
