@@ -8,7 +8,7 @@ from ..coding.models import SCALES, UNIT, Model, scale_context
 from ..geometry.forest import lower_neighbours, parent_differences, path_sums
 from ..geometry.mesh import Mesh
 
-_GROUP_SAMPLES = 1 << 21
+_GROUP_SAMPLES = 1 << 20
 
 
 def frame_groups(frames: int, count: int) -> list[range]:

@@ -24,7 +24,7 @@ class HintedModel:
         used = np.flatnonzero(result > 0)
         magnitudes, hints = result[used], hints.ravel()[used]
         contexts = _SURENESS * _CLASSES.take(np.abs(hints), mode="clip") + _CLASSES.take(magnitudes, mode="clip")
-        surprises = None if values is None else (values.ravel()[used] < 0) ^ (hints < 0)
+        surprises = None if values is None else ((values.ravel()[used] < 0) ^ (hints < 0)).view(np.int8)
         negative = (coder.code(self._signs, contexts, surprises) & 1) ^ (hints < 0)
         result[used] = magnitudes * (1 - 2 * negative)
         return result.reshape(expected.shape)

@@ -94,7 +94,7 @@ def _write_rows(out: Writer, keys: Ints, parents: Ints) -> None:
         palette, ranks = np.unique(keys[:, group].ravel(), return_inverse=True)
         size = len(palette)
         out.uint(size)
-        write_ints(out, np.diff(palette.astype(np.int64), prepend=0))
+        write_ints(out, np.ediff1d(palette.astype(np.int64), to_begin=palette[0]))
         steps = parent_differences(parents, ranks.reshape(len(keys), -1))
         write_ints(out, (steps.T + size // 2) % size - size // 2)
 

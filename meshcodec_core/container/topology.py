@@ -105,9 +105,9 @@ def _read_pieces(source: Reader, records: Ints, triangles: Bools, vertex_count: 
         raise DamagedFileError("a face is coded wrongly")
     offsets = KIND_OFFSETS.take(operations & 3)
     listed = operations & 3 == LISTED
-    offsets[listed] = read_ints(source, np.count_nonzero(listed))
+    offsets[listed] = read_ints(source, int(listed.sum()))
     literal = (operations == 4 * LITERAL) & _real_slots(triangles)
-    offsets[literal] = _read_literals(source, np.count_nonzero(literal))
+    offsets[literal] = _read_literals(source, int(literal.sum()))
     arrays = (triangles, visited_slots(starts, triangles), operations >> 2, offsets)
     return from_lanes(rebuild(vertex_count, *map(to_lanes, arrays)), len(records))
 

@@ -12,7 +12,7 @@ DEPTH = 8
 FRACTION = 12
 """Bits of a vertex's place within its cell."""
 _FEW = 4  # a cell of so few vertices splits straight into single ones
-_SPREAD = np.array([sum((cell >> bit & 1) << 3 * bit for bit in range(DEPTH)) for cell in range(1 << DEPTH - 1)])
+_SPREAD = sum((np.arange(1 << DEPTH - 1, dtype=np.int64) >> bit & 1) << 3 * bit for bit in range(DEPTH))
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Subdivision:
         inside = frame - frame.min(1, keepdims=True)
         side, bits = max(int(inside.max()) + 1, 1), DEPTH - 1 + FRACTION
         places = ((inside << bits) // side & (1 << bits) - 1).astype(np.int32)
-        x, y, z = _SPREAD.take(places >> FRACTION)
+        x, y, z = np.take(_SPREAD, places >> FRACTION)
         keys = np.sort((x | y << 1 | z << 2) << 32 | np.arange(len(x)))  # Morton order, then vertex order
         self._codes, self._vertices = keys >> 32, keys & 0xFFFFFFFF
         self._places = places.take(self._vertices, 1)

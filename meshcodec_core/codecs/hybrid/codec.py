@@ -3,7 +3,6 @@
 Frames are (3, vertices) integers. Each is predicted from the decoded frame before it, so errors never add up.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -24,7 +23,6 @@ from .grid import THRESHOLD, UNITS
 Method = delta.Deltas | octree.Octree
 
 _POSE_STEP = THRESHOLD  # leaves an error of at most 0.87 thresholds
-_DOUBT = 1.25  # how far estimated bits may be from real ones
 
 
 class _Models:
@@ -34,11 +32,11 @@ class _Models:
 
 @dataclass(frozen=True)
 class Run:
-    """One pass of the closed loop over a clip, with its estimated `bits` and how many frames are deltas."""
+    """One pass of the closed loop over a clip, with the estimated `bits` up to each frame and how many are deltas."""
 
     payload: bytes
     decoded: Floats
-    bits: float
+    bits: Floats
     delta_frames: int
 
 
@@ -48,8 +46,9 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
         assert best is not None
         # A frame's choice also shapes the errors that later frames inherit, so one method throughout may win.
         rivals = {"delta": best.delta_frames < len(positions) - 1, "octree": best.delta_frames > 0}
+        hopeless = 1.1 * best.bits + 0.03 * best.bits[-1] + 4000
         for mode, differs in rivals.items() if options.mode == "hybrid" else ():
-            rival = closed_loop(positions, mesh, tolerance, mode, _DOUBT * best.bits + 1000) if differs else None
+            rival = closed_loop(positions, mesh, tolerance, mode, hopeless) if differs else None
             if rival and len(rival.payload) < len(best.payload):
                 best = rival
         return Trial(best.decoded.copy, lambda: best.payload)
@@ -75,11 +74,11 @@ def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
     return decoded
 
 
-def closed_loop(positions: Floats, mesh: Mesh, tolerance: float, mode: str, budget: float = math.inf) -> Run | None:
-    """Code a clip in one mode. Gives up, with None, once the estimated bits pass `budget`."""
+def closed_loop(positions: Floats, mesh: Mesh, tolerance: float, mode: str, budget: Floats | None = None) -> Run | None:
+    """Code a clip in one mode. Gives up, with None, once the estimated bits pass `budget` (frames,)."""
     out, models, unit = Writer(), _Models(), tolerance / UNITS
     out.float64(tolerance)
-    decoded, bits, delta_frames = np.empty(positions.shape), 0.0, 0
+    decoded, bits, delta_frames = np.empty(positions.shape), np.zeros(len(positions)), 0
     for group in frame_groups(len(positions), mesh.count):
         encoder = Encoder()
         for frame in group:
@@ -88,8 +87,8 @@ def closed_loop(positions: Floats, mesh: Mesh, tolerance: float, mode: str, budg
                 state = _POSE_STEP * code_pose(encoder, mesh, quantise(wanted.T / _POSE_STEP)).T.copy()
             else:
                 cost, method = _smaller(state, wanted - state, mode)
-                bits += cost
-                if bits > budget:
+                bits[frame] = bits[frame - 1] + cost
+                if budget is not None and bits[frame] > budget[frame]:
                     return None
                 _write_method(encoder, models, method)
                 delta_frames += isinstance(method, delta.Deltas)

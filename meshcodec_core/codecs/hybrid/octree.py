@@ -16,7 +16,7 @@ from .cells import DEPTH, FRACTION, Cells, Subdivision
 from .grid import estimated_bits, within_threshold
 
 # The quantiser's step for a leaf of n vertices, in grid units. Where many share the terms, precision is cheap.
-_STEPS = np.array([0, 192, 128, 112, 96, 80, 80, 80, *[64] * 8, 48])
+_STEPS = np.repeat([128, 96, 80, 64, 48, 32], [4, 4, 8, 16, 32, 1])
 _RIDGE = 0.15  # draws the terms that a cell's vertices leave undecided towards zero
 _DEGREES = np.array([0, 1, 1, 2, 1, 2, 2, 3])
 _POWERS = np.array([(term & 1) + 3 * (term >> 1 & 1) + 9 * (term >> 2) for term in range(8)])

@@ -24,7 +24,7 @@ _LEAST_MEMBERS = 8  # a small mesh gets fewer clusters, so that seed triangles a
 _STEP = 2.0  # of the coefficients, in tolerances
 _POSE_STEP = 0.25  # in coefficient steps
 _FINEST_TRACK = 12  # a track's step is the coefficients' halved at most so often
-_TRACK_SHARE = 0.4  # rounding a track turns its cluster by about the same error as 1 / this many steps
+_LEVER_WEIGHT = 0.4  # below 1, since the first coefficients of a cluster undo much of a turn
 _SHAPELESS = 0.5  # above this tolerance a clip's parts cannot be told apart, and one cluster is cheapest
 
 
@@ -110,7 +110,7 @@ def _track_halvings(positions: Floats, clusters: Clusters) -> Ints:
     reach = np.square(positions[0] - tracks[0].mean(1)[clusters.labels]).sum(1)
     height = np.median(heights(tracks), 0)
     leverage = np.sqrt(np.bincount(clusters.labels, reach, count)) / np.where(height > 0, height, np.inf)
-    return np.rint(np.log2(1 + _TRACK_SHARE * leverage)).clip(0, _FINEST_TRACK).astype(np.int64)
+    return np.rint(np.log2(1 + _LEVER_WEIGHT * leverage)).clip(0, _FINEST_TRACK).astype(np.int64)
 
 
 def _spectra(base: _Base, positions: Floats) -> Floats:

@@ -27,7 +27,7 @@ class LocalFrames:
         """From quantised tracks and each cluster's step. A triangle without area keeps the world's axes."""
         edges = tracks[:, :, 1:] - tracks[:, :, :1]
         lengths = np.abs(edges).max((2, 3), keepdims=True)
-        edges >>= np.maximum((1 << np.arange(63)).searchsorted(lengths, "right") - _EDGE_BITS, 0)
+        edges >>= np.maximum((1 << np.arange(63, dtype=np.int64)).searchsorted(lengths, "right") - _EDGE_BITS, 0)
         along, normal = edges[:, :, 0], np.cross(edges[:, :, 0], edges[:, :, 1])
         flat = ~normal.any(2, keepdims=True)
         x, z = _unit(np.where(flat, (1, 0, 0), along)), _unit(np.where(flat, (0, 0, 1), normal))
@@ -52,7 +52,8 @@ def code_tracks(coder: Coder, frames: int, clusters: int, tracks: Ints | None = 
         known[:, :, 1:] -= tracks[:, :, :1]
         known[1:] = np.diff(known, axis=0)
         known[2:] = np.diff(known[1:], axis=0)
-    expected = hints = np.zeros((clusters, 3, 3), np.int64)
+    expected: Ints = np.zeros((clusters, 3, 3), np.int64)
+    hints = expected
     for frame in range(frames):
         changes[frame] = change = model.code(coder, expected, hints, None if known is None else known[frame])
         recent = UNIT // 6 * (3 * np.abs(change) + np.abs(change).sum(2, keepdims=True))

@@ -21,7 +21,7 @@ from .lifting import Scheme, band_lengths, most_levels, split, synthesis_gains, 
 
 _SCHEMES: dict[str, Scheme] = {"2,0": (2, 0), "2,2": (2, 2), "4,2": (4, 2), "6,2": (6, 2)}
 _LEAST_LEVELS = 3
-_BLOCK_SAMPLES = 1 << 21  # vertices are independent, so large clips go in blocks of this many positions
+_BLOCK_SAMPLES = 1 << 20  # vertices are independent, so large clips go in blocks of this many positions
 
 
 @dataclass(frozen=True)

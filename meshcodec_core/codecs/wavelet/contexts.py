@@ -14,7 +14,7 @@ _KINDS = 6
 def code_bands(coder: Coder, lengths: list[int], count: int, used: Bools, bands: list[Ints] | None) -> list[Ints]:
     """Each band is (frames, 3, vertices). Sets that are not `used` (bands, 3) are zero and cost nothing."""
     low_model, detail_model = HintedModel(_KINDS), HintedModel(_KINDS)
-    result = [np.zeros((length, 3, count), np.int64) for length in lengths]
+    result: list[Ints] = [np.zeros((length, 3, count), np.int64) for length in lengths]
     for index, axis in np.argwhere(used).tolist():
         band, known = result[index], None if bands is None else bands[index][:, axis]
         related = [band[:, axis - 1]] if axis else []
