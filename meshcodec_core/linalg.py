@@ -43,15 +43,19 @@ def gram(rows: Floats) -> Floats:
 
 def eigh(symmetric: Floats) -> tuple[Floats, Floats]:
     """Ascending eigenvalues, and eigenvectors as columns. Signs and repeated eigenvalues vary by machine."""
-    return _scipy().eigh(symmetric, driver="evd", check_finite=False)
+    driver = "evd" if len(symmetric) > 1 else "ev"  # scipy 1.11 gives evd too little workspace for 1 × 1
+    return _scipy().eigh(symmetric, driver=driver, check_finite=False)
 
 
-def principal_axes(data: Floats) -> tuple[Floats, Floats]:
+def principal_axes(data: Floats, precise: bool = False) -> tuple[Floats, Floats]:
     """Descending singular values (k,) and left singular vectors (k, rows) of `data` (rows, columns).
 
-    Works on the smaller Gram matrix, and leaves out directions that are lost in its rounding.
-    For encoders only: the result varies by machine.
+    Works on the smaller Gram matrix, and leaves out directions that are lost in its rounding: those below
+    3e-8 of the first. `precise` keeps them, at several times the cost. For encoders only: the result varies by machine.
     """
+    if precise:
+        vectors, singular, _ = _scipy().svd(data, full_matrices=False, check_finite=False)
+        return singular[singular > 0], np.ascontiguousarray(vectors[:, singular > 0].T)
     wide = data.shape[0] <= data.shape[1]
     energy, vectors = eigh(gram(data if wide else data.T))
     kept = np.flatnonzero(energy > 4 * np.finfo(data.dtype).eps * max(energy[-1], 0))[::-1]
@@ -67,3 +71,11 @@ def cholesky(positive: Floats) -> Floats:
 def solve_lower(lower: Floats, right: Floats) -> Floats:
     """L⁻¹ `right`."""
     return _scipy().solve_triangular(lower, right, lower=True, check_finite=False)
+
+
+def orthonormal_rows(rows: Floats) -> tuple[Floats, Floats]:
+    """Gram-Schmidt on no more rows than columns. Also returns the length of what each row adds to those before it."""
+    if not len(rows):
+        return rows, np.zeros(0)
+    q, r = _scipy().qr(rows.T, mode="economic", check_finite=False)
+    return np.ascontiguousarray((q * np.copysign(1, r.diagonal())).T), np.abs(r.diagonal())

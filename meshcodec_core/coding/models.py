@@ -30,6 +30,7 @@ SCALES = len(_SCALE_EDGES) + 1
 _COUNT = 256  # what one observed token adds
 _MEMORY = 8192 * _COUNT  # a context's counts are scaled down to this sum, so that old ones fade
 _SHORTEST_RUN, _LONGEST_RUN = 16, 8192
+_PLAIN_PRIOR = _COUNT // 2 // np.arange(1, len(TOKEN_WIDTHS) + 1, dtype=np.int64)[None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Statistics:
     """What one stream has learnt about one model. `ends` and `frequencies` are flat: (contexts × tokens,)."""
 
     def __init__(self, model: Model, tokens: int) -> None:
-        prior = _scaled_prior() if model.scaled else _COUNT // 2 // (1 + np.arange(len(TOKEN_WIDTHS)))[None]
+        prior = _scaled_prior() if model.scaled else _PLAIN_PRIOR
         self._counts = prior[np.arange(model.contexts) % len(prior), :tokens] + 1
         self._seen = 0
         self._rebuild()

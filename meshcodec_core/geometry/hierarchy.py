@@ -7,29 +7,30 @@ from the lists of those that go. All of it is integer arithmetic with no ties, s
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Ints
-from .mesh import Mesh
+from .scramble import scramble
 
 MOST_VERTICES = 1 << 15
-NEIGHBOURS = 16
 SHARE_UNIT = 256
 
-# A list entry is hops << 16 | vertex, so that sorting a list puts the nearest first.
+# A list entry is the uint32 hops << 16 | vertex, so that sorting a list puts the nearest first.
 _NONE = np.uint32(0xFFFFFFFF)
 _FAR = 0x3FFF
-_CROWD = 6  # the neighbours whose distances say how crowded a vertex is
-_RIVALS = 4  # a vertex is not peeled together with so many of its nearest
-_DONORS = 4  # a list is refilled from those of so many of its entries
+_CROWD = 3  # the neighbours whose distances say how crowded a vertex is
+_RIVALS = 5  # a vertex is not peeled together with so many of its nearest
+_DONORS = 3  # a list is refilled from those of so many of its entries
 _SPARED = 5  # one in so many vertices, the least crowded, sits each level out
-_ROUNDS = 4
+_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
-    """Vertices are numbered by their place in `order`. The number after the last stands for "no neighbour"."""
+    """Vertices are numbered by their place in `order`, so that each level is a slice."""
 
     order: Ints
     """(vertices,) the mesh's vertex at each place, coarse first."""
@@ -37,95 +38,100 @@ class Hierarchy:
     """(vertices,) the inverse of `order`."""
     levels: list[slice]
     near: Ints
-    """(vertices, NEIGHBOURS) from earlier levels, nearest first."""
+    """(neighbours, vertices) from earlier levels, nearest first. A short list repeats its nearest.
+    The first level has none, and names the place after the last instead."""
     shares: Ints
-    """(vertices, NEIGHBOURS) weights that go as 1 / hops² and add up to `SHARE_UNIT`, or to 0 without neighbours."""
+    """(neighbours, vertices) weights that go as 1 / hops² and add up to `SHARE_UNIT`."""
+
+    def per_vertex(self, values: NDArray[Any]) -> NDArray[Any]:
+        """One value for each level, repeated for each of its vertices."""
+        return np.repeat(values, [level.stop - level.start for level in self.levels], axis=-1)
 
 
-def mesh_hierarchy(mesh: Mesh) -> Hierarchy:
-    return graph_hierarchy(mesh.count, mesh.edges)
-
-
-def graph_hierarchy(count: int, edges: Ints) -> Hierarchy:
-    """`edges` (n, 2) are distinct."""
+def hierarchy(count: int, edges: Ints, neighbours: int) -> Hierarchy:
+    """`edges` (n, 2) are distinct, and int64."""
     if count > MOST_VERTICES:
         raise ValueError(f"a hierarchy holds at most {MOST_VERTICES} vertices")
-    lists, alive = _adjacent(count, edges), np.arange(count)
-    gone = np.zeros(1 << 16, bool)
-    _refill(lists, alive, lists[:count, : 2 * _DONORS], gone)
-    peeled = []
-    while (chosen := _independent_set(lists, alive)).any():
-        peeled.append(alive[chosen])
-        gone[peeled[-1]] = True
-        alive = alive[~chosen]
-        own = lists[alive]
-        _refill(lists, alive, np.sort(np.where(gone[own & 0xFFFF], own, _NONE))[:, :_DONORS], gone)
-        last = peeled[-1]  # these may still list each other; those that stay have just heard of better ones
-        _refill(lists, last, lists[last, :_DONORS], gone)
+    lists, alive = _adjacent(count, edges, neighbours), np.arange(count, dtype=np.int64)
+    lists[:count] = _refilled(lists, alive, lists[:count, : 2 * _DONORS])
+    luck, peeled = scramble(alive), []
+    while (chosen := _independent_set(lists, alive, luck)).any():
+        own = lists.take(alive, 0)
+        leaving = np.zeros(count + 1, bool)
+        leaving[alive[chosen]] = True
+        lost = leaving.take(own & 0xFFFF, mode="clip") * _NONE
+        lists[alive] = own | lost
+        # A vertex that stays hears from the neighbours that it loses; one that goes, then, from its nearest.
+        donors = np.sort(own | ~lost)[~chosen, :_DONORS]
+        alive, gone = alive[~chosen], alive[chosen]
+        lists[alive] = _refilled(lists, alive, donors)
+        lists[gone] = _refilled(lists, gone, np.sort(lists[gone])[:, :_DONORS])
+        peeled.append(gone)
     return _numbered([alive, *peeled[::-1]], lists[:count])
 
 
-def _adjacent(count: int, edges: Ints) -> Ints:
-    """(count + 1, NEIGHBOURS) lists of the vertices one hop away. The last row stays empty."""
+def _adjacent(count: int, edges: Ints, neighbours: int) -> Ints:
+    """(count + 1, neighbours) lists of the vertices one hop away. The last row stays empty."""
     a, b = edges.T
     # Each starts just above its own number, so that a pole's neighbours are not all told of the same few.
     keys = np.sort(np.concatenate([a << 16 | (b - a) % count, b << 16 | (a - b) % count]))
     owner = keys >> 16
     slot = np.arange(len(keys)) - owner.searchsorted(np.arange(count))[owner]
-    kept = slot < NEIGHBOURS
-    lists = np.full((count + 1, NEIGHBOURS), _NONE)
+    kept = slot < neighbours
+    lists = np.full((count + 1, neighbours), _NONE)
     lists[owner[kept], slot[kept]] = (1 << 16 | (owner + (keys & 0xFFFF)) % count)[kept]
     return np.sort(lists)
 
 
-def _refill(lists: Ints, rows: Ints, donors: Ints, gone: Bools) -> None:
-    """Each row's nearest that are not `gone`, among its own entries and those of its `donors` (rows, n) entries."""
-    heard = lists[np.minimum(donors & 0xFFFF, len(lists) - 1)]
-    hops = np.minimum((heard >> 16) + (donors >> 16)[:, :, None], _FAR).reshape(len(rows), -1)
-    own = lists[rows]
-    keys = np.hstack([own << 16 | own >> 16, heard.reshape(len(rows), -1) << 16 | hops])  # vertex << 16 | hops
+def _refilled(lists: Ints, rows: Ints, donors: Ints) -> Ints:
+    """Each row's nearest, among its own entries and those of its `donors` (rows, n), which are entries too."""
+    via = np.column_stack([rows.astype(np.uint32), donors])  # itself, at no hops
+    heard = lists.take(via & 0xFFFF, 0, mode="clip").reshape(len(rows), -1)
+    hops = (heard >> 16) + np.repeat(via >> 16, lists.shape[1], 1)
+    keys = heard << 16 | np.minimum(hops, _FAR, out=hops)  # sorting these puts a vertex's shortest path first
     keys.sort()
     vertex = keys >> 16
-    unwanted = gone[vertex] | (vertex == rows[:, None].astype(np.uint32)) | (vertex == 0xFFFF)
+    unwanted = (vertex == via[:, :1]) | (vertex == 0xFFFF)
     unwanted[:, 1:] |= vertex[:, 1:] == vertex[:, :-1]
     keys = keys << 16 | vertex | unwanted * _NONE
     keys.sort()
-    lists[rows] = keys[:, :NEIGHBOURS]
+    return keys[:, : lists.shape[1]]
 
 
-def _independent_set(lists: Ints, alive: Ints) -> Bools:
-    """(alive,) the vertices to peel next. Empty once none has a neighbour."""
-    own = lists[alive].astype(np.int64)
-    crowd = (own[:, :_CROWD] >> 16).sum(1) << 32 | alive * 2654435761 & 0xFFFFFFFF  # a hash breaks the ties
-    open_ = own[:, 0] != _NONE
-    if open_.any():
-        ranked = np.sort(crowd[open_])
-        open_ &= crowd <= ranked[len(ranked) - 1 - len(ranked) // _SPARED]
-    row = np.full(1 << 16, -1)
+def _independent_set(lists: Ints, alive: Ints, luck: Ints) -> Bools:
+    """(alive,) the vertices to peel next. Empty once none has a neighbour. `luck` breaks the ties."""
+    own = np.ascontiguousarray(lists.take(alive, 0)[:, :_RIVALS].T, np.int64)
+    crowd = (own[:_CROWD] >> 16).sum(0) << 32 | luck[alive]
+    undecided = own[0] != int(_NONE)
+    if undecided.any():
+        ranked = np.sort(crowd[undecided])
+        undecided &= crowd <= ranked[len(ranked) - 1 - len(ranked) // _SPARED]
+    row = np.full(len(lists), -1)
     row[alive] = np.arange(len(alive))
-    a, b = np.repeat(np.arange(len(alive)), _RIVALS), row[own[:, :_RIVALS].ravel() & 0xFFFF]
-    a, b = a[b >= 0], b[b >= 0]
-    first, second = np.where(crowd[a] < crowd[b], [a, b], [b, a])
-    chosen = np.zeros(len(alive), bool)
+    a, b = np.tile(np.arange(len(alive)), _RIVALS), row.take(own.ravel() & 0xFFFF, mode="clip")
+    ahead = crowd[a] < crowd[b]
+    first, second = np.where(ahead, a, b), np.where(ahead, b, a)
+    contested, chosen = b >= 0, np.zeros(len(alive), bool)
     for _ in range(_ROUNDS):
-        contested = open_[first] & open_[second]
-        first, second = first[contested], second[contested]
-        winners = open_.copy()
+        kept = (contested & undecided[first] & undecided[second]).nonzero()[0]
+        first, second, contested = first[kept], second[kept], contested[kept]
+        winners = undecided.copy()
         winners[second] = False
         chosen |= winners
-        open_ &= ~winners
-        open_[second[winners[first]]] = False
+        undecided &= ~winners
+        undecided[second[winners[first]]] = False
     return chosen
 
 
 def _numbered(levels: list[Ints], lists: Ints) -> Hierarchy:
     order = np.concatenate(levels)
-    places = np.full(1 << 16, len(order))
+    places = np.full(len(order) + 1, len(order), np.int64)
     places[order] = np.arange(len(order))
-    entries = lists[order].astype(np.int64)
-    weights = np.where(entries == _NONE, 0, (1 << 40) // (entries >> 16) ** 2)
-    shares = weights * SHARE_UNIT // np.maximum(weights.sum(1, keepdims=True), 1)
-    shares[:, 0] += (SHARE_UNIT - shares.sum(1)) * (weights[:, 0] > 0)
+    entries = np.ascontiguousarray(lists[order].T, np.int64)
+    absent = entries == int(_NONE)
+    weights = np.where(absent, 0, (1 << 40) // (entries >> 16) ** 2)
+    shares = weights * SHARE_UNIT // np.maximum(weights.sum(0), 1)
+    shares[0] += SHARE_UNIT - shares.sum(0)
+    near = places.take(np.where(absent, entries[0], entries) & 0xFFFF, mode="clip")
     bounds = np.cumsum([0, *map(len, levels)]).tolist()
-    slices = [slice(*pair) for pair in pairwise(bounds)]
-    return Hierarchy(order, places[: len(order)].copy(), slices, places[entries & 0xFFFF], shares)
+    return Hierarchy(order, places[:-1], [slice(*pair) for pair in pairwise(bounds)], near, shares)

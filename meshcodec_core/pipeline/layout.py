@@ -17,10 +17,10 @@ from ..arrays import Floats, Ints
 from ..coding.binary import Reader, Writer
 from ..coding.entropy import Decoder, Encoder
 from ..errors import DamagedFileError
+from ..geometry.hierarchy import MOST_VERTICES
 from ..geometry.mesh import Mesh
 from .survey import Survey
 
-_PART_VERTICES = 1 << 15
 _TILE_SAMPLES = 1 << 23  # vertex positions that a codec is given at once: 200 MB as float64
 _CLIP_SAMPLES = 50_000_000  # vertex positions that are read at once: 600 MB
 _SHORTEST_CLIP = 16
@@ -142,6 +142,7 @@ class Layout:
         welds_hold = ((leaders >= 0) & (leaders < welded)).all() and np.array_equal(twins[leaders], leaders)
         parts = np.unique(run_labels)
         parts_hold = lengths.min() > 0 and np.array_equal(parts, np.arange(len(parts))) and still_parts <= len(parts)
+        parts_hold = parts_hold and np.bincount(run_labels, lengths).max() <= MOST_VERTICES
         if not (welds_hold and parts_hold and repeats.max() <= frames and repeats.sum() == frames):
             raise DamagedFileError("its maps contradict each other")
         return cls(twins, np.repeat(run_labels, lengths), still_parts, repeats, clip_poses)
@@ -149,7 +150,7 @@ class Layout:
 
 def _compact_parts(pose: Floats, members: Ints) -> list[Ints]:
     """Cut `members` across their longest side, again and again, into equal parts that are small enough."""
-    count = -(-len(members) // _PART_VERTICES)
+    count = -(-len(members) // MOST_VERTICES)
     if count <= 1:
         return [members] * count
     points = pose[members].astype(np.float64)

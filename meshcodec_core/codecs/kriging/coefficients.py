@@ -1,0 +1,125 @@
+"""The closed loop over each vertex's coefficients: group after group of components, and in each, coarse to fine.
+
+Values are in units of the finest step. Encoder and decoder run the same loop; the encoder hands in the exact
+values and has the loop fill in `Residuals`, and the decoder hands in `Residuals`.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...coding.quantise import quantise
+from ...geometry.hierarchy import Hierarchy
+from .efforts import Effort
+from .filters import HINTS, denoised, hints, prediction_matrix
+from .graph import Graph
+from .weights import Kriging
+
+SHAPE = 3
+"""The first components are, roughly, the three coordinates of the mean shape."""
+_WIDEST_GROUP = 64
+_SLOPE_UNIT, _GAIN_UNIT = 64, 64
+_FINEST_STEP = 0.08
+_ROUNDING, _SHAPE_ROUNDING = 0.38, 0.46
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    symbols: Ints
+    """(components, vertices) quantised prediction errors."""
+    slopes: Ints
+    """(groups,) how much finer the coarse levels are quantised."""
+    gains: Ints
+    """(groups, HINTS)"""
+
+
+def groups_of(rank: int, effort: Effort) -> list[slice]:
+    """Weights are refitted before each group. Later components teach less, so groups grow."""
+    bounds = [0, SHAPE - 1, SHAPE]
+    while bounds[-1] < rank:
+        bounds.append(bounds[-1] + min(max(bounds[-1] * effort.growth // 100, 1), _WIDEST_GROUP))
+    return [slice(start, min(stop, rank)) for start, stop in pairwise(bounds) if start < rank]
+
+
+def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, Floats]:
+    """`exact` is (components, vertices), coarse first. Also returns what `restored` will give."""
+    groups = len(groups_of(len(exact), effort))
+    residuals = Residuals(*(np.zeros(shape, np.int64) for shape in (exact.shape, groups, (groups, HINTS))))
+    return residuals, _loop(residuals, graph, effort, exact)
+
+
+def restored(residuals: Residuals, graph: Graph, effort: Effort) -> Floats:
+    return _loop(residuals, graph, effort, None)
+
+
+def _loop(residuals: Residuals, graph: Graph, effort: Effort, exact: Floats | None) -> Floats:
+    tree, (rank, count) = graph.tree, residuals.symbols.shape
+    kriging, decoded, result = Kriging(tree), np.zeros((rank, count + 1)), np.empty((rank, count))
+    nothing = np.zeros(count)
+    weights = kriging.refit(graph.guides, nothing, nothing, gain=1 / len(graph.guides))
+    for index, group in enumerate(groups_of(rank, effort)):
+        symbols, target = residuals.symbols[group], None
+        filtered = effort.hints and group.start >= SHAPE
+        matrix = prediction_matrix(weights, tree.near) if filtered or exact is not None else None
+        if exact is not None:
+            residuals.slopes[index] = _slope_for(exact[group], matrix)
+        steps = _steps(tree, int(residuals.slopes[index]))
+        if exact is not None:
+            target = denoised(exact[group], matrix, steps, *effort.denoising) if filtered else exact[group]
+        rounding = _ROUNDING if group.start >= SHAPE else _SHAPE_ROUNDING
+        _descend(tree, weights, steps, symbols, decoded[group], target, rounding)
+        result[group] = decoded[group, :count]
+        if filtered:
+            directions = hints(symbols, matrix, steps)
+            if exact is not None:
+                residuals.gains[index] = _gains_for(exact[group] - result[group], directions)
+            result[group] += np.einsum("h,hcv->cv", residuals.gains[index] / _GAIN_UNIT, directions)
+        if group.stop == rank:
+            break
+        if group.stop < SHAPE:
+            weights = kriging.refit(decoded[group], steps**2, nothing)
+        elif group.stop == SHAPE:  # the shape is whitened as one, to keep its proportions, and displaces the guides
+            weights = kriging.refit(decoded[:SHAPE], steps**2, nothing, keep=0.1, gain=3)
+        else:
+            missed = (np.square(symbols, dtype=np.float64).mean(0) + 0.05) * steps**2
+            weights = kriging.refit(decoded[group], steps**2, missed)
+    return result
+
+
+def _descend(
+    tree: Hierarchy,
+    weights: Floats,
+    steps: Floats,
+    symbols: Ints,
+    decoded: Floats,
+    target: Floats | None,
+    rounding: float,
+) -> None:
+    """Fill `decoded` level by level, and with a `target`, `symbols` too."""
+    for level in tree.levels:
+        predicted = np.einsum("nv,cnv->cv", weights[:, level], decoded.take(tree.near[:, level], 1, mode="clip"))
+        if target is not None:
+            symbols[:, level] = quantise(target[:, level] - predicted, steps[level.start], rounding)
+        decoded[:, level] = predicted + symbols[:, level] * steps[level.start]
+
+
+def _steps(tree: Hierarchy, slope: int) -> Floats:
+    """(vertices,) each level's step goes as a power of the share of vertices that are known after it."""
+    known = np.array([level.stop for level in tree.levels]) / len(tree.order)
+    return tree.per_vertex(np.maximum(known ** (min(slope, _SLOPE_UNIT) / _SLOPE_UNIT), _FINEST_STEP))
+
+
+def _slope_for(exact: Floats, matrix: Any) -> int:
+    """The more residuals vanish, the farther a coarse vertex's error spreads, and the finer its step should be."""
+    vanishing = (np.abs(exact.T - matrix @ exact.T) < 0.6).mean()
+    return round(_SLOPE_UNIT * (0.1 + 0.27 * vanishing))
+
+
+def _gains_for(errors: Floats, directions: Floats) -> Ints:
+    """The least-squares mix of `directions`, damped so that gains which hardly help are zero."""
+    normal = np.einsum("hcv,gcv->hg", directions, directions)
+    normal += np.diag(1e-3 * normal.diagonal() + 1)
+    return quantise(np.linalg.solve(normal, np.einsum("hcv,cv->h", directions, errors)) * _GAIN_UNIT)
