@@ -3,7 +3,11 @@
 from .environments import environment, run, summarise
 
 _TOOLS = ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "numpy==2.4.6", "fake-bpy-module==20261026"]
-_SOURCE = ["meshcodec_core", "addon", "tools", "examples", "benchmarks", "build.py"]
+
+# The stubs say that almost anything of Blender's may be None, and Blender declares properties as annotations.
+_FOR_BPY = ["--no-strict-optional", "--disable-error-code=valid-type", "--follow-imports=silent"]
+_BLENDER_SOURCE = ["addon", "examples", "benchmarks/blender_speed.py"]
+_OTHER_SOURCE = ["meshcodec_core", "tools", "benchmarks", "build.py", "--exclude=benchmarks/blender_speed.py"]
 
 # Blender imports all of the add-on on every start, so none of it may load numpy or scipy by then.
 _IMPORT_ADDON = """
@@ -18,7 +22,8 @@ def run_checks() -> int:
     commands = {
         "lint": ["-m", "ruff", "check"],
         "formatting": ["-m", "ruff", "format", "--check"],
-        "types": ["-m", "mypy", *_SOURCE],
+        "types": ["-m", "mypy", *_OTHER_SOURCE],
+        "types in Blender": ["-m", "mypy", "--cache-dir=.cache/mypy-bpy", *_FOR_BPY, *_BLENDER_SOURCE],
         "import directions": ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
         "add-on import": ["-c", _IMPORT_ADDON],
     }

@@ -73,7 +73,7 @@ def _core_wheel(scratch: Path) -> Path:
 
 def _scipy_wheels(target: str) -> list[Path]:
     """One for each of Blender's Pythons. Blender installs the one that fits."""
-    wheels = []
+    wheels: list[Path] = []
     for python in sorted({python for python, _ in BLENDERS.values()}):
         folder = CACHE / "wheels" / f"scipy-{SCIPY}-{target}-{python}"
         if not any(folder.glob("*.whl")):

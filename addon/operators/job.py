@@ -40,7 +40,7 @@ def abandon() -> None:
 
 
 class Job(bpy.types.Operator):
-    bl_options = {"UNDO"}
+    bl_options = {"UNDO"}  # noqa: RUF012
 
     def steps(self, space: Workspace) -> Steps[str]:
         """The work. Returns a sentence that says what was done."""
@@ -145,7 +145,7 @@ class MESHCODEC_OT_cancel(bpy.types.Operator):
 
     bl_idname = "meshcodec.cancel"
     bl_label = "Cancel"
-    bl_options = {"INTERNAL"}
+    bl_options = {"INTERNAL"}  # noqa: RUF012
 
     def execute(self, context: bpy.types.Context) -> Any:
         status.cancelled = True

@@ -95,7 +95,7 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSetti
 
 
 class _OnPreview(bpy.types.Operator):
-    bl_options = {"UNDO"}
+    bl_options = {"UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:

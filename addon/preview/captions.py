@@ -1,5 +1,7 @@
 """Captions and the heat map's legend. They are meshes, so that they show in renders too, and they face −Y."""
 
+from typing import Any
+
 import bpy
 import numpy as np
 
@@ -34,7 +36,7 @@ def _text(text: str, x: float, y: float) -> _Piece:
     assert isinstance(curve, bpy.types.TextCurve)
     curve.body, curve.align_x, curve.align_y, curve.resolution_u = text, "CENTER", "TOP", 3
     holder = bpy.data.objects.new("Text", curve)
-    mesh = holder.to_mesh()
+    mesh: Any = holder.to_mesh()
     points, faces = read_positions(mesh)[:, :2] + (x, y), [list(face.vertices) for face in mesh.polygons]
     bpy.data.batch_remove([holder, curve, *(set(bpy.data.fonts) - fonts)])
     return points, faces, np.tile(_INK, (len(points), 1))

@@ -10,15 +10,15 @@ _LINEAR = 1  # in Keyframe.interpolation
 
 
 class Curves:
-    def __init__(self, keys: bpy.types.Key, name: str, loop: bool) -> None:
+    def __init__(self, owner: bpy.types.Key | bpy.types.Object, name: str, loop: bool = False) -> None:
         self._loop = loop
         action: Any = bpy.data.actions.new(name)
-        animation = keys.animation_data_create()
+        animation = owner.animation_data_create()
         animation.action = action
         if bpy.app.version < (4, 4):
             self._curves = action.fcurves
         else:
-            slot = action.slots.new("KEY", name)
+            slot = action.slots.new(owner.id_type, name)
             strip = action.layers.new("Layer").strips.new(type="KEYFRAME")
             self._curves = strip.channelbag(slot, ensure=True).fcurves
             animation.action_slot = slot

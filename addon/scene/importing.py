@@ -4,7 +4,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import cast
 
 import bpy
 import numpy as np
@@ -161,6 +160,8 @@ def _put_in_scene(plans: list[_Plan], built: list[tuple[bpy.types.Object, Path |
             home.objects.link(result)
         if cache:
             playback.add_cache_modifier(result, cache, plan.source.frame_count, plan.timing)
+        elif plan.mode != "ABSOLUTE":
+            playback.add_take(result, plan.timing.frames(plan.source.frame_count))
         context.view_layer.update()
         if result.visible_get():
             result.select_set(True)
@@ -169,7 +170,7 @@ def _put_in_scene(plans: list[_Plan], built: list[tuple[bpy.types.Object, Path |
 
 def _mode_text(plans: list[_Plan], cache: Path | None) -> str:
     if plans[0].basis:
-        return f"{sum(len(cast(MorphBasis, plan.basis).shapes) for plan in plans)} compact shape keys"
+        return f"{sum(len(plan.basis.shapes) for plan in plans if plan.basis)} compact shape keys"
     if cache:
         return f"a Mesh Cache that reads {cache.name}"
     if any(plan.mode == "ABSOLUTE" for plan in plans):

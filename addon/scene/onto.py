@@ -25,7 +25,7 @@ _ANIMATING_MODIFIERS = {
 
 
 def target_named(name: str) -> bpy.types.Object:
-    target = bpy.context.scene.objects.get(name)
+    target: bpy.types.Object | None = bpy.context.scene.objects.get(name)
     if target is None or target.type != "MESH":
         raise InputError(f'the scene has no mesh object "{name}"')
     if target.library or target.override_library:
@@ -61,7 +61,9 @@ def stand_in(name: str, positions: Floats) -> bpy.types.Object:
     mesh = _mesh(target_named(name)).copy()
     mesh.use_fake_user = False
     holder = bpy.data.objects.new(name + " Animation", mesh)
+    copied = mesh.shape_keys.session_uid if mesh.shape_keys else None
     holder.shape_key_clear()
+    bpy.data.batch_remove([keys for keys in bpy.data.shape_keys if keys.session_uid == copied])  # 4.x leaves them
     write_positions(mesh, positions)
     return holder
 
@@ -73,7 +75,7 @@ def take_over(name: str, holder: bpy.types.Object) -> bpy.types.Object:
     target.data = new
     bpy.data.objects.remove(holder)
     target.show_only_shape_key, target.active_shape_key_index = False, 0
-    if earlier := target.modifiers.get(CACHE_MODIFIER):
+    for earlier in [modifier for modifier in target.modifiers if modifier.name == CACHE_MODIFIER]:
         earlier.driver_remove("eval_frame")
         target.modifiers.remove(earlier)
     if old.library is None:

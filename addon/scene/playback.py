@@ -19,7 +19,10 @@ from .surface import write_positions
 
 CACHE_MODIFIER = "MeshCodec Cache"
 _MOST_FRAME_KEYS = 250
-_MOST_ABSOLUTE_KEYS = 100_000  # their Evaluation Time rises by 10 a key, and ends at 1,048,574
+# A new absolute key lands exactly on the Evaluation Time, unless that is 10 after the last key. There Blender
+# adds up rounded steps instead, and no Evaluation Time would show one key in seven quite unmixed.
+_KEY_SPACING = 8
+_MOST_ABSOLUTE_KEYS = 1_048_574 // _KEY_SPACING  # where Evaluation Time ends
 
 
 @dataclass(frozen=True)
@@ -65,14 +68,14 @@ def add_absolute_keys(target: bpy.types.Object, source: FrameSource, frames: Flo
     """An absolute key for each of `frames`, and one curve that runs through them."""
     if len(frames) > _MOST_ABSOLUTE_KEYS:
         raise InputError(f"{len(frames):,} frames are too many for shape keys; use the Mesh Cache mode")
-    times = []
     for index, pose in enumerate(chain(_poses(source), source.first.positions[: int(loop)])):
         yield Step("Building shape keys", index / len(frames))
-        key = _add_key(target, f"Frame {frames[index]:.7g}", pose)
-        key.interpolation = "KEY_LINEAR"
-        times.append(key.frame)  # nominally 10 × index, but it drifts
-    _keys(target).use_relative = False
-    Curves(_keys(target), target.name, loop).add("eval_time", frames, times)
+        if index:
+            _keys(target).eval_time = _KEY_SPACING * index
+        _add_key(target, f"Frame {frames[index]:.7g}", pose).interpolation = "KEY_LINEAR"
+        if not index:
+            _keys(target).use_relative = False
+    Curves(_keys(target), target.name, loop).add("eval_time", frames, _KEY_SPACING * np.arange(len(frames)))
 
 
 def add_basis_keys(target: bpy.types.Object, basis: MorphBasis, timing: Timing) -> Steps[None]:
@@ -83,6 +86,18 @@ def add_basis_keys(target: bpy.types.Object, basis: MorphBasis, timing: Timing) 
         yield Step("Building shape keys", index / len(basis.shapes))
         key = _add_key(target, f"Shape {index + 1}", shape)
         curves.add(key.path_from_id("value"), frames, np.resize(basis.weights[:, index], len(frames)))
+
+
+def add_take(target: bpy.types.Object, frames: Floats) -> None:
+    """By default, Blender's FBX exporter writes shape key animation only during an action of the object itself.
+
+    So give it one that moves nothing. The property's name is unique, or the action would count for other objects too.
+    """
+    if target.animation_data is None:
+        name = f"FBX Take {len(bpy.data.actions)}"
+        target[name] = 0.0
+        target.id_properties_ui(name).update(description="Its keyframes make FBX export the shape keys' animation")
+        Curves(target, f"{target.name} Take").add(f'["{name}"]', frames[[0, -1]], [0, 1])
 
 
 def write_cache(path: Path, source: FrameSource, timing: Timing) -> Steps[None]:

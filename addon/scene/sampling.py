@@ -1,7 +1,7 @@
 """Play the scene, and write each object's evaluated mesh, in world space, to a file frame by frame."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple, cast
@@ -11,6 +11,7 @@ import numpy as np
 
 from meshcodec_core import Animation, InputError, formats
 from meshcodec_core.arrays import Floats, Ints
+from meshcodec_core.formats.common import Append
 
 from ..settings import as_typed
 from ..steps import Step, Steps, warn
@@ -40,7 +41,7 @@ def sample(
     scene, frames = bpy.context.scene, span.frames()
     with in_object_mode(), keeping_playhead(scene), evaluating(objects), ExitStack() as files:
         visits = playback_order(scene, frames)
-        recorders: list[tuple[_Recorder, Callable[[Floats], None]]] = []
+        recorders: list[tuple[_Recorder, Append]] = []
         for done, (frame, wanted) in enumerate(visits):
             yield Step(f"{'Sampling' if wanted else 'Simulating'} frame {frame:g}", done / len(visits))
             go_to(scene, frame)

@@ -27,8 +27,9 @@ _LAYOUTS = {  # an attribute's type: the name of its field, its numpy type, and 
 def read_attribute(mesh: bpy.types.Mesh, name: str, kind: str, count: int) -> NDArray[Any]:
     """`count` elements. Blender drops an attribute that is all zeros, so a missing one reads as that."""
     field, dtype, shape = _LAYOUTS[kind]
-    values = np.zeros((count, *shape), dtype)
-    if count and (attribute := mesh.attributes.get(name)):
+    values: NDArray[Any] = np.zeros((count, *shape), dtype)
+    attribute: Any = mesh.attributes.get(name)
+    if count and attribute:
         attribute.data.foreach_get(field, values.ravel())
     return values
 

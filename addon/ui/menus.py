@@ -25,11 +25,17 @@ def _export_entries(menu: Any, context: bpy.types.Context) -> None:
     menu.layout.operator("meshcodec.export_input", text="MeshCodec Uncompressed (.npz, .pc2, .mdd, .obj, .ply)")
 
 
+_MENUS: dict[Any, Any] = {
+    bpy.types.TOPBAR_MT_file_import: _import_entries,
+    bpy.types.TOPBAR_MT_file_export: _export_entries,
+}
+
+
 def attach() -> None:
-    bpy.types.TOPBAR_MT_file_import.append(_import_entries)
-    bpy.types.TOPBAR_MT_file_export.append(_export_entries)
+    for menu, entries in _MENUS.items():
+        menu.append(entries)
 
 
 def detach() -> None:
-    bpy.types.TOPBAR_MT_file_import.remove(_import_entries)
-    bpy.types.TOPBAR_MT_file_export.remove(_export_entries)
+    for menu, entries in _MENUS.items():
+        menu.remove(entries)

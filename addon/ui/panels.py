@@ -46,7 +46,7 @@ class MESHCODEC_PT_main(_Sidebar):
 class MESHCODEC_PT_advanced(_Sidebar):
     bl_label = "Advanced"
     bl_parent_id = "MESHCODEC_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_range(self.layout, settings_of(context.scene))
@@ -57,7 +57,7 @@ class MESHCODEC_PT_advanced(_Sidebar):
 class MESHCODEC_PT_compare(_Sidebar):
     bl_label = "Compare Codecs"
     bl_parent_id = "MESHCODEC_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.grid_flow(columns=2, even_columns=True, align=True).prop(settings_of(context.scene), "codecs")

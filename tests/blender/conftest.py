@@ -2,7 +2,9 @@
 
 import importlib.util
 import os
+import shlex
 import shutil
+import subprocess
 import sys
 import tempfile
 from functools import cache
@@ -56,3 +58,18 @@ def said():
     """said("WARNING") gives what the last operator reported at that level."""
     status = sys.modules["bl_ext.user_default.meshcodec.operators.job"].status
     return lambda wanted: "\n".join(text for level, text in status.messages if level == wanted)
+
+
+@pytest.fixture(scope="session")
+def blender():
+    """A Blender binary with the extension installed. It must have settings of its own, as its version may differ."""
+    if not (binary := os.environ.get("MESHCODEC_BLENDER")):
+        pytest.skip("MESHCODEC_BLENDER does not name a Blender binary, or it was tested beside an earlier bpy")
+    with tempfile.TemporaryDirectory() as folder:
+        launcher = Path(folder, "blender")
+        launcher.write_text(
+            f'#!/bin/sh\nBLENDER_USER_RESOURCES={shlex.quote(folder)} exec {shlex.quote(binary)} "$@"\n'
+        )
+        launcher.chmod(0o755)
+        subprocess.run([launcher, "-c", "extension", "install-file", "-r", "user_default", "-e", ARCHIVE], check=True)
+        yield launcher

@@ -22,6 +22,7 @@ def addon(module):
 
 
 def select(*objects):
+    bpy.context.view_layer.update()
     for other in bpy.context.view_layer.objects:
         other.select_set(other in objects)
     bpy.context.view_layer.objects.active = objects[0]
@@ -106,10 +107,10 @@ def quad(folder, frames=4, name="quad.npz", **timing):
 
 def snapshot():
     """All that an operator must leave alone when it fails."""
-    kinds = [entry.identifier for entry in bpy.data.bl_rna.properties if entry.type == "COLLECTION"]
+    kinds = {entry.identifier for entry in bpy.data.bl_rna.properties if entry.type == "COLLECTION"}
     context = bpy.context
     return {
-        "datablocks": {kind: sorted(block.name for block in getattr(bpy.data, kind)) for kind in kinds},
+        "datablocks": {kind: sorted(block.name for block in getattr(bpy.data, kind)) for kind in kinds - {"all_ids"}},
         "frame": (context.scene.frame_current, context.scene.frame_subframe),
         "objects": {
             one.name: (one.mode, one.data, one.visible_get(), one.hide_viewport, one.users_collection, one.modifiers[:])
@@ -120,14 +121,13 @@ def snapshot():
     }
 
 
-def in_fresh_blender(script, folder, resources=None):
-    """Run `script` in `folder`, in a Blender that has only the extensions in `resources`. Returns what it printed."""
-    environment = {**os.environ, "BLENDER_USER_RESOURCES": str(resources or folder / "resources")}
+def in_fresh_blender(script, folder):
+    """Run `script` in `folder`, in a Blender that has no extensions."""
+    environment = {**os.environ, "PWD": str(folder), "BLENDER_USER_RESOURCES": str(folder / "resources")}
     leave = "import os, sys; sys.stdout.flush(); os._exit(0)"  # 4.2 crashes at exit after a glTF export
     command = [sys.executable, "-P", "-c", f"import bpy, numpy as np\n{script}\n{leave}"]
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 def reopened(folder, frames):

@@ -160,6 +160,7 @@ def test_a_long_shot_gets_absolute_keys_and_one_curve(tmp_path, said):
     """Relative keys would need a curve each, and take hundreds of times as long to play."""
     assert imported(quad(tmp_path, 200)[0]).data.shape_keys.use_relative
     assert "key per frame" in said("INFO")
+    bpy.ops.object.delete()
     path, poses = quad(tmp_path, 5000)
     long = imported(path)
     assert not long.data.shape_keys.use_relative
@@ -196,7 +197,7 @@ ops = bpy.ops
 FORMATS = {
     "abc": (ops.wm.alembic_export, ops.wm.alembic_import, {"as_background_job": False}, {"as_background_job": False}),
     "glb": (ops.export_scene.gltf, ops.import_scene.gltf, {"export_normals": False}, {}),
-    "fbx": (ops.export_scene.fbx, ops.import_scene.fbx, {"bake_anim_simplify_factor": 0}, {"anim_offset": 0}),
+    "fbx": (ops.export_scene.fbx, ops.import_scene.fbx, {"bake_anim_simplify_factor": 0}, {}),
 }
 for mode, suffix in CASES:
     export, load, export_options, load_options = FORMATS[suffix]
@@ -205,8 +206,6 @@ for mode, suffix in CASES:
     export(filepath=f"{mode}.{suffix}", **export_options)
     ops.wm.read_homefile(use_empty=True)
     load(filepath=f"{mode}.{suffix}", **load_options)
-    if suffix == "fbx":  # it writes an action that starts at frame 1 as one that starts at 0
-        frames = range(len(frames)) if bpy.data.actions[0].frame_range[0] == 0 else frames
     np.save(f"{mode}.{suffix}.npy", poses(frames))
 """
 

@@ -229,7 +229,6 @@ def test_linked_library_data(tmp_path):
     with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, linked):
         linked.objects = ["Keyed"]
     bpy.context.scene.collection.objects.link(linked.objects[0])
-    bpy.context.view_layer.update()
     select(linked.objects[0])
     assert distance(sampled(tmp_path, frame_end=6).positions, truth) < ROUNDING
 

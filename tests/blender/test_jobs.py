@@ -1,0 +1,91 @@
+"""The UI's path: work in short steps and in a child process, which can be cancelled at any step."""
+
+import subprocess
+
+import bpy
+import pytest
+
+import meshcodec_core as mc
+from tests.blender.scenes import MODES, addon, distance, keyed, played, quad, snapshot, waving
+
+
+def import_steps(path, space, **changes):
+    importing = addon("scene.importing")
+    defaults = {"mode": "AUTO", "tolerance": 0, "frame_start": None, "speed": 1, "loop": False, "retime": False}
+    defaults |= {"up_axis": "AUTO", "scale": 1, "onto": "", "local_space": False}
+    return importing.import_file(path, importing.ImportOptions(**defaults | changes), space)
+
+
+def preview_steps(source, space):
+    sampling = addon("scene.sampling")
+    originals = yield from sampling.sample_into(space.folder, [source], sampling.FrameRange(1, 3, 1))
+    variants = yield from space.run("Compressing", addon("tasks").preview, originals, {"codec": "wavelet"})
+    yield from addon("preview.staging").stage(variants, [source.session_uid])
+
+
+def cancel_at_every_step(start, folder):
+    """Close the job after one step, after two and so on, until it gets to its end."""
+    before = snapshot(), set(folder.iterdir())
+    for count in range(1, 100):
+        with addon("workspace").workspace(use_child=False) as space:
+            steps = start(space)
+            if len(list(zip(range(count), steps, strict=False))) < count:
+                return count
+            steps.close()
+        assert (snapshot(), set(folder.iterdir())) == before
+    raise AssertionError("the job does not end")
+
+
+@pytest.mark.filterwarnings("ignore:the shape keys that")
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("onto", ["", "Keyed"])
+def test_a_cancelled_import_leaves_nothing(mode, onto, tmp_path):
+    keyed()
+    bpy.ops.meshcodec.export_input(filepath=str(tmp_path / "a.npz"))
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    assert (
+        cancel_at_every_step(lambda space: import_steps(tmp_path / "a.npz", space, mode=mode, onto=onto), tmp_path) > 1
+    )
+
+
+def test_a_cancelled_preview_leaves_the_former_one(tmp_path):
+    source = waving()
+    bpy.ops.meshcodec.preview(codec="wavelet")
+    assert cancel_at_every_step(lambda space: preview_steps(source, space), tmp_path) > 6
+
+
+def test_a_child_process_gives_the_same_result(scene):
+    source = waving()
+    with addon("workspace").workspace(use_child=True) as space:
+        waiting = [step.fraction for step in preview_steps(source, space) if step.waiting]
+    assert waiting == sorted(waiting)
+    assert waiting[0] < waiting[-1]
+    assert not space.folder.exists()
+    from_child = played(scene.meshcodec_preview.copies[0].object, [1, 2, 3])
+    bpy.ops.meshcodec.preview(codec="wavelet", frame_end=3)
+    assert distance(played(scene.meshcodec_preview.copies[0].object, [1, 2, 3]), from_child) == 0
+
+
+def test_a_childs_warnings_and_errors_come_through(tmp_path):
+    path, _ = quad(tmp_path, name="a.pc2")
+    path.write_bytes(path.read_bytes() + b"extra")
+    finish = addon("steps").finish
+    with addon("workspace").workspace(use_child=True) as space:
+        with pytest.warns(mc.MeshCodecWarning, match="ignored 5 bytes"):
+            finish(import_steps(path, space, mode="COMPACT"))
+        with pytest.raises(mc.InputError, match=r"missing\.pc2"):
+            finish(import_steps(tmp_path / "missing.pc2", space))
+
+
+def test_cancelling_ends_the_child_and_a_killed_child_is_an_error(tmp_path, monkeypatch):
+    children, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: children.append(start(*a, **k)) or children[-1])
+    with addon("workspace").workspace(use_child=True) as space:
+        cancelled, killed = (import_steps(quad(tmp_path)[0], space) for _ in range(2))
+        next(cancelled)
+        cancelled.close()
+        assert children[0].returncode not in (None, 0)
+        next(killed)
+        children[1].kill()
+        with pytest.raises(mc.MeshCodecError, match="background process failed"):
+            addon("steps").finish(killed)

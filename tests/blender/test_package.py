@@ -1,0 +1,80 @@
+"""The zip, and the names that scripts rely on."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import bpy
+
+from tests.blender.scenes import addon, in_fresh_blender
+
+ARCHIVE = os.environ["MESHCODEC_ZIP"]
+
+
+def operators():
+    return {name: getattr(bpy.ops.meshcodec, name).get_rna_type() for name in dir(bpy.ops.meshcodec)}
+
+
+def own_properties(struct):
+    return [entry for entry in struct.properties if entry.is_runtime and not entry.identifier.startswith("bl_")]
+
+
+def described(entry):
+    if entry.type == "ENUM":
+        default = sorted(entry.default_flag) if entry.is_enum_flag else entry.default
+        return f"{entry.identifier} = {default} of {' '.join(entry.enum_items.keys())}"
+    default = f"{entry.default:g}" if entry.type == "FLOAT" else repr(entry.default)
+    return f"{entry.identifier}: {entry.type.lower()} = {default}"
+
+
+def public_names(scene):
+    groups = {f"bpy.ops.meshcodec.{name}": own_properties(struct) for name, struct in operators().items()}
+    groups["scene.meshcodec"] = own_properties(scene.meshcodec.bl_rna)
+    shown = scene.meshcodec_preview.bl_rna.properties
+    groups["scene.meshcodec_preview"] = [shown[name] for name in ("placement", "show_original", "colors", "exaggerate")]
+    lines, derived = [], addon("settings").OPTIONS  # the codecs' options are pinned with the core's names
+    for name, entries in groups.items():
+        lines += [name, *sorted(f"    {described(entry)}" for entry in entries if entry.identifier not in derived)]
+    return lines
+
+
+def test_operators_and_properties_keep_their_names_and_defaults(scene):
+    """Adding a line to the snapshot is fine. Changing or removing one breaks users' scripts."""
+    assert public_names(scene) == Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
+
+
+def test_everything_has_a_tooltip():
+    structs = [*operators().values(), *(group.bl_rna for group in addon("properties").CLASSES)]
+    entries = [entry for struct in structs for entry in own_properties(struct)]
+    choices = [item for entry in entries if entry.type == "ENUM" for item in entry.enum_items]
+    assert len(entries) > 50
+    assert [each.identifier for each in (*operators().values(), *entries, *choices) if not each.description] == []
+
+
+def test_each_operator_is_one_undo_step():
+    for name in set(operators()) - {"cancel"}:
+        assert "UNDO" in getattr(bpy.ops.meshcodec, name).bl_options
+
+
+def test_blenders_validator_accepts_the_zip():
+    validator = next(Path(bpy.utils.system_resource("SCRIPTS")).rglob("blender_ext.py"))
+    result = subprocess.run([sys.executable, validator, "validate", ARCHIVE], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    wheels = [Path(name).name.split("-")[0] for name in zipfile.ZipFile(ARCHIVE).namelist() if name.endswith(".whl")]
+    assert wheels == ["meshcodec", "scipy", "scipy"]
+
+
+def test_enabling_loads_neither_numpy_nor_scipy_and_disabling_leaves_nothing(tmp_path):
+    script = """
+import sys
+bpy.ops.extensions.package_install_files(filepath=ARCHIVE, repo="user_default", enable_on_install=False)
+sys.modules["numpy"] = sys.modules["scipy"] = None  # so that importing them fails
+bpy.ops.preferences.addon_enable(module="bl_ext.user_default.meshcodec")
+assert dir(bpy.ops.meshcodec) and bpy.context.scene.meshcodec and bpy.types.MESHCODEC_FH_import
+sys.modules["bl_ext.user_default.meshcodec"].unregister()
+assert not dir(bpy.ops.meshcodec) and not hasattr(bpy.context.scene, "meshcodec")
+assert not [name for name in dir(bpy.types) if name.startswith("MESHCODEC")]
+"""
+    in_fresh_blender(f"ARCHIVE = {ARCHIVE!r}\n{script}", tmp_path)
