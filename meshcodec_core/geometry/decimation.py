@@ -39,6 +39,7 @@ class _Graph:
         self.tails, self.heads = self._keys >> 32, self._keys & 0xFFFFFFFF
         self.valence = np.bincount(self.tails, minlength=count)
         self.on_border = np.bincount(self.tails[self._uses == 1], minlength=count) > 0
+        self.spare_edges = self.valence - 3 + self.on_border
 
     def rings(self, vertices: Ints) -> Ints:
         """(n, k) the neighbours of `vertices`, padded with -1."""
@@ -81,11 +82,12 @@ def _removable_set(graph: _Graph, level: int) -> tuple[Ints, Ints]:
     rings = graph.rings(candidates)
     costs = _fan_costs(graph, candidates, rings)
     hubs = rings[np.arange(len(rings)), costs.argmin(1)]
-    priority = np.full(len(graph.valence), -1)
+    priority = np.full(len(graph.valence), -1, np.int64)
     urgency = _WIDEST_RING - np.maximum(graph.valence[candidates], _REGULAR_VALENCE - 1)
     priority[candidates] = np.where(costs.min(1) < _FORBIDDEN, urgency << 32 | scramble(candidates + level), -1)
     chosen = np.flatnonzero(_independent_set(graph, priority)[candidates])
     chosen = chosen[~_repeat_a_diagonal(graph, hubs[chosen], rings[chosen])]
+    chosen = chosen[~_starve_a_vertex(graph, rings[chosen])]
     return candidates[chosen], hubs[chosen]
 
 
@@ -100,8 +102,8 @@ def _fan_costs(graph: _Graph, vertices: Ints, rings: Ints) -> Ints:
     costs = gained * (2 * excess + gained) + (linked * (1 - 2 * excess)[:, None]).sum(2)
 
     keeps_topology = (links == spokes) & (spokes == 2 - graph.on_border[vertices, None])
-    at_least_valence = graph.valence[rings] <= 3 - graph.on_border[rings]
-    return np.where(keeps_topology & ~(linked & at_least_valence[:, None]).any(2), costs, _FORBIDDEN)
+    starves = (linked & (graph.spare_edges[rings] <= 0)[:, None]).any(2)
+    return np.where(keeps_topology & ~starves, costs, _FORBIDDEN)
 
 
 def _independent_set(graph: _Graph, priority: Ints) -> Bools:
@@ -124,13 +126,25 @@ def _repeat_a_diagonal(graph: _Graph, hubs: Ints, rings: Ints) -> Bools:
     """(n,) the fans that would add an edge which an earlier fan adds too."""
     fan, slot = np.nonzero((rings >= 0) & (rings != hubs[:, None]) & (graph.uses(hubs[:, None], rings) == 0))
     a, b = hubs[fan], rings[fan, slot]
-    _, firsts = np.unique(np.minimum(a, b) << 32 | np.maximum(a, b), return_index=True)
-    return np.bincount(np.delete(fan, firsts), minlength=len(hubs)) > 0
+    return _claim_again(fan, np.minimum(a, b) << 32 | np.maximum(a, b), len(rings))
+
+
+def _starve_a_vertex(graph: _Graph, rings: Ints) -> Bools:
+    """(n,) the fans that, together with an earlier one, might leave a vertex too few edges for a surface."""
+    fan, slot = np.nonzero(rings >= 0)
+    members = rings[fan, slot]
+    at_risk = np.bincount(members)[members] > graph.spare_edges[members]
+    return _claim_again(fan[at_risk], members[at_risk], len(rings))
+
+
+def _claim_again(fans: Ints, claims: Ints, count: int) -> Bools:
+    """(count,) the `fans` with one of their `claims` among those made before."""
+    return np.bincount(np.delete(fans, np.unique(claims, return_index=True)[1]), minlength=count) > 0
 
 
 def _fill_holes(triangles: Ints, removed: Ints, hubs: Ints, count: int) -> Ints:
     """Moving a removed vertex onto its hub turns the triangles around it into the fan, and two into lines."""
-    moved = np.arange(count)
+    moved = np.arange(count, dtype=np.int64)
     moved[removed] = hubs
     triangles = moved[triangles]
     return triangles[(triangles != np.roll(triangles, 1, 1)).all(1)]

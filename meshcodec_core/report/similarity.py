@@ -26,7 +26,7 @@ _FLAT = 1e-6  # a variance of motion strength that is no variation
 def similar(query: Animation | FrameSource, candidates: Iterable[Animation | FrameSource]) -> list[tuple[int, float]]:
     """Rank `candidates` by how much they move like `query`: (index, distance), nearest first.
 
-    Meshes, sizes and lengths may differ. A distance is near 0 for the same motion, near 1 for unrelated
+    Meshes, sizes and lengths may differ. A distance is near 0 for the same motion, about 0.5 for unrelated
     motion, and 2 for a candidate of under four frames, which has no curve. One candidate is read at a time.
     """
     if isinstance(candidates, Animation | FrameSource):

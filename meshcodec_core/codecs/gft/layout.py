@@ -95,7 +95,7 @@ def _sizes(labels: Ints, most: int) -> Ints:
 
 def _code_maps(coder: Coder, mesh: Mesh, clusters: int, maps: Ints | None = None) -> Ints:
     """(clusters, vertices) coarse to fine. A label is its rank among its references' labels, or follows in full."""
-    result = np.full((mesh.count + 1, clusters), -1)  # the last row serves absent references
+    result = np.full((mesh.count + 1, clusters), -1, np.int64)  # the last row serves absent references
     for stage in mesh.derived(stages):
         candidates, votes = _by_votes(result[stage.references].swapaxes(1, 2).reshape(-1, stage.references.shape[1]))
         escape = np.maximum((votes > 0).sum(1), 1)

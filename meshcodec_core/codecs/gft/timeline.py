@@ -33,7 +33,7 @@ class Timeline:
 
         runs = _sent_runs(frames, interval)
         self.sent = np.concatenate(runs)
-        frequencies = np.concatenate([(np.arange(len(run)) << 32) // len(run) for run in runs])
+        frequencies = np.concatenate([(np.arange(len(run), dtype=np.int64) << 32) // len(run) for run in runs])
         cosines = block_diag(*(dct(np.eye(len(run)), axis=0, norm="ortho") for run in runs))
         self._matrix = cosines[np.argsort(frequencies, kind="stable")]
         gather = _reflection_onto_first(np.sqrt([len(run) / len(self.sent) for run in runs]))

@@ -13,8 +13,8 @@ class Options(CodecOptions):
         "Predictor",
         "How a vertex is guessed from its neighbours",
         {
-            "rbf": "Radial basis functions: the smallest file",
-            "lsp": "Least squares",
+            "rbf": "Radial basis functions, as the method's authors advise",
+            "lsp": "Least squares: as small a file, or a little smaller",
             "navg": "The average of the neighbours: the quickest",
         },
     )

@@ -33,8 +33,7 @@ class Components:
         self.mean = paths.mean(1)
         paths -= self.mean[:, None]
         self.centred = paths
-        self._singular, self._axes = _trusted_axes(paths)
-        self._complete = len(self._singular) in (0, *paths.shape)
+        self._singular, self._axes = _all_axes(paths)
 
     def step_for(self, tolerance: float) -> float:
         """The step of equation 15, as a file stores it, that leaves an RMS distance error near `tolerance`.
@@ -52,19 +51,21 @@ class Components:
 
     def above(self, floor: float) -> tuple[Floats, Floats]:
         """Descending singular values (R,) that exceed `floor`, and their unit trajectories (R, 3 × frames)."""
-        if not self._complete and floor < _TRUSTED * self._singular[0]:
-            self._add_faint_axes()
         kept = np.count_nonzero(self._singular > floor)
         return self._singular[:kept], self._axes[:kept]
 
-    def _add_faint_axes(self) -> None:
-        rest = self.centred.copy()
-        for _ in range(2):  # the second time removes what rounding left of the first
-            rest -= linalg.matmul(self._axes.T, linalg.matmul(self._axes, rest))
-        singular, axes = _trusted_axes(rest)
-        room = min(rest.shape) - len(self._singular)
-        self._singular, self._axes = np.append(self._singular, singular[:room]), np.vstack([self._axes, axes[:room]])
-        self._complete = True
+
+def _all_axes(paths: Floats) -> tuple[Floats, Floats]:
+    """A second PCA, of what the first leaves, finds the faint directions that the finest tolerances need."""
+    singular, axes = _trusted_axes(paths)
+    missing = min(paths.shape) - len(axes)
+    if not missing:
+        return singular, axes
+    rest = paths.copy()
+    for _ in range(2):  # the second time removes what rounding left of the first
+        rest -= linalg.matmul(axes.T, linalg.matmul(axes, rest))
+    faint, faint_axes = _trusted_axes(rest)
+    return np.append(singular, faint[:missing]), np.vstack([axes, faint_axes[:missing]])
 
 
 def _trusted_axes(paths: Floats) -> tuple[Floats, Floats]:

@@ -22,7 +22,7 @@ from .predictors import BETA_STEPS
 from .refinement import PREDICTORS, Prediction, interpolate
 from .residuals import ResidualCoder
 
-_FIRST_BLOCK = 48  # vertices at least, unless the mesh has fewer
+_SMALLEST_BLOCK = 48  # vertices
 _MOST_BLOCKS = 16
 
 
@@ -35,7 +35,7 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
         basis = Basis.of(components, step)
         features = basis.features(components)
         features /= step
-        residuals = [prediction.encode(stage, features) for stage in mesh.derived(stages)]
+        residuals = [[prediction.encode(stage, features) for stage in block] for block in mesh.derived(_blocks)]
         return Trial(
             lambda: to_positions(basis.paths(features, step)),
             lambda: _write(prediction, step, basis, residuals, mesh),
@@ -44,24 +44,27 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
     return attempt
 
 
-def _blocks(mesh: Mesh) -> Iterator[list[Stage]]:
-    """The stages in groups that are each one entropy-coded stream, and so the places where a payload can be cut."""
-    block: list[Stage] = []
+def _blocks(mesh: Mesh) -> list[list[Stage]]:
+    """The stages, cut and grouped into blocks. Each is one entropy-coded stream, so a payload can end after it."""
+    size = max(_SMALLEST_BLOCK, -(-mesh.count // _MOST_BLOCKS))
+    blocks: list[list[Stage]] = []
+    done = 0
     for stage in mesh.derived(stages):
-        block.append(stage)
-        if sum(len(member.vertices) for member in block) >= max(_FIRST_BLOCK, mesh.count // _MOST_BLOCKS):
-            yield block
-            block = []
-    if block:
-        yield block
+        cuts = range(size - done % size, len(stage.vertices), size)
+        for vertices, references in zip(np.split(stage.vertices, cuts), np.split(stage.references, cuts), strict=True):
+            if done % size == 0:
+                blocks.append([])
+            blocks[-1].append(Stage(vertices, references, stage.extrapolates))
+            done += len(vertices)
+    return blocks
 
 
-def _write(prediction: Prediction, step: float, basis: Basis, residuals: list[Ints], mesh: Mesh) -> bytes:
-    blocks, residual_coder, waiting = [], ResidualCoder(basis.rank, mesh.count), iter(residuals)
-    for block in _blocks(mesh) if basis.rank else []:
+def _write(prediction: Prediction, step: float, basis: Basis, residuals: list[list[Ints]], mesh: Mesh) -> bytes:
+    blocks, residual_coder = [], ResidualCoder(basis.rank, mesh.count)
+    for block, values in zip(mesh.derived(_blocks), residuals, strict=True) if basis.rank else []:
         coder = Encoder()
-        for stage in block:
-            residual_coder.code(coder, stage, next(waiting))
+        for stage, own in zip(block, values, strict=True):
+            residual_coder.code(coder, stage, own)
         blocks.append(coder.finish())
     base = Writer()
     base.uint(PREDICTORS.index(prediction.predictor))
@@ -91,38 +94,40 @@ def _whole_blocks(source: Reader) -> Iterator[bytes]:
 
 
 def _decode_stages(payload: bytes, mesh: Mesh, frames: int, wanted: int) -> tuple[Basis, float, Floats]:
-    """The basis, the step and the features (R, vertices), of which the first `wanted` stages are filled in."""
+    """The basis, the step and the features (R, vertices), filled in for at least the `wanted` coarsest vertices."""
     source = Reader(payload)
     base = Reader(source.block())
     prediction = Prediction(PREDICTORS[base.uint(len(PREDICTORS) - 1)], base.uint(2 * BETA_STEPS - 1, BETA_STEPS))
     step = base.float32()
     basis = Basis.read(base, frames, mesh.count)
     features, residual_coder = np.zeros((basis.rank, mesh.count)), ResidualCoder(basis.rank, mesh.count)
-    done = 0
-    for block, data in zip(_blocks(mesh), [base.rest(), *_whole_blocks(source)], strict=False):
-        if done >= wanted:
+    arrived = iter([base.rest(), *_whole_blocks(source)])
+    for block in mesh.derived(_blocks):
+        if wanted <= 0:
             break
+        wanted -= sum(len(stage.vertices) for stage in block)
+        if (data := next(arrived, None)) is None:
+            for stage in block:
+                interpolate(stage, features)
+            continue
         coder = Decoder(data)
         for stage in block:
             prediction.decode(stage, features, residual_coder.code(coder, stage))
         coder.finish()
-        done += len(block)
-    for stage in mesh.derived(stages)[done:wanted]:
-        interpolate(stage, features)
     return basis, step, features
 
 
 def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
-    basis, step, features = _decode_stages(payload, mesh, frames, len(mesh.derived(stages)))
+    basis, step, features = _decode_stages(payload, mesh, frames, mesh.count)
     return to_positions(basis.paths(features, step))
 
 
 def coarse_mesh(payload: bytes, mesh: Mesh, frames: int, revision: int, share: float) -> tuple[Ints, Ints, Floats]:
-    kept, triangles, wanted = np.ones(mesh.count, bool), mesh.triangles, len(mesh.derived(stages))
+    kept, triangles = np.ones(mesh.count, bool), mesh.triangles
     for level in mesh.derived(decimate):
         if np.count_nonzero(kept) - len(level.removed) < share * mesh.count:
             break
-        kept[level.removed], triangles, wanted = False, level.triangles, wanted - 1
-    basis, step, features = _decode_stages(payload, mesh, frames, wanted)
+        kept[level.removed], triangles = False, level.triangles
     vertices = np.flatnonzero(kept)
+    basis, step, features = _decode_stages(payload, mesh, frames, len(vertices))
     return vertices, vertices.searchsorted(triangles), to_positions(basis.paths(features[:, vertices], step))

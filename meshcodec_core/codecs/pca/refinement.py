@@ -18,8 +18,7 @@ PREDICTORS = ("navg", "lsp", "rbf")
 
 _ROUNDING = 0.44
 _MOST_FITS = 64  # with more components than this, several share one set of weights
-_BATCH = 1024  # vertices whose systems fit in the processor's cache
-_LARGEST = 2.0**44
+_LARGEST = 2.0**44  # beyond any true value; keeps the residual of a wild guess codable
 
 
 @dataclass(frozen=True)
@@ -29,33 +28,29 @@ class Prediction:
     """In units of 1 / `BETA_STEPS`."""
 
     def encode(self, stage: Stage, features: Floats) -> Ints:
-        """Replace the stage's exact features by decoded ones, and return their residuals (R, n)."""
-        exact = features[:, stage.vertices]
-        residuals = np.zeros(exact.shape, np.int64)
+        """Replace the stage's exact features by decoded ones, and return their residuals (R, n), held compactly."""
+        residuals = np.zeros((len(features), len(stage.vertices)), np.int64)
 
-        def correct(rows: slice, columns: slice, guess: Floats) -> Ints:
-            residuals[rows, columns] = quantise(exact[rows, columns] - guess, rounding=_ROUNDING)
-            return residuals[rows, columns]
+        def correct(rows: slice, guess: Floats) -> Ints:
+            residuals[rows] = quantise(features[rows, stage.vertices] - guess, rounding=_ROUNDING)
+            return residuals[rows]
 
         self._run(stage, features, correct)
-        return residuals
+        return residuals.astype(np.min_scalar_type(-1 - int(np.abs(residuals).max(initial=0))))
 
     def decode(self, stage: Stage, features: Floats, residuals: Ints) -> None:
-        self._run(stage, features, lambda rows, columns, _: residuals[rows, columns])
+        self._run(stage, features, lambda rows, _: residuals[rows])
 
-    def _run(self, stage: Stage, features: Floats, correct: Callable[[slice, slice, Floats], Ints]) -> None:
-        for start in range(0, len(stage.vertices), _BATCH):
-            columns = slice(start, start + _BATCH)
-            vertices, references = stage.vertices[columns], np.ascontiguousarray(stage.references[columns].T)
-            weights, learner = self._start(references >= 0, stage.extrapolates)
-            for rows in _component_groups(len(features), _MOST_FITS if learner else 1):
-                around = features[rows].take(references, 1) * (references >= 0)
-                guess = combine(weights, around)
-                decoded = np.clip(guess + correct(rows, columns, guess), -_LARGEST, _LARGEST)
-                features[rows, vertices] = decoded
-                if learner:
-                    learner.learn(around, decoded)
-                    weights = learner.weights()
+    def _run(self, stage: Stage, features: Floats, correct: Callable[[slice, Floats], Ints]) -> None:
+        references = np.ascontiguousarray(stage.references.T)
+        weights, learner = self._start(references >= 0, stage.extrapolates)
+        for rows in _component_groups(len(features), _MOST_FITS if learner else 1):
+            around = features[rows].take(references, 1) * (references >= 0)
+            guess = np.clip(combine(weights, around), -_LARGEST, _LARGEST)
+            features[rows, stage.vertices] = decoded = guess + correct(rows, guess)
+            if learner:
+                learner.learn(around, decoded)
+                weights = learner.weights()
 
     def _start(self, present: Bools, extrapolates: bool) -> tuple[Floats, Predictor | None]:
         """The first weights, and what improves them. RBF cannot extrapolate, so LSP does that for it (section 4)."""
