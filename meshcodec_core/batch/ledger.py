@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from ..atomic import replacing
+from ..formats.common import reading
 from ..formats.outputs import file_stem, make_folder
 from .shots import Shot
 
@@ -43,11 +44,11 @@ class Ledger:
         return output.stem in self._entries
 
     def is_current(self, output: Path, sources: str) -> bool:
-        return self.owns(output) and self._entries[output.stem][1] == fingerprint([output], sources)
+        return self.owns(output) and self._entries[output.stem][1] == _state(output, sources)
 
     def record(self, shot: Shot, output: Path, sources: str | None) -> None:
         """Note that `output` was made from `sources`, or with None only that it is the shot's."""
-        entry = {"shot": self._key(shot), "state": "" if sources is None else fingerprint([output], sources)}
+        entry = {"shot": self._key(shot), "state": "" if sources is None else _state(output, sources)}
         with replacing(self._records / f"{output.stem}.json") as file:
             file.write(json.dumps(entry).encode())
         self._entries[output.stem] = entry["shot"], entry["state"]
@@ -76,6 +77,12 @@ def fingerprint(files: Iterable[Path], settings: object) -> str:
         except OSError:
             states.append(None)
     return hashlib.sha256(ascii(states).encode()).hexdigest()
+
+
+def _state(output: Path, sources: str) -> str:
+    """By content, not time: that notices damage, and a cluster may write the same bytes again after losing a worker."""
+    with reading(output), output.open("rb") as file:
+        return f"{sources} {hashlib.file_digest(file, 'sha256').hexdigest()}"
 
 
 def _descriptions(shot: Shot) -> list[str]:

@@ -3,13 +3,13 @@
 import json
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from ..atomic import replacing
-from ..errors import DamagedFileError, MeshCodecError
+from ..errors import MeshCodecError
 from ..formats.common import AnyPath, warn
 from ..formats.outputs import check_replaceable
 from ..limits import DEFAULT_LIMITS, Limits
@@ -65,9 +65,8 @@ def run_batch(
         try:
             sources = settings.fingerprint(shot)
             if not force and ledger.is_current(output, sources):
-                with suppress(DamagedFileError):  # then it is made again
-                    results[shot] = _described(shot, output, "skipped", Outcome(None), limits)
-                    continue
+                results[shot] = _described(shot, output, "skipped", Outcome(None), limits)
+                continue
             job = settings.job(shot, output, shares_machine=jobs > 1 or executor is not None)
             check_replaceable([output], settings.files(shot), force or ledger.owns(output))
             ledger.record(shot, output, None)

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..limits import Limits
 from .mesh_file import MeshFile, commented_timing, linear_colors, loose_only
 from .obj_lines import Statements
-from .text import Rows
+from .text import SPACE, Rows
 
 NO_MATERIAL = "(null)"
 _SLASH = ord("/")
@@ -46,6 +46,7 @@ class _Obj:
         self._statements, self._limits = statements, limits
         self._lines = {keyword: statements.find(keyword) for keyword in (b"v", b"vt", b"f", b"l")}
         self.texts = {keyword: statements.arguments(self._lines[keyword], keyword) for keyword in (b"vt", b"f", b"l")}
+        self.texts[b"f"] = _without_normals(self.texts[b"f"])
         lines = self._lines[b"v"]
         if not len(lines):
             raise InputError("not an OBJ mesh: it has no vertices" if statements.text.strip() else "the file is empty")
@@ -87,8 +88,8 @@ class _Obj:
         )
 
     def _corners(self, keyword: bytes) -> _Corners:
-        """Each of v, v/vt, v//vn and v/vt/vn is read as numbers; one that follows no slash begins a corner."""
-        lines, text = self._lines[keyword], self.texts[keyword].replace(b"//", b"/0/")
+        """v and v/vt are read as numbers; one that follows no slash begins a corner."""
+        lines, text = self._lines[keyword], self.texts[keyword]
         rows = self._statements.rows(lines, text.replace(b"/", b" "), int)
         begins = np.append(np.frombuffer(text, np.uint8)[rows.offsets - 1] != _SLASH, True)
         firsts = np.flatnonzero(begins[:-1])
@@ -136,6 +137,17 @@ class _Obj:
         names = ["" if name == NO_MATERIAL else name for name in used] + [""] * bool((held < 0).any())
         slots = {name: slot for slot, name in enumerate(dict.fromkeys(names))}
         return {"materials": list(slots), "material_indices": np.array([slots[name] for name in names])[held]}
+
+
+def _without_normals(text: bytes) -> bytes:
+    """v/vt/vn as v/vt. Exporters number the normals anew in each frame, which would hide that the faces are alike."""
+    if b"/" not in text:
+        return text
+    characters = np.frombuffer(text, np.uint8)
+    breaks = np.flatnonzero((characters <= SPACE) | (characters == _SLASH))  # the text opens with one
+    slashes = characters[breaks] == _SLASH
+    kept = ~(slashes & np.roll(slashes, 1))
+    return characters[np.repeat(kept, np.diff(breaks, append=len(text)))].tobytes()
 
 
 def _vertex_colors(rows: Rows) -> Floats | None:

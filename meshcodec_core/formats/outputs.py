@@ -1,7 +1,7 @@
 """Where results may go: never over an input, and never out of their folder because of a name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ..errors import OutputError
@@ -37,15 +37,15 @@ def file_stem(name: str) -> str:
     return f"_{stem}" if _DEVICES.match(stem) else stem or "object"
 
 
-def distinct(names: Iterable[str]) -> list[str]:
-    """`names`, with _2, _3... after those that a file system would take for an earlier one."""
+def distinct(names: Iterable[str], key: Callable[[str], str] = str.casefold) -> list[str]:
+    """`names`, with _2, _3... after those whose `key` an earlier one has. File systems may ignore case."""
     taken: dict[str, str] = {}
     for name in names:
         free, count = name, 1
-        while free.casefold() in taken:
+        while key(free) in taken:
             count += 1
             free = f"{name}_{count}"
-        taken[free.casefold()] = free
+        taken[key(free)] = free
     return list(taken.values())
 
 

@@ -73,15 +73,15 @@ class _Frames:
             )
         if frame not in self._checked:
             if file.surface != self._surface:
-                self._compare(file.mesh(), self._files[frame])
-            if file.open_ended and not self._open_ended:
-                warn(f"{self._files[frame]}: its last line has no end; if it is cut off, its last number is wrong")
+                self._compare(file, self._files[frame])
             self._checked.add(frame)
         return file.positions
 
-    def _compare(self, mesh: Animation, path: Path) -> None:
+    def _compare(self, file: MeshFile, path: Path) -> None:
         """A later frame may leave out any part of the surface, but must not have other faces."""
-        first = self.first
+        mesh, first = file.mesh(), self.first
+        if file.open_ended and len(first.faces) and not len(mesh.faces) and not self._open_ended:
+            raise InputError("it seems to be cut off: it has no faces, and its last line has no end")
         if len(mesh.faces) and mesh.faces != first.faces:
             raise InputError(
                 f"its {len(mesh.faces)} faces are not the {len(first.faces)} of {self._files[0].name}; "

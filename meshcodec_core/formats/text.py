@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..arrays import Ints
 from ..errors import InputError
 from .common import warn
+from .numerals import numbers, words
 
 NEWLINE, SPACE = b"\n "
 _MARKS = {
@@ -21,7 +22,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
-_COMMENT = re.compile(rb"#[^\n]*")
+_COMMENT = re.compile(rb"#(?!IN[DF]|[QS]NAN)[^\n]*")  # 1.#IND is how old Windows programs write NaN
 
 
 def plain_text(data: bytes) -> bytes:
@@ -73,11 +74,9 @@ class Rows:
         if dtype is float and b"," in text and b"." not in text:
             warn("commas in numbers were read as decimal commas")
             text = text.replace(b",", b".")
-        characters = np.frombuffer(b" " + text, np.uint8)
-        ink = characters > SPACE
-        offsets = np.flatnonzero(ink[1:] > ink[:-1])
-        ends = np.searchsorted(offsets, np.flatnonzero(characters == NEWLINE))
-        values = _numbers(text, dtype, len(offsets))
+        offsets, stops = words(text)
+        ends = np.searchsorted(offsets, np.flatnonzero(np.frombuffer(text, np.uint8) == NEWLINE))
+        values = numbers(text, offsets, stops, dtype)
         if values is None:
             raise _not_a_number(text, dtype, line_number)
         counts = np.diff(ends, prepend=0)
@@ -92,24 +91,19 @@ class Rows:
         return found[np.where(columns < self.counts[:, None], self.firsts[:, None] + columns, -1)]
 
 
-def _numbers(text: bytes, dtype: type, count: int) -> NDArray[Any] | None:
-    """None unless all `count` words are numbers. Older numpy stops at a bad word, so a last one proves the end."""
-    try:
-        values = np.fromstring(text + b" 0", np.float64 if dtype is float else np.int64, sep=" ")
-    except (ValueError, DeprecationWarning):
-        return None
-    return values[:-1] if len(values) == count + 1 else None
-
-
 def _not_a_number(text: bytes, dtype: type, line_number: Callable[[int], int]) -> InputError:
-    for row, line in enumerate(text.split(b"\n")):
-        words = line.split()
-        if _numbers(line, dtype, len(words)) is None:
-            word = next((word for word in words if _numbers(word, dtype, 1) is None), line)
-            hint = "; write decimals with a point, and no other commas" if b"," in word or word.count(b".") > 1 else ""
-            kind = "a number" if dtype is float else "an index"
-            return InputError(f"line {line_number(row)}: {word[:30].decode(errors='replace')!r} is not {kind}{hint}")
-    return InputError(f"line {line_number(0)} or a later one holds something that is not a number")
+    """Finds the first bad word by halving."""
+    starts, stops = words(text)
+    low, high = 0, len(starts)
+    while high - low > 1:
+        middle = (low + high) // 2
+        part = text[starts[low] : starts[middle]]
+        low, high = (low, middle) if numbers(part, *words(part), dtype) is None else (middle, high)
+    start, word = (starts[low], text[starts[low] : stops[low]]) if high else (0, text)
+    hint = "; write decimals with a point, and no other commas" if b"," in word or word.count(b".") > 1 else ""
+    kind = "a number" if dtype is float else "an index"
+    line = line_number(text.count(b"\n", 0, start))
+    return InputError(f"line {line}: {word[:30].decode(errors='replace')!r} is not {kind}{hint}")
 
 
 def formatted(row: str, table: NDArray[Any]) -> bytes:

@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
     sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
     suggest_mesh(arguments.inputs, arguments.mesh)
     if len(arguments.inputs) > 1:  # so that --object can tell them apart
-        names = distinct(source.first.name or "object" for source in sources)
+        names = distinct((source.first.name or "object" for source in sources), key=str)
         sources = [
             replace(each, first=each.first.replace(name=name)) for each, name in zip(sources, names, strict=True)
         ]

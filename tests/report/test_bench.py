@@ -1,0 +1,69 @@
+import csv
+import io
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+import meshcodec_core as mc
+from meshcodec_core.report.bench import bench
+from meshcodec_core.report.page import page
+from meshcodec_core.report.tables import csv_text
+from tests.formats.samples import waving
+
+NAME = '=cmd()</title><script src="x">;+1'
+
+
+@pytest.fixture(scope="module")
+def compared():
+    return bench(waving(12, 8, name=NAME), ["hybrid", "wavelet"], points=2, kg_error=1)
+
+
+class Elements(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_numbers_are_those_of_the_real_files(compared):
+    for entry in compared.entries:
+        loss = mc.compare(waving(12, 8), mc.decode(entry.data))
+        assert (entry.run.size, entry.run.loss.kg_error) == (len(entry.data), loss.kg_error)
+        assert [run.target.value for run in entry.curve] == [2, 1, 0.5]
+    assert compared.ranked()[0].run.size == min(entry.run.size for entry in compared.entries)
+
+
+def test_the_page_stands_alone_and_keeps_names_as_text(compared):
+    text = page(compared)
+    elements = Elements(text)
+    assert elements.tags.count("svg") == 4 and elements.tags.count("polyline") == 8
+    assert "script" not in elements.tags and NAME in elements.text
+    assert "//" not in text and "url(" not in text
+
+
+def test_csv_holds_every_run_and_no_formula(compared):
+    rows = list(csv.DictReader(io.StringIO(csv_text(compared))))
+    assert [int(row["size"]) for row in rows if row["at_target"] == "1"] == [
+        len(each.data) for each in compared.entries
+    ]
+    assert len(rows) == 6 and rows[0]["name"] == "'" + NAME.replace(";", ";'")
+
+
+def test_a_target_that_cannot_be_met_is_reported():
+    result = bench(waving(), ["wavelet"], points=0, size=10)
+    assert "nearest" in result.summary()["codecs"][0]["failure"]
+    assert "nearest" in page(result) and "nearest" in csv_text(result)
+
+
+def test_a_page_for_one_frame_without_any_error():
+    shares = []
+    text = page(bench(mc.Animation(np.zeros((1, 1, 3))), ["wavelet"], points=1, progress=shares.append))
+    assert "nan" not in text
+    assert shares == sorted(shares) and shares[-1] == 1
