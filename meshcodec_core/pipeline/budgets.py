@@ -3,7 +3,8 @@
 Still tiles are fitted first, and what they leave goes to the moving ones.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from ..errors import TargetError
 from ..metrics import Extent
@@ -17,9 +18,11 @@ _STILL_PRECISION = 2e-5  # of the diagonal: finer than this, still vertices leav
 
 
 class Budget:
-    """The target of one object, or for `size`, of all. `overhead` is the bytes that are not a tile's."""
+    """The target of one object, or for `size`, of all. `overhead(n)` is how many of n bytes are not a tile's."""
 
-    def __init__(self, target: Target, objects: Sequence[tuple[Layout, Extent]], overhead: int) -> None:
+    def __init__(
+        self, target: Target, objects: Sequence[tuple[Layout, Extent]], overhead: Callable[[float], int]
+    ) -> None:
         self._target, self._overhead = target, overhead
         self._diagonal = max(extent.diagonal for _, extent in objects)
         self._spread = sum(extent.spread for _, extent in objects)
@@ -56,16 +59,18 @@ class Budget:
         if self._target.kind == "kg_error":
             nearest = 100.1 * (needed / self._spread) ** 0.5
         else:
-            nearest = (needed + self._overhead + 1) * (8 / self._samples if self._target.kind == "rate" else 1)
+            needed += 1 + self._overhead(2 * (needed + self._overhead(needed)))  # overhead grows, but slowly
+            nearest = needed * (8 / self._samples if self._target.kind == "rate" else 1)
         raise TargetError(f"{what} cannot reach {self._target}; the nearest is {self._target.rounded_up(nearest)}")
 
-    @property
+    @cached_property
     def _total(self) -> float:
         """The squared error, or the bytes, that all tiles may have."""
         value = min(self._target.value, 1e100)
         if self._target.kind == "kg_error":
             return (value / 100) ** 2 * self._spread
-        return int(value * self._samples / 8 if self._target.kind == "rate" else value) - self._overhead
+        size = int(value * self._samples / 8 if self._target.kind == "rate" else value)
+        return size - self._overhead(size)
 
     @property
     def _still_share(self) -> float:

@@ -128,7 +128,13 @@ def _write(
 
 def _budgets(target: Target, writers: list[ObjectWriter], written: int) -> list[Budget]:
     """Each object's budget. A size is shared by all."""
+
+    def file_overhead(size: float) -> int:
+        return written + sum(writer.bytes_to_come(size) for writer in writers)
+
+    def own_budget(writer: ObjectWriter) -> Budget:
+        return Budget(target, [(writer.layout, writer.extent)], lambda size: writer.layout_bytes)
+
     if target.kind == "size":
-        overhead = written + sum(writer.bytes_to_come(target.value) for writer in writers)
-        return [Budget(target, [(writer.layout, writer.extent) for writer in writers], overhead)] * len(writers)
-    return [Budget(target, [(writer.layout, writer.extent)], writer.layout_bytes) for writer in writers]
+        return [Budget(target, [(writer.layout, writer.extent) for writer in writers], file_overhead)] * len(writers)
+    return [own_budget(writer) for writer in writers]

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+import meshcodec_core as mc
+from meshcodec_core.container.chunks import TILE, ChunkReader
+from tests import shots
+
+
+@pytest.fixture(scope="module")
+def shot():
+    return shots.cloth(8, 60, frame_start=101, frame_step=0.5)
+
+
+@pytest.fixture(scope="module")
+def data(shot):
+    return mc.encode(shot, clip_frames=20)
+
+
+def tile(data, index):
+    return ChunkReader(data).find(TILE, 0, index)[0]
+
+
+def flipped(data, at):
+    return data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :]
+
+
+@pytest.mark.parametrize("frames", [range(1), range(20, 40), range(15, 45), range(59, 60), range(3, 60, 7)])
+def test_some_frames_are_those_of_the_whole(data, frames):
+    some = mc.decode(data, frames=frames)
+    assert np.array_equal(some.positions, mc.decode(data).positions[frames])
+    assert (some.frame_start, some.frame_step) == (101 + frames.start / 2, frames.step / 2)
+
+
+def test_some_frames_read_only_their_clips(data, tmp_path, monkeypatch):
+    (tmp_path / "shot.mcodec").write_bytes(data)
+    read, body = [], ChunkReader.body
+    monkeypatch.setattr(ChunkReader, "body", lambda self, chunk: read.append(chunk) or body(self, chunk))
+    mc.decode(tmp_path / "shot.mcodec", frames=range(25, 35))
+    assert [chunk.tile for chunk in read if chunk.tag == TILE] == [1]
+
+
+@pytest.mark.parametrize("frames", [range(0), range(-1, 3), range(50, 61), range(9, 0, -1), "1-3"])
+def test_frames_outside_the_animation_are_refused(data, frames):
+    with pytest.raises(mc.InputError, match=r"range\(0, 60\)"):
+        mc.decode(data, frames=frames)
+
+
+def test_a_prefix_gives_the_clips_that_it_holds(data):
+    cut = data[: tile(data, 2).offset + 5]
+    with pytest.raises(mc.DamagedFileError, match="cut off in its geometry"):
+        mc.decode(cut)
+    with pytest.warns(mc.MeshCodecWarning, match="frames 40 to 59 .* are lost"):
+        assert np.array_equal(mc.decode(cut, partial=True).positions, mc.decode(data).positions[:40])
+    with pytest.raises(mc.DamagedFileError, match="no clip is left"):
+        mc.decode(data[: tile(data, 0).offset + 5], partial=True)
+
+
+@pytest.mark.parametrize(("clip", "held"), [(0, 20), (1, 19)])
+def test_the_clips_around_a_damaged_one_keep_their_frames(data, clip, held):
+    damaged, expected = flipped(data, tile(data, clip).offset + 30), mc.decode(data).positions
+    lost = f"frames {20 * clip} to {20 * clip + 19}"
+    with pytest.raises(mc.DamagedFileError, match=f"geometry of {lost}"):
+        mc.decode(damaged)
+    expected[20 * clip : 20 * clip + 20] = expected[held]
+    with pytest.warns(mc.MeshCodecWarning, match=lost):
+        assert np.array_equal(mc.decode(damaged, partial=True).positions, expected)
+
+
+def test_damage_to_one_object_or_to_attributes_spares_the_rest():
+    data = mc.encode([shots.cloth(name="lost"), shots.dressed("kept")])
+    file = ChunkReader(data)
+    damaged = flipped(flipped(data, file.find(b"TOPO", 0)[0].offset), file.find(b"ATTR", 1)[0].offset)
+    with pytest.warns(mc.MeshCodecWarning) as caught:
+        (kept,) = mc.decode_all(damaged, partial=True)
+    assert ["UVs" in str(caught[0].message), "topology of 'lost'" in str(caught[1].message)] == [True, True]
+    assert np.array_equal(kept.positions, mc.decode(data, name="kept").positions)
+
+
+@pytest.mark.parametrize("limit", [{"vertices": 63}, {"frames": 59}, {"corners": 9}, {"decoded_bytes": 40_000}])
+def test_limits_can_be_lowered(data, limit):
+    with pytest.raises(mc.LimitError, match=next(iter(limit))):
+        mc.decode(data, limits=mc.Limits(**limit))
+
+
+def test_verify_holds_a_file_against_its_source(shot, data):
+    assert mc.verify(data) == []
+    assert mc.verify(data, shot)[0].max_error == pytest.approx(mc.info(data).objects[0].max_error)
+    moved = shot.positions.copy()
+    moved[33, 7] += 0.01
+    with pytest.raises(mc.MeshCodecError, match="vertex 7 is .* away in frame 33"):
+        mc.verify(data, shot.replace(positions=moved))
+    with pytest.raises(mc.MeshCodecError, match="faces differ"):
+        mc.verify(data, shot.replace(faces=np.array(shot.faces)[::-1]))
+    with pytest.raises(mc.DamagedFileError, match="frames 40 to 59"):
+        mc.verify(flipped(data, tile(data, 2).offset + 30))
