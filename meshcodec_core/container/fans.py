@@ -79,7 +79,7 @@ def rebuild(vertex_count: int, triangles: NDArray[np.bool_], slots: Ints, source
     # One memory holds all that a source can name: rows of BEFORE and of FIRST, blank history, and the pieces.
     memory = np.zeros((2 + HISTORY_PIECES + steps, lanes, 4), np.int32)
     flat, before, first, pieces = memory.ravel(), memory[0], memory[1], memory[2 + HISTORY_PIECES :]
-    visits = 3 if triangles.all() else 4
+    visits = 4 if sources[..., 3].any() or offsets[..., 3].any() else 3
     for step, (reads, writes) in enumerate(zip(*_addresses(slots, sources), strict=True)):
         for visit in range(visits):
             flat[writes[visit]] = vertices = flat.take(reads[visit]) + offsets[step, :, visit]

@@ -2,7 +2,10 @@
 
 Polygons are cut into triangles and quads. Each corner of those is an offset from a recent corner, or from
 the far end of an open edge (`fans`), as the encoder chooses (`face_plan`). LZMA then removes what repeats.
+A plain grid needs none of that: each corner is a step from the one a fixed stride before it.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,6 +19,7 @@ from .face_plan import KIND_OFFSETS, LISTED, plan, visited_slots
 from .fans import LITERAL, SOURCES, from_lanes, rebuild, to_lanes
 
 _LITERAL_REACH = 32
+_STRIDES = (3, 4, 6)  # the corners after which a fan, a grid and a triangulated grid repeat
 
 
 def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
@@ -25,10 +29,7 @@ def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
         out.uint(faces.sizes[0] if uniform else 0)
         if not uniform:
             write_ints(out, faces.sizes - 3)
-        corners, triangles = _pieces(faces.sizes)
-        pieces = faces.corners[corners] + np.int32(1)
-        pieces[triangles, 3] = 0
-        _write_pieces(out, pieces, triangles)
+        out.raw(min([_as_pieces(faces), *_as_strides(faces.corners)], key=len))
     write_edges(out, loose_edges)
     return out.finish()
 
@@ -63,12 +64,25 @@ def _read_faces(source: Reader, vertex_count: int, face_count: int, corner_count
     sizes = np.broadcast_to(size, face_count) if size else read_ints(source, face_count) + 3
     if sizes.min() < 3 or sizes.max() > corner_count or sizes.sum() != corner_count:
         raise DamagedFileError("the face sizes do not add up")
-    records = read_bytes(source, 4 * int(((sizes - 1) // 2).sum())).reshape(-1, 4)
-    corners, triangles = _pieces(sizes)
-    pieces = _read_pieces(source, records, triangles, vertex_count)
-    own = _real_slots(triangles)
-    own[1:, :2] = (corners[1:, 0] != corners[:-1, 0])[:, None]  # a later piece repeats two corners
-    return Faces(sizes, _vertices(pieces[own] - 1, vertex_count))
+    stride = source.uint(max(_STRIDES))
+    corners = _read_strides(source, stride, corner_count) if stride else _read_pieces(source, sizes, vertex_count)
+    return Faces(sizes, _vertices(corners, vertex_count))
+
+
+def _as_strides(corners: Ints) -> Iterator[bytes]:
+    """The corners coded by each stride at which nearly all of them step by one at most."""
+    for stride in _STRIDES:
+        steps = np.concatenate([corners[:stride], corners[stride:] - corners[:-stride]])
+        if np.count_nonzero(np.abs(steps[stride:]) > 1) <= len(steps) // 8:
+            out = Writer()
+            out.uint(stride)
+            write_ints(out, steps)
+            yield out.finish()
+
+
+def _read_strides(source: Reader, stride: int, count: int) -> Ints:
+    steps = np.pad(read_ints(source, count), (0, -count % stride))
+    return steps.reshape(-1, stride).cumsum(0).ravel()[:count]
 
 
 def _pieces(sizes: Ints) -> tuple[Ints, Bools]:
@@ -86,7 +100,10 @@ def _real_slots(triangles: Bools) -> Bools:
     return real
 
 
-def _write_pieces(out: Writer, pieces: Ints, triangles: Bools) -> None:
+def _as_pieces(faces: Faces) -> bytes:
+    corners, triangles = _pieces(faces.sizes)
+    pieces = faces.corners[corners] + np.int32(1)
+    pieces[triangles, 3] = 0
     planned = plan(to_lanes(pieces), to_lanes(triangles), int(pieces.max()))
     starts, operations, offsets = (from_lanes(array, len(pieces)) for array in planned)
     slots = visited_slots(starts, triangles)
@@ -94,12 +111,17 @@ def _write_pieces(out: Writer, pieces: Ints, triangles: Bools) -> None:
     records = operations.copy()
     records[:, 0] |= (starts & 1) << 7
     records[:, 1] |= (starts >> 1) << 7
+    out = Writer()
+    out.uint(0)
     write_bytes(out, records, record_bits=2)
     write_ints(out, offsets[operations & 3 == LISTED])
     _write_literals(out, offsets[(operations == 4 * LITERAL) & _real_slots(triangles)])
+    return out.finish()
 
 
-def _read_pieces(source: Reader, records: Ints, triangles: Bools, vertex_count: int) -> Ints:
+def _read_pieces(source: Reader, sizes: Ints, vertex_count: int) -> Ints:
+    records = read_bytes(source, 4 * int(((sizes - 1) // 2).sum())).reshape(-1, 4)
+    corners, triangles = _pieces(sizes)
     starts, operations = records[:, 0] >> 7 | records[:, 1] >> 7 << 1, records & 127
     if operations.max() >= 4 * SOURCES or records[triangles, 3].any():
         raise DamagedFileError("a face is coded wrongly")
@@ -109,7 +131,10 @@ def _read_pieces(source: Reader, records: Ints, triangles: Bools, vertex_count: 
     literal = (operations == 4 * LITERAL) & _real_slots(triangles)
     offsets[literal] = _read_literals(source, int(literal.sum()))
     arrays = (triangles, visited_slots(starts, triangles), operations >> 2, offsets)
-    return from_lanes(rebuild(vertex_count, *map(to_lanes, arrays)), len(records))
+    pieces = from_lanes(rebuild(vertex_count, *map(to_lanes, arrays)), len(records))
+    own = _real_slots(triangles)
+    own[1:, :2] = (corners[1:, 0] != corners[:-1, 0])[:, None]  # a polygon's later pieces repeat two corners
+    return pieces[own] - 1
 
 
 def _write_literals(out: Writer, literals: Ints) -> None:
