@@ -14,7 +14,7 @@ from .notation import figure, printable
 PALETTE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#882255"
 """Mostly Okabe and Ito's, which colour-blind readers can tell apart."""
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 600, 76, 580, 44, 304
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 600, 86, 580, 44, 304
 _INK, _FAINT, _GRID = "#1c2430", "#5b6675", "#e4e8ee"
 _MOST_MARKERS = 24
 _LETTER_WIDTH = 7.2
