@@ -59,7 +59,8 @@ def _loop(residuals: Residuals, graph: Graph, effort: Effort, exact: Floats | No
     tree, (rank, count) = graph.tree, residuals.symbols.shape
     kriging, decoded, result = Kriging(tree), np.zeros((rank, count + 1)), np.empty((rank, count))
     nothing = np.zeros(count)
-    weights = kriging.refit(graph.guides, nothing, nothing, gain=1 / len(graph.guides))
+    weights = kriging.weights
+    kriging.learn(graph.guides, nothing, nothing, gain=1 / len(graph.guides))
     for index, group in enumerate(groups_of(rank, effort)):
         symbols, target = residuals.symbols[group], None
         filtered = effort.hints and group.start >= SHAPE
@@ -80,12 +81,13 @@ def _loop(residuals: Residuals, graph: Graph, effort: Effort, exact: Floats | No
         if group.stop == rank:
             break
         if group.stop < SHAPE:
-            weights = kriging.refit(decoded[group], steps**2, nothing)
+            kriging.learn(decoded[group], steps**2, nothing)
         elif group.stop == SHAPE:  # the shape is whitened as one, to keep its proportions, and displaces the guides
-            weights = kriging.refit(decoded[:SHAPE], steps**2, nothing, keep=0.1, gain=3)
+            kriging.forget(keep=0.1)
+            kriging.learn(decoded[:SHAPE], steps**2, nothing, gain=3)
         else:
             missed = (np.square(symbols, dtype=np.float64).mean(0) + 0.05) * steps**2
-            weights = kriging.refit(decoded[group], steps**2, missed)
+            kriging.learn(decoded[group], steps**2, missed, only=np.flatnonzero(symbols.any(0)))
     return result
 
 
