@@ -1,13 +1,11 @@
 """The animations that a command's arguments name."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 from .. import formats
 from ..animation import FrameSource
-from ..arrays import Floats
 from ..errors import InputError
 from ..files import is_compressed, open_frames
 from ..formats.common import warn
@@ -50,14 +48,3 @@ def suggest_mesh(paths: list[str], mesh: str | None) -> None:
     for path in paths:
         if mesh is None and formats.is_point_cache(path):
             warn(f"{path} has no faces, so it is compressed as points; --mesh makes it smaller")
-
-
-def reporting(source: FrameSource, progress: Callable[[float], None], done: int = 0, of: int = 1) -> FrameSource:
-    """`source`, telling how far it has been read, as one `of` several that follows `done` others."""
-
-    def read(start: int, stop: int) -> Floats:
-        block = source.read(start, stop)
-        progress((done + stop / source.frame_count) / of)
-        return block
-
-    return replace(source, read=read)

@@ -90,7 +90,7 @@ def verify(
     comparisons, count = [], len(readers)
     while readers:
         reader = readers.pop(0)  # and with it the clip that it keeps
-        decoded = _reporting(source_of(reader), reader.owner, count, progress or (lambda share: None))
+        decoded = reporting(source_of(reader), progress or (lambda share: None), reader.owner, count)
         if sources:
             comparisons.append(_compared(reader, sources[reader.owner], decoded))
         else:
@@ -114,7 +114,9 @@ def _described(reader: ObjectReader, geometry_bytes: int) -> ObjectInfo:
     )
 
 
-def _reporting(source: FrameSource, done: int, count: int, progress: Callable[[float], None]) -> FrameSource:
+def reporting(source: FrameSource, progress: Callable[[float], None], done: int = 0, count: int = 1) -> FrameSource:
+    """`source`, telling how far it has been read, as one of `count` that follows `done` others."""
+
     def read(start: int, stop: int) -> Floats:
         block = source.read(start, stop)
         progress((done + stop / source.frame_count) / count)

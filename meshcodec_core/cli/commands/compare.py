@@ -1,10 +1,11 @@
 from argparse import Namespace
 
 from ...metrics import compare
+from ...pipeline.inspection import reporting
 from ...report.notation import figure
 from ..console import progress_display, show, table
 from ..flags import limits_of
-from ..inputs import one_object, reporting
+from ..inputs import one_object
 
 
 def run(arguments: Namespace) -> None:

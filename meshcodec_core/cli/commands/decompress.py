@@ -7,12 +7,12 @@ from ...errors import InputError
 from ...files import is_compressed, save
 from ...formats.outputs import check_replaceable, distinct, file_stem
 from ...pipeline.decoding import open_object, open_objects
-from ...pipeline.inspection import info
+from ...pipeline.inspection import info, reporting
 from ...pipeline.views import coarse_mesh
 from ...report.notation import counted
 from ..console import progress_display, show
 from ..flags import limits_of
-from ..inputs import by_name, reporting
+from ..inputs import by_name
 
 
 def run(arguments: Namespace) -> None:

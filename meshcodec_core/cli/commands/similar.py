@@ -1,11 +1,11 @@
 from argparse import Namespace
 
 from ...files import open_frames
+from ...pipeline.inspection import reporting
 from ...report.notation import figure
 from ...report.similarity import similar
 from ..console import progress_display, show, table
 from ..flags import limits_of
-from ..inputs import reporting
 
 
 def run(arguments: Namespace) -> None:
