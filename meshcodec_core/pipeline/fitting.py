@@ -122,7 +122,8 @@ class _Fitter:
 
         def attempt(tolerance: float) -> tuple[float, Trial]:
             trial = self._trial(tolerance)
-            squared = squared_distances(self._job.positions, self._box.outside(self._seamed(trial.positions())[0]))
+            self._add_seams(decoded := trial.positions())
+            squared = squared_distances(self._job.positions, self._box.outside(decoded))
             return math.sqrt(self._weighted(squared) / total) * (1 + _MARGIN / 4), trial
 
         guess = rms / self._box.scale * (2 if self._job.codec.bounded else 1)
@@ -131,8 +132,9 @@ class _Fitter:
     def with_bytes(self, total: float, finest: float) -> Fitted:
         def attempt(tolerance: float) -> tuple[float, Trial]:
             trial = self._trial(tolerance)
-            seams = self._seamed(self._coded(trial).unfixed(*self._shape))[1] if any(self._job.cuts) else b""
-            return (len(self._coded(trial).to_bytes()) + len(join_fixes(seams, b""))) / max(total, 1), trial
+            seams = self._add_seams(trial.positions()) if any(self._job.cuts) else b""
+            slack = len(seams) // 100 + 4 if seams else 0  # the real decode rounds otherwise, and so may its seams
+            return (len(self._coded(trial).to_bytes()) + len(join_fixes(seams, b"")) + slack) / max(total, 1), trial
 
         finest = max(finest, self._rounding / 16) / self._box.scale
         return self._finished(just_under(attempt, guess=1e-3, power=-0.6, finest=finest))
@@ -169,10 +171,11 @@ class _Fitter:
     def _coded(self, trial: Trial) -> CodedTile:
         return CodedTile(self._job.codec.name, self._job.codec.revision, self._box, trial.payload)
 
-    def _seamed(self, decoded: Floats) -> tuple[Floats, bytes]:
+    def _add_seams(self, decoded: Floats) -> bytes:
+        """Changes `decoded` as the bytes that it returns will."""
         seams = encode_seams(self._unit, decoded, self._job.mesh, self._job.cuts)
         apply_seams(seams, self._job.mesh, decoded)
-        return decoded, seams
+        return seams
 
     def _finished(self, trial: Trial, bound: float | None = None) -> Fitted:
         """Decode the trial's bytes as a reader will, and add the fixes that this result needs."""
@@ -182,8 +185,8 @@ class _Fitter:
             base_size += self._job.codec.implementation.base_size(trial.payload) - len(trial.payload)
         del trial, self._analysis  # free their memory
         coded = CodedTile.from_bytes(tile)
-        decoded, seams = self._seamed(coded.unfixed(*self._shape))
-        corrections = b""
+        decoded = coded.unfixed(*self._shape)
+        seams, corrections = self._add_seams(decoded), b""
         if bound is not None:
             corrections = encode_corrections(self._unit, decoded, squared_distances(self._unit, decoded), bound)
             apply_corrections(corrections, decoded)

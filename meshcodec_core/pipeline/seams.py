@@ -24,19 +24,20 @@ def encode_seams(original: Floats, decoded: Floats, mesh: Mesh, cuts: tuple[bool
     frames = len(original)
     if frames < 2 or not any(cuts):
         return b""
-    before = np.arange(0, frames - 1, max(1, frames // 32))
-    errors = original[before] - decoded[before]
-    jumps = _rms(original[before + 1] - decoded[before + 1] - errors)
-    jump = max(float(np.median(jumps)), _LEAST_JUMP * float(_rms(errors).mean()), 2.0**-40)
-    ends = original[[0, -1]] - decoded[[0, -1]]
+    pairs = np.arange(0, frames - 1, max(1, frames // 32)) + np.array([[0], [1]])
+    errors, ends = (original[some] - decoded[some] for some in (pairs, [0, -1]))
+    jump = _usual_jump(errors)
     fades = [
         min(math.ceil(2 * size / jump), frames - 1) if cut and size > jump else 0
         for cut, size in zip(cuts, _rms(ends).tolist(), strict=True)
     ]
     if not any(fades):
         return b""
+    for fade, error, distances in zip(fades, ends, (pairs, frames - 1 - pairs), strict=True):
+        if fade:  # taking out a steady drift can calm the whole clip, and then the cuts must be as calm
+            errors -= np.maximum(1 - distances / fade, 0)[..., None, None] * error
     out, coder = Writer(), Encoder()
-    step = out.float32(2 * jump)  # leaves an RMS distance of `jump` at either side of the cut
+    step = out.float32(2 * min(jump, _usual_jump(errors)))  # leaves an RMS distance of half a step at the cut
     for fade, error in zip(fades, ends, strict=True):
         out.uint(fade)
         if fade:
@@ -57,6 +58,11 @@ def apply_seams(data: bytes, mesh: Mesh, decoded: Floats) -> None:
             for frame in range(fade):
                 frames[frame] += (1 - frame / fade) * correction
     coder.finish()
+
+
+def _usual_jump(errors: Floats) -> float:
+    """`errors` is (2, n, vertices, 3): some frames, and those that follow them."""
+    return max(float(np.median(_rms(errors[1] - errors[0]))), _LEAST_JUMP * float(_rms(errors[0]).mean()), 2.0**-40)
 
 
 def _rms(errors: Floats) -> Floats:

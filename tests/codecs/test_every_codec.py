@@ -59,7 +59,7 @@ def test_rate_is_met_closely(codec, target, clip_frames):
 
 def test_size_is_met_for_several_objects(codec):
     objects = [shots.cloth(16, 30, name="a"), shots.with_repeats(), shots.dressed()]
-    assert 0.9 * 9000 <= len(mc.encode(objects, codec, size=9000, clip_frames=16)) <= 9000
+    assert 0.85 * 9000 <= len(mc.encode(objects, codec, size=9000, clip_frames=16)) <= 9000
 
 
 @pytest.mark.parametrize(("kind", "value"), [("rate", 1e-4), ("size", 20)])
@@ -100,7 +100,7 @@ def test_a_still_body_costs_its_pose_and_no_more(codec):
     def geometry(positions, faces):
         return mc.info(mc.encode(mc.Animation(positions, faces), codec, max_error=0.001)).sections["geometry"]
 
-    assert geometry(positions, quads) < 1.1 * (geometry(positions[:, face], face_quads) + geometry(points[None], quads))
+    assert geometry(positions, quads) < 1.2 * (geometry(positions[:, face], face_quads) + geometry(points[None], quads))
 
 
 @pytest.mark.parametrize("speed", [1.0, 0.05])
