@@ -1,0 +1,1 @@
+"""Sizes, times and memory. See docs/benchmarks.md."""

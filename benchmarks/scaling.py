@@ -1,0 +1,96 @@
+"""Long and large caches through the command: peak memory, and how time grows. Needs about 4 GB of disk.
+
+python -m benchmarks.scaling [CODEC]
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import meshcodec_core as mc
+from meshcodec_core.arrays import Floats
+
+from .common import print_table
+
+_SHOTS = (  # columns, rows, frames
+    (400, 250, 100),
+    (400, 250, 1000),
+    (400, 250, 50),
+    (1000, 1000, 50),
+)
+
+
+def sheet(columns: int, rows: int, frames: int) -> mc.FrameSource:
+    """A grid under 24 travelling waves, from long and slow to short and quick."""
+    row, column = np.divmod(np.arange(columns * rows), columns)
+    rest = np.stack([column / columns, row / columns, 0 * row], 1)
+    corner = np.flatnonzero((column < columns - 1) & (row < rows - 1))
+    rng = np.random.default_rng(0)
+    numbers = np.geomspace(3, 90, 24)
+    phases = rest[:, :2] @ (rng.normal(size=(2, 24)) * numbers)
+    shapes = np.hstack([np.sin(phases), np.cos(phases)]).astype(np.float32)
+    amplitudes = np.tile(rng.normal(size=(24, 3)) * [0.1, 0.1, 0.4] * numbers[:, None] ** -1.5, (2, 1))
+
+    def read(start: int, stop: int) -> Floats:
+        angles = np.arange(start, stop)[:, None] * 0.04 * np.sqrt(numbers)
+        weights = np.hstack([np.cos(angles), np.sin(angles)])[:, :, None] * amplitudes
+        return (rest + shapes @ weights.astype(np.float32)).astype(np.float32)
+
+    return mc.FrameSource(mc.Animation(read(0, 1), corner[:, None] + [0, 1, columns + 1, columns]), frames, read)
+
+
+def command(*arguments: str | Path) -> tuple[str, float, float]:
+    """Its output, seconds and peak megabytes."""
+    start = time.perf_counter()
+    child = subprocess.Popen([sys.executable, "-m", "meshcodec_core", *arguments], stdout=subprocess.PIPE, text=True)
+    assert child.stdout
+    output = child.stdout.read()
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"meshcodec {arguments[0]} failed")
+    return output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
+
+
+def rows_for(codec: str, seconds: list[tuple[float, float]]) -> Iterator[list[object]]:
+    for shape in _SHOTS:
+        with tempfile.TemporaryDirectory() as folder:
+            cache, mesh, packed, unpacked = (Path(folder, n) for n in ("in.pc2", "in.npz", "out.mcodec", "out.pc2"))
+            # A child inherits its parent's peak memory, so this process stays small and has another write the input.
+            subprocess.run([sys.executable, "-m", __spec__.name, "--write", folder, *map(str, shape)], check=True)
+            _, *encoding = command(
+                "compress", cache, "--mesh", mesh, "-o", packed, "--codec", codec, "--max-error=1e-3"
+            )
+            _, *decoding = command("decompress", packed, "-o", unpacked)
+            error = json.loads(command("compare", cache, unpacked, "--json")[0])["max_error"]
+            ten_frames = command("decompress", packed, "--frames", "30:40", "-o", Path(folder, "ten.pc2"))[1]
+            seconds.append((encoding[0], decoding[0]))
+            sizes = [path.stat().st_size / 1e6 for path in (cache, packed)]
+            yield [f"{shape[0] * shape[1]:,} × {shape[2]:,}", *sizes, error / 1e-3, *encoding, *decoding, ten_frames]
+
+
+def write(folder: str, *shape: str) -> None:
+    source = sheet(*map(int, shape))
+    mc.save(source, Path(folder, "in.pc2"))
+    mc.save(source.first, Path(folder, "in.npz"))
+
+
+def main(codec: str = "kriging") -> None:
+    header = ["vertices × frames", "PC2 MB", "file MB", "error ÷ bound", "compress s", "peak MB"]
+    seconds: list[tuple[float, float]] = []
+    print_table(codec, [*header, "decompress s", "peak MB", "10 frames s"], rows_for(codec, seconds))
+    for what, small, large in (("frames", *seconds[:2]), ("vertices", *seconds[2:])):
+        print(f"\nTen times the {what}: {large[0] / small[0]:.1f} times to compress, {large[1] / small[1]:.1f} back.")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--write"]:
+        write(*sys.argv[2:])
+    else:
+        main(*sys.argv[1:])
