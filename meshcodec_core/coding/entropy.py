@@ -19,13 +19,15 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Ints
+from ..errors import DamagedFileError
 from . import rans
 from .binary import Reader, Writer
 from .bits import BitReader, pack_bits
 from .models import MAGNITUDE_BITS, TOKEN_FLOORS, TOKEN_WIDTHS, Model, Statistics, tokens_of
 
-_BYTES_PER_LANE = 800  # a lane wastes about 4 bytes: 0.5%
-_MOST_STEPS = 6000  # but a step takes about 10 µs, so long, cheap streams get more lanes than that
+# More lanes mean fewer steps, of about 10 µs each. But a lane wastes 4 bytes, or 1 if it carries cargo.
+_BYTES_PER_WASTED_BYTE = 200
+_MOST_STEPS = 6000
 
 
 class _Stream:
@@ -73,10 +75,11 @@ class Encoder:
         """Write an array that needs no contexts, with a model of its own."""
         self.code(Model(signed=signed), np.zeros(values.shape, np.int32), values)
 
-    def finish(self) -> bytes:
-        if not self._batches:
+    def finish(self, cargo: bytes = b"") -> bytes:
+        """The stream. `cargo` is any bytes that the reader needs only afterwards; they fill the lanes' idle bits."""
+        if not (self._batches or cargo):
             return b""
-        stream = _Stream(1 + max(int(tokens.max()) for _, _, tokens in self._batches))
+        stream = _Stream(1 + max((int(tokens.max()) for _, _, tokens in self._batches), default=0))
         runs, bits, symbols = [], 0.0, 0
         for model, contexts, tokens in self._batches:
             for run, statistics in stream.runs(model, len(tokens)):
@@ -87,23 +90,34 @@ class Encoder:
                 statistics.learn(entries)
                 bits += rans.SLOT_BITS * len(entries) - np.log2(frequencies.astype(np.float32)).sum()
             symbols += len(tokens)
-        raw = pack_bits(*(np.concatenate(column) for column in zip(*self._raw, strict=True)))
-        wanted = max((bits / 8 + len(raw)) / _BYTES_PER_LANE, symbols / _MOST_STEPS, math.sqrt(symbols) / 16)
-        lanes = min(math.ceil(wanted), rans.MAX_LANES)
+        raw = pack_bits(*(np.concatenate(column) for column in zip(*self._raw, strict=True))) if self._raw else b""
+        lanes = _lane_count(symbols, bits / 8 + len(raw), len(cargo))
         out = Writer()
-        out.uint(stream.tokens)
+        out.uint(2 * stream.tokens + bool(cargo))
         out.uint(lanes)
+        if cargo:
+            out.uint(len(cargo))
+            out.raw(cargo[rans.CARGO_BYTES * lanes :])
         out.block(raw)
-        out.raw(rans.encode(runs, lanes))
+        out.raw(rans.encode(runs, lanes, cargo[: rans.CARGO_BYTES * lanes]))
         return out.finish()
+
+
+def _lane_count(symbols: int, size: float, cargo: int) -> int:
+    def affordable(waste: int) -> float:
+        return max((size + cargo) / _BYTES_PER_WASTED_BYTE, 4 * symbols / _MOST_STEPS, math.sqrt(symbols)) / waste
+
+    return min(math.ceil(max(affordable(4), min(affordable(1), cargo // rans.CARGO_BYTES), 1)), rans.MAX_LANES)
 
 
 class Decoder:
     def __init__(self, data: bytes) -> None:
         """`data` is exactly what `Encoder.finish` gave."""
-        source = Reader(data or b"\x01\x01\x00" + rans.encode([], 1))
-        self._stream = _Stream(source.uint(len(TOKEN_WIDTHS), least=1))
-        lanes = source.uint(rans.MAX_LANES, least=1)
+        source = Reader(data or b"\x02\x01\x00" + rans.encode([], 1))
+        tokens, laden = divmod(source.uint(2 * len(TOKEN_WIDTHS) + 1, least=2), 2)
+        self._stream, lanes = _Stream(tokens), source.uint(rans.MAX_LANES, least=1)
+        self._cargo_size = source.uint() if laden else 0
+        self._cargo_rest = source.raw(max(self._cargo_size - rans.CARGO_BYTES * lanes, 0))
         self._raw = BitReader(source.block())
         self._rans = rans.Decoder(source.rest(), lanes)
 
@@ -116,7 +130,7 @@ class Decoder:
             tokens[run] = entries - flat[run] * self._stream.tokens
             statistics.learn(entries)
         used = (tokens > 0).nonzero()[0]
-        floors, widths = TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
+        floors, widths = TOKEN_FLOORS[nonzero := tokens[used]], TOKEN_WIDTHS[nonzero]
         if model.signed:
             fields = self._raw.read(widths + 1)
             tokens[used] = (floors + (fields >> 1)) * (1 - 2 * (fields & 1))
@@ -128,9 +142,12 @@ class Decoder:
         """Read what `Encoder.write` wrote."""
         return self.code(Model(signed=signed), np.zeros(shape, np.int64))
 
-    def finish(self) -> None:
-        """Check that the stream ends here, which damaged ones hardly ever do."""
-        self._rans.finish()
+    def finish(self) -> bytes:
+        """Check that the stream ends here, which damaged ones hardly ever do, and return its cargo."""
+        carried = self._rans.finish()
+        if any(carried[self._cargo_size :]):
+            raise DamagedFileError("the coded data is inconsistent")
+        return carried[: self._cargo_size] + self._cargo_rest
 
 
 Coder: TypeAlias = Encoder | Decoder

@@ -26,6 +26,7 @@ _SCALE_EDGES = np.array(
     [1, 2, 3] + [third << octave for octave in range(12) for third in (4, 5, 6)] + [1 << n for n in range(14, 30)]
 )
 SCALES = len(_SCALE_EDGES) + 1
+_SMALL_SCALES = _SCALE_EDGES.searchsorted(np.arange(1 << 15), "right")  # looking up is ten times quicker
 
 _COUNT = 256  # what one observed token adds
 _MEMORY = 8192 * _COUNT  # a context's counts are scaled down to this sum, so that old ones fade
@@ -46,6 +47,8 @@ class Model:
 
 def scale_context(expected: Ints) -> Ints:
     """The context, below `SCALES`, for values whose mean magnitude is about `expected` / `UNIT`."""
+    if expected.max(initial=0) < len(_SMALL_SCALES):
+        return _SMALL_SCALES.take(expected, mode="clip")
     return _SCALE_EDGES.searchsorted(expected, "right")
 
 
@@ -83,7 +86,7 @@ class Statistics:
         self.ends: Ints = self.frequencies.cumsum()
         self._counts = 1 + (counts - 1) * np.minimum(totals, _MEMORY) // totals
         self._pending: list[Ints] = []
-        self.room = min(max(_SHORTEST_RUN, self._seen // 8), _LONGEST_RUN)
+        self.room = min(max(_SHORTEST_RUN, self._seen // 4), _LONGEST_RUN)
         """How many more symbols these tables serve."""
 
 

@@ -26,6 +26,7 @@ _RIVALS = 5  # a vertex is not peeled together with so many of its nearest
 _DONORS = 3  # a list is refilled from those of so many of its entries
 _SPARED = 5  # one in so many vertices, the least crowded, sits each level out
 _ROUNDS = 3
+_FEW = 24  # with fewer than so many vertices for each rival there are fewer rivals, to save on tiny levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,7 @@ def _refilled(lists: Ints, rows: Ints, donors: Ints) -> Ints:
 
 def _independent_set(lists: Ints, alive: Ints, luck: Ints) -> Bools:
     """(alive,) the vertices to peel next. Empty once none has a neighbour. `luck` breaks the ties."""
+    rivals = min(_RIVALS, 1 + len(alive) // _FEW)
     own = np.ascontiguousarray(lists.take(alive, 0)[:, :_RIVALS].T, np.int64)
     crowd = (own[:_CROWD] >> 16).sum(0) << 32 | luck[alive]
     undecided = own[0] != int(_NONE)
@@ -108,7 +110,7 @@ def _independent_set(lists: Ints, alive: Ints, luck: Ints) -> Bools:
         undecided &= crowd <= ranked[len(ranked) - 1 - len(ranked) // _SPARED]
     row = np.full(len(lists), -1)
     row[alive] = np.arange(len(alive))
-    a, b = np.tile(np.arange(len(alive)), _RIVALS), row.take(own.ravel() & 0xFFFF, mode="clip")
+    a, b = np.tile(np.arange(len(alive)), rivals), row.take(own[:rivals].ravel() & 0xFFFF, mode="clip")
     ahead = crowd[a] < crowd[b]
     first, second = np.where(ahead, a, b), np.where(ahead, b, a)
     contested, chosen = b >= 0, np.zeros(len(alive), bool)

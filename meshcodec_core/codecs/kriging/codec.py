@@ -106,16 +106,16 @@ def _positions(clip: _Clip, paths: Floats, decoded: Floats) -> Floats:
 
 def _write(clip: _Clip) -> bytes:
     rank, frames = len(clip.residuals.symbols), clip.basis.symbols.shape[2]
-    out, coder = Writer(), Encoder()
+    out, coder, basis_coder = Writer(), Encoder(), Encoder()
     for number in (list(EFFORTS).index(clip.effort), rank, clip.basis.blocks, bool(clip.cells.size)):
         out.uint(number)
     out.float32(clip.step)
     coder.write(np.diff(clip.cells, prepend=0))
-    code_basis(coder, rank, frames, clip.basis.blocks, clip.basis.symbols)
     coder.write(clip.residuals.slopes, signed=False)
     coder.write(np.diff(clip.residuals.gains, axis=0, prepend=0))
     code_symbols(coder, clip.graph.tree, rank, clip.residuals.symbols)
-    out.raw(coder.finish())
+    code_basis(basis_coder, rank, frames, clip.basis.blocks, clip.basis.symbols)
+    out.raw(coder.finish(cargo=basis_coder.finish()))
     return out.finish()
 
 
@@ -128,9 +128,10 @@ def _read(payload: bytes, mesh: Mesh, frames: int) -> _Clip:
     if (cells >> MOST_CELL_BITS).any():
         raise DamagedFileError("a cell is outside the grid")
     graph = graph_of(mesh, cells, EFFORTS[effort].neighbours)
-    basis = code_basis(coder, rank, frames, blocks)
     groups = len(groups_of(rank, EFFORTS[effort]))
     slopes, gains = coder.read(groups, signed=False), coder.read((groups, HINTS)).cumsum(0)
     symbols = code_symbols(coder, graph.tree, rank)
-    coder.finish()
+    basis_coder = Decoder(coder.finish())
+    basis = code_basis(basis_coder, rank, frames, blocks)
+    basis_coder.finish()
     return _Clip(effort, step, cells, graph, basis, Residuals(symbols, slopes, gains))

@@ -14,7 +14,7 @@ from ...arrays import Floats, Ints
 from ...coding.quantise import quantise
 from ...geometry.hierarchy import Hierarchy
 from .efforts import Effort
-from .filters import HINTS, denoised, hints, prediction_matrix
+from .filters import HINTS, Hints, denoising, prediction_matrix
 from .graph import Graph
 from .weights import Kriging
 
@@ -22,7 +22,9 @@ SHAPE = 3
 """The first components are, roughly, the three coordinates of the mean shape."""
 _WIDEST_GROUP = 64
 _SLOPE_UNIT, _GAIN_UNIT = 64, 64
+_LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.27
 _FINEST_STEP = 0.08
+_SHAPE_GAIN = 3
 _ROUNDING, _SHAPE_ROUNDING = 0.38, 0.46
 
 
@@ -57,43 +59,50 @@ def restored(residuals: Residuals, graph: Graph, effort: Effort) -> Floats:
 
 def _loop(residuals: Residuals, graph: Graph, effort: Effort, exact: Floats | None) -> Floats:
     tree, (rank, count) = graph.tree, residuals.symbols.shape
-    kriging, decoded, result = Kriging(tree), np.zeros((rank, count + 1)), np.empty((rank, count))
-    nothing = np.zeros(count)
-    weights = kriging.weights
-    kriging.learn(graph.guides, nothing, nothing, gain=1 / len(graph.guides))
+    decoded, result, unknown = np.zeros((rank, count + 1)), np.empty((rank, count)), np.zeros(count)
+    kriging = Kriging(tree, effort.shape_neighbours)
+    kriging.learn(graph.guides, unknown, unknown, gain=1 / len(graph.guides))
     for index, group in enumerate(groups_of(rank, effort)):
         symbols, target = residuals.symbols[group], None
-        filtered = effort.hints and group.start >= SHAPE
-        matrix = prediction_matrix(weights, tree.near) if filtered or exact is not None else None
+        filtered = effort.filters and group.start >= SHAPE
+        matrix: Any = prediction_matrix(kriging.weights, kriging.near) if filtered or exact is not None else None
         if exact is not None:
-            residuals.slopes[index] = _slope_for(exact[group], matrix)
+            residuals.slopes[index], target = _aim(exact[group], matrix, tree, effort.denoising if filtered else None)
         steps = _steps(tree, int(residuals.slopes[index]))
-        if exact is not None:
-            target = denoised(exact[group], matrix, steps, *effort.denoising) if filtered else exact[group]
         rounding = _ROUNDING if group.start >= SHAPE else _SHAPE_ROUNDING
-        _descend(tree, weights, steps, symbols, decoded[group], target, rounding)
+        _descend(tree, kriging, steps, symbols, decoded[group], target, rounding)
         result[group] = decoded[group, :count]
         if filtered:
-            directions = hints(symbols, matrix, steps)
+            hints = Hints(symbols, matrix, steps)
             if exact is not None:
-                residuals.gains[index] = _gains_for(exact[group] - result[group], directions)
-            result[group] += np.einsum("h,hcv->cv", residuals.gains[index] / _GAIN_UNIT, directions)
+                residuals.gains[index] = quantise(hints.best_gains((exact[group] - result[group]).T) * _GAIN_UNIT)
+            result[group] += hints.mixed(residuals.gains[index] / _GAIN_UNIT).T
         if group.stop == rank:
             break
         if group.stop < SHAPE:
-            kriging.learn(decoded[group], steps**2, nothing)
-        elif group.stop == SHAPE:  # the shape is whitened as one, to keep its proportions, and displaces the guides
-            kriging.forget(keep=0.1)
-            kriging.learn(decoded[:SHAPE], steps**2, nothing, gain=3)
-        else:
+            kriging.learn(decoded[group], steps**2, unknown)
+        elif group.stop == SHAPE:  # the shape replaces the guides, and is whitened as one to keep its proportions
+            kriging = Kriging(tree, effort.neighbours)
+            kriging.learn(decoded[:SHAPE], steps**2, unknown, gain=_SHAPE_GAIN)
+        else:  # a vertex that came out as predicted has nothing to learn
             missed = (np.square(symbols, dtype=np.float64).mean(0) + 0.05) * steps**2
             kriging.learn(decoded[group], steps**2, missed, only=np.flatnonzero(symbols.any(0)))
     return result
 
 
+def _aim(exact: Floats, matrix: Any, tree: Hierarchy, filtering: tuple[int, int] | None) -> tuple[int, Floats]:
+    """The encoder's choices for a group: its slope, and the values to quantise towards.
+
+    The more residuals vanish, the farther a coarse vertex's error spreads, and the finer its step should be.
+    """
+    misses = exact.T - matrix @ exact.T
+    slope = round(_SLOPE_UNIT * (_LEAST_SLOPE + _SLOPE_RANGE * (np.abs(misses) < 0.6).mean()))
+    return slope, exact + denoising(misses, matrix, _steps(tree, slope), *filtering) if filtering else exact
+
+
 def _descend(
     tree: Hierarchy,
-    weights: Floats,
+    kriging: Kriging,
     steps: Floats,
     symbols: Ints,
     decoded: Floats,
@@ -102,7 +111,8 @@ def _descend(
 ) -> None:
     """Fill `decoded` level by level, and with a `target`, `symbols` too."""
     for level in tree.levels:
-        predicted = np.einsum("nv,cnv->cv", weights[:, level], decoded.take(tree.near[:, level], 1, mode="clip"))
+        around = decoded.take(kriging.near[:, level], 1, mode="clip")
+        predicted = np.einsum("nv,cnv->cv", kriging.weights[:, level], around)
         if target is not None:
             symbols[:, level] = quantise(target[:, level] - predicted, steps[level.start], rounding)
         decoded[:, level] = predicted + symbols[:, level] * steps[level.start]
@@ -112,16 +122,3 @@ def _steps(tree: Hierarchy, slope: int) -> Floats:
     """(vertices,) each level's step goes as a power of the share of vertices that are known after it."""
     known = np.array([level.stop for level in tree.levels]) / len(tree.order)
     return tree.per_vertex(np.maximum(known ** (min(slope, _SLOPE_UNIT) / _SLOPE_UNIT), _FINEST_STEP))
-
-
-def _slope_for(exact: Floats, matrix: Any) -> int:
-    """The more residuals vanish, the farther a coarse vertex's error spreads, and the finer its step should be."""
-    vanishing = (np.abs(exact.T - matrix @ exact.T) < 0.6).mean()
-    return round(_SLOPE_UNIT * (0.1 + 0.27 * vanishing))
-
-
-def _gains_for(errors: Floats, directions: Floats) -> Ints:
-    """The least-squares mix of `directions`, damped so that gains which hardly help are zero."""
-    normal = np.einsum("hcv,gcv->hg", directions, directions)
-    normal += np.diag(1e-3 * normal.diagonal() + 1)
-    return quantise(np.linalg.solve(normal, np.einsum("hcv,cv->h", directions, errors)) * _GAIN_UNIT)

@@ -1,4 +1,4 @@
-"""What each `effort` spends. A payload names its effort, since the decoder needs the first three fields."""
+"""What each `effort` spends. A payload names its effort, since the decoder needs the first four fields."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Effort:
     neighbours: int
+    shape_neighbours: int
     growth: int
     """Each group of components is this percentage of all before it."""
-    hints: bool
-    """Whether `filters` are used."""
+    filters: bool
+    """Whether values are denoised before, and hints applied after."""
     denoising: tuple[int, int]
     """Rounds, and iterations in each."""
     sliding: int
@@ -17,7 +18,7 @@ class Effort:
 
 
 EFFORTS = {
-    "fast": Effort(neighbours=10, growth=150, hints=False, denoising=(0, 0), sliding=0),
-    "normal": Effort(neighbours=16, growth=50, hints=True, denoising=(1, 4), sliding=16),
-    "best": Effort(neighbours=24, growth=20, hints=True, denoising=(2, 8), sliding=48),
+    "fast": Effort(neighbours=10, shape_neighbours=6, growth=150, filters=False, denoising=(0, 0), sliding=0),
+    "normal": Effort(neighbours=16, shape_neighbours=11, growth=50, filters=True, denoising=(1, 4), sliding=16),
+    "best": Effort(neighbours=24, shape_neighbours=16, growth=20, filters=True, denoising=(2, 8), sliding=48),
 }

@@ -13,7 +13,7 @@ systems, which is several times faster than LAPACK on each.
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...geometry.hierarchy import SHARE_UNIT, Hierarchy
+from ...geometry.hierarchy import Hierarchy
 
 _BATCH = 1024  # systems that are solved together, within the CPU's cache
 _LEAST_BEND, _MOST_BEND, _BEND_PER_MISS = 0.001, 0.1, 0.4  # ε grows with how badly the last components were predicted
@@ -22,18 +22,12 @@ _TINY = 1e-30
 
 
 class Kriging:
-    def __init__(self, tree: Hierarchy) -> None:
-        self._near, self._shares = tree.near, tree.shares / SHARE_UNIT
-        size, count = tree.near.shape
-        self.weights: Floats = np.zeros((size, count))
-        """(neighbours, vertices)"""
-        self._gram = [np.zeros((size - j, count)) for j in range(size)]  # x_i · x_j for i ≥ j
-        self._lower = np.empty((size, size + 1, min(count, _BATCH)))
-
-    def forget(self, keep: float) -> None:
-        """Let all that was learnt so far count only `keep` times."""
-        for column in self._gram:
-            column *= keep
+    def __init__(self, tree: Hierarchy, neighbours: int) -> None:
+        self.near: Ints = tree.near[:neighbours]
+        self.weights: Floats = np.zeros(self.near.shape)
+        """(neighbours, vertices), like `near`."""
+        self._shares = tree.shares[:neighbours] / tree.shares[:neighbours].sum(0)
+        self._gram = [np.zeros((neighbours - j, len(tree.order))) for j in range(neighbours)]  # x_i · x_j for i ≥ j
 
     def learn(self, known: Floats, noise: Floats, missed: Floats, gain: float = 1, only: Ints | None = None) -> None:
         """Add the components `known` (n, vertices + 1) to the space, `gain` times, and refit the weights.
@@ -46,7 +40,7 @@ class Kriging:
         for index in range(batches):
             span = slice(index * count // batches, (index + 1) * count // batches)
             batch = span if only is None else only[span]
-            offsets = known.take(self._near[:, batch], 1, mode="clip")
+            offsets = known.take(self.near[:, batch], 1, mode="clip")
             offsets -= known[:, None, batch]
             spread = np.einsum("nv,nv->v", self._shares[:, batch], np.einsum("cnv,cnv->nv", offsets, offsets))
             spread, floor = spread / len(known) + _TINY, noise[batch]
@@ -74,7 +68,7 @@ class Kriging:
         level = 1 / bend + np.log(mean)
         ends = half * (level - np.log(half))
         nuggets = (0.5 * mean + 0.7 * half) * (nugget / bend)
-        lower = self._lower[:, :, : len(bend)]  # [column, row]; the extra row becomes L⁻¹ 1
+        lower = np.empty((size, size + 1, len(bend)))  # [column, row]; the extra row becomes L⁻¹ 1
         lower[:, size] = 1
         for j, between in enumerate(gram):
             column = lower[j, j:size]
