@@ -127,7 +127,7 @@ class _Fitter:
             return math.sqrt(self._weighted(squared) / total) * (1 + _MARGIN / 4), trial
 
         guess = rms / self._box.scale * (2 if self._job.codec.bounded else 1)
-        return self._finished(just_under(attempt, guess, power=0.9, finest=0))
+        return self._finished(just_under(attempt, guess, power=0.9, samples=self._unit.size // 3))
 
     def with_bytes(self, total: float, finest: float) -> Fitted:
         def attempt(tolerance: float) -> tuple[float, Trial]:
@@ -137,7 +137,7 @@ class _Fitter:
             return (len(self._coded(trial).to_bytes()) + len(join_fixes(seams, b"")) + slack) / max(total, 1), trial
 
         finest = max(finest, self._rounding / 16) / self._box.scale
-        return self._finished(just_under(attempt, guess=1e-3, power=-0.6, finest=finest))
+        return self._finished(just_under(attempt, guess=1e-3, power=-0.6, samples=self._unit.size // 3, finest=finest))
 
     def _smallest_within(self, bound: float) -> Trial:
         tolerance, best, least = _RMS_PER_BOUND * bound, None, math.inf

@@ -13,15 +13,22 @@ T = TypeVar("T")
 
 _LONGEST_STRIDE = math.log(32)
 _CLOSE, _CLOSE_ENOUGH = math.log(0.993), math.log(0.975)
-_PATIENCE, _MOST_TRIALS = 4, 14
+_PATIENCE = 4  # trials after which `_CLOSE_ENOUGH` will do
+_FEWEST_TRIALS, _MOST_TRIALS, _SAMPLES_OF_ALL_TRIALS = 12, 48, 10_000_000
+_NOISE = 0.04
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-def just_under(attempt: Callable[[float], tuple[float, T]], guess: float, power: float, finest: float) -> T:
+def just_under(
+    attempt: Callable[[float], tuple[float, T]], guess: float, power: float, samples: int, finest: float = 0
+) -> T:
     """The attempt whose ratio is closest under 1, or, if none is under it, the one whose ratio is least.
 
     `attempt(tolerance)` gives the ratio of what it reached to what is allowed, and a result.
-    The ratio is expected to go as tolerance ** `power`.
+    The ratio is expected to go as tolerance ** `power`. A clip of few `samples` gets more trials: they are
+    cheaper, and its ratio is less regular.
     """
+    most = min(max(_SAMPLES_OF_ALL_TRIALS // samples, _FEWEST_TRIALS), _MOST_TRIALS)
     low, high = math.log(min(max(finest, FINEST_TOLERANCE), COARSEST_TOLERANCE)), math.log(COARSEST_TOLERANCE)
     x = min(max(math.log(max(guess, FINEST_TOLERANCE)), low), high)
     points: list[tuple[float, float]] = []
@@ -33,29 +40,31 @@ def just_under(attempt: Callable[[float], tuple[float, T]], guess: float, power:
             best = y, result
         del result  # a trial can be large
         points.append((x, y))
-        if best[0] <= 0 and (
-            best[0] >= (_CLOSE if len(points) < _PATIENCE else _CLOSE_ENOUGH) or len(points) >= _MOST_TRIALS
-        ):
+        if best[0] <= 0 and (best[0] >= (_CLOSE if len(points) < _PATIENCE else _CLOSE_ENOUGH) or len(points) >= most):
             return best[1]
         x = min(max(_next_point(points, power), low), high)
-        if any(abs(x - tried) < 1e-4 for tried, _ in points) or len(points) >= 2 * _MOST_TRIALS:
+        if any(x == tried for tried, _ in points) or len(points) >= 2 * most:
             return best[1]
 
 
 def _next_point(points: list[tuple[float, float]], power: float) -> float:
-    """A secant step, kept well inside the bracket once there is one."""
+    """A secant step, kept inside the bracket once there is one."""
     x, y = points[-1]
+    other = min((other for other, value in points if (value > 0) != (y > 0)), key=lambda o: abs(o - x), default=None)
+    if other is not None and abs(other - x) < _NOISE / 4:
+        # On a small clip the ratio jumps about, by the luck of a few roundings. So try one's luck nearby.
+        return (x + other) / 2 + _NOISE * (2 * (len(points) * _GOLDEN % 1) - 1)
     slope = power
-    if len(points) > 1:
-        slope = power * min(max((y - points[-2][1]) / (x - points[-2][0]) / power, 0.01), 4)
+    for earlier, value in points[:-1]:
+        if abs(x - earlier) > _NOISE:  # the latest point that is far enough away to tell a slope
+            slope = power * min(max((y - value) / (x - earlier) / power, 0.1), 4)
     stride = min(max(abs((_CLOSE / 2 - y) / slope), 0.002), _LONGEST_STRIDE)
+    if other is None and len(points) > _PATIENCE:
+        stride = max(stride, min(2 * abs(x - points[-2][0]), _LONGEST_STRIDE))  # a plateau: look for its end
     proposal = x + math.copysign(stride, -y * power if y else -power)
-    opposite = [other for other, value in points if (value > 0) != (y > 0)]
-    if not opposite:
+    if other is None or (0 < (proposal - x) / (other - x) < 0.95 and len(points) % 4):
         return proposal
-    other = min(opposite, key=lambda other: abs(other - x))
-    share = (proposal - x) / (other - x)
-    return proposal if 0 < share < 0.95 and len(points) % 4 else (x + other) / 2
+    return (x + other) / 2
 
 
 def better_tolerance(squared: Floats, bound: float, payload: int, corrections: int) -> tuple[float, float]:

@@ -26,8 +26,9 @@ _FLAT = 1e-6  # a variance of motion strength that is no variation
 def similar(query: Animation | FrameSource, candidates: Iterable[Animation | FrameSource]) -> list[tuple[int, float]]:
     """Rank `candidates` by how much they move like `query`: (index, distance), nearest first.
 
-    Meshes, sizes and lengths may differ. A distance is near 0 for the same motion, about 0.5 for unrelated
-    motion, and 2 for a candidate of under four frames, which has no curve. One candidate is read at a time.
+    Meshes, sizes and lengths may differ. A distance is about 4 / frames for the same motion, since short curves
+    can agree by luck; about 0.5 for unrelated motion; and 2 for a candidate of under four frames, which has no
+    curve. One candidate is read at a time.
     """
     if isinstance(candidates, Animation | FrameSource):
         raise InputError("the candidates must be a list of animations, not a single one")

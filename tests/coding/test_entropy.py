@@ -61,3 +61,16 @@ def test_every_truncation_is_noticed():
 def test_values_out_of_range_are_refused(value, signed):
     with pytest.raises(OverflowError):
         encoded(np.array([value]), signed)
+
+
+@pytest.mark.parametrize("count", [0, 5, 40_000])
+@pytest.mark.parametrize("length", [1, 4, 5000])
+def test_cargo_comes_back_and_makes_lanes_cheap(count, length):
+    rng = np.random.default_rng(length)
+    values, cargo, encoder = rng.integers(-2, 3, count), rng.bytes(length), Encoder()
+    encoder.write(values)
+    data = encoder.finish(cargo)
+    decoder = Decoder(data)
+    assert np.array_equal(decoder.read(count), values)
+    assert decoder.finish() == cargo
+    assert len(data) <= 1.011 * (len(encoded(values)) + length) + 12

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+import meshcodec_core as mc
+from meshcodec_core.codecs.kriging.basis import Basis, code_basis
+from meshcodec_core.codecs.kriging.graph import cells_of, graph_of
+from meshcodec_core.codecs.kriging.weights import Kriging
+from meshcodec_core.coding.entropy import Decoder, Encoder
+from meshcodec_core.coding.lapped import inverse_lapped, lapped
+from meshcodec_core.geometry.mesh import Mesh
+from tests import shots
+
+NO_CELLS = np.zeros((3, 0), int)
+
+
+def geometry(shot, codec="kriging", **settings):
+    return mc.info(mc.encode(shot, codec, **settings)).sections["geometry"]
+
+
+@pytest.mark.parametrize(("frames", "blocks"), [(1, 1), (7, 7), (9, 2), (50, 3), (64, 8)])
+def test_the_lapped_transform_is_orthonormal(frames, blocks):
+    matrix = lapped(np.eye(frames), blocks)
+    assert matrix @ matrix.T == pytest.approx(np.eye(frames))
+    assert inverse_lapped(matrix, blocks) == pytest.approx(np.eye(frames))
+
+
+def test_the_lapped_transform_keeps_a_smooth_signal_at_low_frequencies():
+    spectrum = lapped(np.sin(np.arange(96) / 9), 3).reshape(3, 32)
+    assert (spectrum[:, 6:] ** 2).sum() < 1e-3 * (spectrum**2).sum()
+
+
+def test_the_weights_solve_the_documented_system():
+    points, quads = shots.grid(12)
+    tree = graph_of(Mesh.of(144, mc.Faces.of(quads)), NO_CELLS, 8).tree
+    known = np.pad(shots.waving(points, 2)[:, tree.order].transpose(0, 2, 1).reshape(6, -1), ((0, 0), (0, 1)))
+    kriging = Kriging(tree, 8)
+    kriging.learn(known, np.zeros(144), np.zeros(144))
+    for vertex in (60, 143):
+        offsets = (known[:, tree.near[:, vertex]] - known[:, [vertex]]).T
+        offsets /= np.sqrt((offsets**2).sum(1).mean())
+        own, between = (offsets**2).sum(1), ((offsets[:, None] - offsets) ** 2).sum(2)
+        ends, across = (squared * (1 - 0.001 * np.log(squared + 1e-300)) for squared in (own, between))
+        weights = np.linalg.solve(ends + ends[:, None] - across + np.diag(0.0002 * (0.5 + 0.7 * own)), np.ones(8))
+        assert kriging.weights[:, vertex] == pytest.approx(weights / weights.sum(), abs=1e-6)
+
+
+def test_a_cloud_of_points_finds_its_neighbours():
+    points = np.random.default_rng(0).random((3, 2000)) * [[1], [1], [0]]
+    tree = graph_of(Mesh.of(2000, mc.Faces.of([])), cells_of(points), 8).tree
+    finest = tree.levels[-1]
+    apart = np.linalg.norm(points[:, tree.order[finest]] - points[:, tree.order[tree.near[0, finest]]], axis=0)
+    assert tree.levels[0].stop < 5
+    assert np.median(apart) < 0.04
+
+
+def test_losing_the_faces_costs_less_than_losing_the_codec():
+    points, _ = shots.grid(40)
+    cloud = mc.Animation(shots.waving(np.random.default_rng(0).permutation(points), 60))
+    assert geometry(cloud) < geometry(cloud, "wavelet") / 4
+
+
+def test_sliding_makes_the_basis_cheaper_and_keeps_its_span():
+    rng = np.random.default_rng(1)
+    walks = np.linalg.qr(rng.normal(size=(41, 3, 40)).cumsum(2).cumsum(2).reshape(41, -1).T)[0].T
+    paths = (walks * np.geomspace(3000, 30, 41)[:, None]).reshape(41, 3, 40)
+
+    def cost(sliding):
+        basis, encoder = Basis.fitting(paths, sliding), Encoder()
+        code_basis(encoder, 40, 40, basis.blocks, basis.symbols)
+        data, rows, span = encoder.finish(), paths[1:].reshape(40, -1), basis.paths()[1:]
+        assert np.array_equal(code_basis(Decoder(data), 40, 40, basis.blocks).symbols, basis.symbols)
+        return 8 * len(data) + 10 * ((rows - rows @ span.T @ span) ** 2).sum()
+
+    assert cost(32) < 0.98 * cost(0)
+
+
+def test_kriging_is_the_default_and_the_smallest():
+    shot = shots.cloth(30, 60)
+    sizes = {codec: len(mc.encode(shot, codec)) for codec in mc.CODECS}
+    assert len(mc.encode(shot)) == sizes["kriging"] == min(sizes.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "kg_error", "rate", "whole_rate"),
+    [
+        ("cow", 0.31, 0.80, 2.2),
+        ("dance", 0.05, 0.34, 0.36),
+        ("chicken", 0.08, 0.60, 0.68),
+        ("jump", 0.40, 0.17, 0.95),
+        ("flag", 0.10, 2.75, 2.6),
+    ],
+)
+def test_rates_on_public_sequences(sequence, name, kg_error, rate, whole_rate):
+    shot = sequence(name)
+    bits = 8 / (shot.frame_count * shot.vertex_count)
+    data = mc.encode(shot, kg_error=kg_error)
+    assert shots.kg_error(shot, mc.decode(data)) <= kg_error
+    assert mc.info(data).sections["geometry"] * bits <= rate
+    bound = 0.001 * np.linalg.norm(np.ptp(shot.positions[0], axis=0))
+    data = mc.encode(shot, max_error=bound)
+    assert shots.distances(shot, mc.decode(data)).max() <= bound
+    assert len(data) * bits <= whole_rate
+
+
+def test_effort_trades_time_for_size(sequence):
+    fast, normal, best = (len(mc.encode(sequence("dance"), effort=effort)) for effort in ("fast", "normal", "best"))
+    assert best < normal < fast < 1.3 * normal
