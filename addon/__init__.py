@@ -1,7 +1,7 @@
 """MeshCodec in Blender: scene in, scene out, and the UI. All compression is `meshcodec_core`'s.
 
-Enabling the extension must stay instant, so `tasks`, `scene` and `preview`, which load numpy, are imported
-where they are first used.
+Enabling the extension must stay instant, so what loads numpy (`tasks`, `scene` and most of `preview`) is
+imported where it is first used.
 """
 
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 import bpy
 
 from . import command, properties
-from .operators import compress, export_input, import_animation, job, preview
+from .operators import compress, export_input, import_animation, job, previewing
+from .preview import shading
 from .ui import menus, panels
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
@@ -19,24 +20,25 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         compress.MESHCODEC_OT_compress,
         export_input.MESHCODEC_OT_export_input,
         import_animation.MESHCODEC_OT_import_animation,
-        *preview.CLASSES,
+        *previewing.CLASSES,
         *panels.CLASSES,
         menus.MESHCODEC_FH_import,
     )
 )
+_ATTACHED = properties, menus, shading
 _commands: list[Any] = []
 
 
 def register() -> None:
     _register_classes()
-    properties.attach()
-    menus.attach()
+    for part in _ATTACHED:
+        part.attach()
     _commands.append(bpy.utils.register_cli_command("meshcodec", command.run))
 
 
 def unregister() -> None:
     job.abandon()
     bpy.utils.unregister_cli_command(_commands.pop())
-    menus.detach()
-    properties.detach()
+    for part in _ATTACHED:
+        part.detach()
     _unregister_classes()

@@ -15,6 +15,7 @@ from bpy.props import (
 )
 from bpy.types import PropertyGroup
 
+from .preview.updates import on_change
 from .settings import CodecSettings, ComparisonSettings, RangeSettings, TargetSettings
 
 
@@ -43,6 +44,7 @@ class MeshCodecCopy(PropertyGroup):
     errors: PointerProperty(type=bpy.types.Object, description="Each vertex's error, as its position")
     regions: PointerProperty(type=bpy.types.Object, description="Each vertex's region colour, as its position")
     nodes: PointerProperty(type=bpy.types.NodeTree, description="Colours and exaggerates the error")
+    own_color: StringProperty(description="The colour attribute that is active when the heat map is off")
     column: IntProperty(description="Its place in the row, counted from the original")
 
 
@@ -61,12 +63,6 @@ class MeshCodecSwatch(PropertyGroup):
     )
 
 
-def _refresh(preview: Any, context: bpy.types.Context) -> None:
-    from .preview.display import refresh
-
-    refresh(preview)
-
-
 class MeshCodecPreview(PropertyGroup):
     placement: EnumProperty(
         name="Place",
@@ -76,13 +72,13 @@ class MeshCodecPreview(PropertyGroup):
             ("OVER", "Over", "In the same place as the original, so that you see where they part"),
             ("FLIP", "Flip", "In the same place, with a button that switches between the two"),
         ],
-        update=_refresh,
+        update=on_change,
         options=set(),
     )
     show_original: BoolProperty(
         name="Show Original",
         description="Switch between the original and the decoded copy",
-        update=_refresh,
+        update=on_change,
         options=set(),
     )
     colors: EnumProperty(
@@ -94,7 +90,7 @@ class MeshCodecPreview(PropertyGroup):
             ("WORST", "Worst Error", "A heat map of the furthest that each vertex ever is from its true place"),
             ("REGIONS", "Regions", "The clusters or segments that the codec cut the mesh into, if it does so"),
         ],
-        update=_refresh,
+        update=on_change,
         options=set(),
     )
     exaggerate: FloatProperty(
@@ -105,7 +101,7 @@ class MeshCodecPreview(PropertyGroup):
         soft_max=100.0,
         step=100,
         precision=0,
-        update=_refresh,
+        update=on_change,
         options=set(),
     )
     results: CollectionProperty(type=MeshCodecResult, description="The figures of each codec shown")
@@ -118,7 +114,6 @@ class MeshCodecPreview(PropertyGroup):
     marker: PointerProperty(type=bpy.types.Object, description="Marks the vertex with the largest error")
     material: PointerProperty(type=bpy.types.Material, description="Shows the heat map in renders")
     spacing: FloatProperty(description="The distance from one place in the row to the next")
-    shading: StringProperty(description="The colour modes that the heat map replaced, as JSON")
 
 
 CLASSES = (

@@ -111,6 +111,14 @@ class ComparisonSettings:
         default=set(CODECS),
         options={"ENUM_FLAG"},
     )
+    curve_points: IntProperty(
+        name="Curve Points",
+        description="Further targets to try, for the report's curves of size against error. 0 is quickest",
+        default=2,
+        min=0,
+        max=8,
+        options=set(),
+    )
 
 
 def _property_for(option: Option) -> Any:
@@ -133,7 +141,7 @@ def as_typed(value: float) -> float:
 
 def is_given(operator: Any, name: str) -> bool:
     """Whether this call set the property, as opposed to its default or what Blender remembers of the last call."""
-    return operator.properties.is_property_set(name, ghost=False)
+    return operator.properties.is_property_set(name)
 
 
 def is_ticked(operator: Any, checkbox: str, *fields: str) -> bool:
@@ -153,11 +161,11 @@ def take_from_sidebar(operator: Any, sidebar: Any) -> None:
         for name in group.__annotations__
         if not is_given(operator, name)
     ]
-    custom_range = is_ticked(operator, "custom_range", "frame_start", "frame_end")
+    has_frames = is_given(operator, "frame_start") or is_given(operator, "frame_end")
     target = _implied_target(operator) if isinstance(operator, TargetSettings) else None
     for name in open_names:
         setattr(operator, name, getattr(sidebar, name))
-    if custom_range:
+    if has_frames and "custom_range" in open_names:
         operator.custom_range = True
     if target and "target" in open_names:
         operator.target = target

@@ -14,7 +14,7 @@ def length_text(scene: bpy.types.Scene, length: float) -> str:
 
 
 def ratio_text(ratio: float) -> str:
-    return f"{ratio:,.0f} : 1" if ratio >= 10 else f"{ratio:.1f} : 1"
+    return f"{ratio:,.0f}:1" if ratio >= 10 else f"{ratio:.1f}:1"
 
 
 def result_text(scene: bpy.types.Scene, size: float, ratio: float, max_error: float) -> str:

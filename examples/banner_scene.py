@@ -11,19 +11,18 @@ from typing import Any
 import bpy
 
 
-def make_scene(columns: int = 60, frames: int = 100) -> bpy.types.Object:
+def make_scene() -> bpy.types.Object:
     """Replace the open scene. Returns the banner, selected."""
     bpy.ops.wm.read_homefile(use_empty=True)
     scene: Any = bpy.context.scene
-    scene.frame_end = frames
+    scene.frame_end = 100
     scene.unit_settings.length_unit = "ADAPTIVE"
     _add_wind()
     _add_light_and_camera(scene)
-    return _add_banner(columns)
+    return _add_banner(columns=40, rows=50)
 
 
-def _add_banner(columns: int) -> bpy.types.Object:
-    rows = columns * 5 // 4
+def _add_banner(columns: int, rows: int) -> bpy.types.Object:
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=columns, y_subdivisions=rows, size=1.0)
     banner: Any = bpy.context.object
     banner.name = "Banner"
@@ -56,10 +55,14 @@ def _material(name: str, color: tuple[float, ...]) -> bpy.types.Material:
 def _add_wind() -> None:
     bpy.ops.object.effector_add(type="TURBULENCE", location=(0, 6, 1))
     gusts: Any = bpy.context.object
-    gusts.field.strength, gusts.field.size, gusts.field.seed = 2500, 1.2, 1
+    gusts.field.strength, gusts.field.size, gusts.field.seed = 4000, 1.2, 1
+    bpy.ops.object.empty_add()
+    gusts.parent = drift = bpy.context.object
     for frame, x in ((1, 0), (100, 6)):
-        gusts.location.x = x
-        gusts.keyframe_insert("location", frame=frame)
+        drift.location.x = x
+        drift.keyframe_insert("location", frame=frame)
+    drift.hide_set(True)
+    gusts.hide_set(True)
 
 
 def _add_light_and_camera(scene: bpy.types.Scene) -> None:

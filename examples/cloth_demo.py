@@ -61,7 +61,7 @@ def main(folder: Path) -> None:
 
     info = mc.info(file)
     print(f"\n{info.objects[0].vertices:,} vertices, {info.objects[0].frames} frames")
-    print(f"Size:  {info.raw_size / 1e6:.2f} MB raw, {info.size / 1e3:.1f} kB compressed ({info.ratio:.0f} : 1)")
+    print(f"Size:  {info.raw_size / 1e6:.2f} MB raw, {info.size / 1e3:.1f} kB compressed ({info.ratio:.0f}:1)")
     print(f"Error: at most {1000 * error:.3f} mm as Blender plays it; {1000 * MAX_ERROR:g} mm was allowed")
     print(f"Picture (the original is on the left): {picture}\nScene: {blend}")
     if error > MAX_ERROR:

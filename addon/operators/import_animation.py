@@ -79,6 +79,7 @@ class MESHCODEC_OT_import_animation(Job):
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
         if is_given(self, "filepath"):  # dropped on the window
             return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
+        self.filepath = bpy.path.abspath("//")  # or the browser would offer the .blend itself
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 

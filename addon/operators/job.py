@@ -1,6 +1,7 @@
 """The base of every long operator: at once for a script; step by step, with progress and Esc, from the UI."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from ..settings import is_given, take_from_sidebar
 from ..steps import Step, Steps, collecting_warnings, finish
 from ..workspace import Workspace, workspace
 
-_SLICE_SECONDS = 0.1  # of work between two redraws
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5  # seconds of work between two redraws
 _NAVIGATION = ("MOUSEMOVE", "INBETWEEN_MOUSEMOVE", "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "TIMER", "WINDOW")
 
 
@@ -26,7 +27,7 @@ class Status:
     step: Step = Step("Starting", 0.0)  # noqa: RUF009
     cancelled: bool = False
     messages: list[tuple[str, str]] = field(default_factory=list)
-    """Each with its icon."""
+    """Each with its level, as in `Operator.report`."""
 
 
 status = Status()
@@ -41,6 +42,9 @@ def abandon() -> None:
 
 class Job(bpy.types.Operator):
     bl_options = {"UNDO"}  # noqa: RUF012
+    leaves_note = True
+    """The sidebar repeats the job's summary, and not only its warnings."""
+    _timer = None
 
     def steps(self, space: Workspace) -> Steps[str]:
         """The work. Returns a sentence that says what was done."""
@@ -54,10 +58,12 @@ class Job(bpy.types.Operator):
 
     def execute(self, context: bpy.types.Context) -> Any:
         self._warnings: list[str] = []
+        status.messages = []
         if bpy.app.background or not self.options.is_invoke or self.options.is_repeat:
             steps = self._in_workspace(use_child=False)
             return self._attempt(lambda: finish(steps))
         status.steps, status.step, status.cancelled = self._in_workspace(use_child=True), Status.step, False
+        self._paused = time.perf_counter()
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -69,27 +75,42 @@ class Job(bpy.types.Operator):
             return {"CANCELLED"}
         if event.type != "TIMER":  # while the job holds the scene, the user may look but not edit
             return {"PASS_THROUGH" if status.step.waiting or event.type.startswith(_NAVIGATION) else "RUNNING_MODAL"}
-        outcome = {"CANCELLED"}
+        outcome, shown = {"CANCELLED"}, status.step
         try:
-            outcome = self._attempt(_advance)
+            outcome = self._attempt(self._advance)
         finally:
-            if outcome == {"RUNNING_MODAL"}:
-                _show(context, f"{status.step.label}: {status.step.fraction:.0%}. Esc cancels")
-            else:
+            if outcome != {"RUNNING_MODAL"}:
                 self.cancel(context)
+            elif status.step != shown:
+                _show(context, f"{status.step.label}: {status.step.fraction:.0%}. Esc cancels")
         return outcome
 
     def cancel(self, context: bpy.types.Context) -> None:
-        """Blender also calls this when another file is opened, or the window closes."""
-        context.window_manager.event_timer_remove(self._timer)
-        abandon()
-        _show(context, None)
+        """Blender also calls this when another file is opened, the window closes, or a dialog is dismissed."""
+        if self._timer:
+            context.window_manager.event_timer_remove(self._timer)
+            self._timer = None
+            abandon()
+            _show(context, None)
 
     def _in_workspace(self, use_child: bool) -> Steps[str]:
         with workspace(use_child) as space:
             return (yield from self.steps(space))
 
-    def _attempt(self, work: Any) -> set[str]:
+    def _advance(self) -> str | None:
+        """Work for a few times as long as the last redraw took, so that a heavy viewport does not starve the job."""
+        now = time.perf_counter()
+        deadline = now + min(max(3 * (now - self._paused), _SHORTEST_SLICE), _LONGEST_SLICE)
+        try:
+            status.step = next(status.steps)
+            while not status.step.waiting and time.perf_counter() < deadline:
+                status.step = next(status.steps)
+        except StopIteration as end:
+            return end.value
+        self._paused = time.perf_counter()
+        return None
+
+    def _attempt(self, work: Callable[[], str | None]) -> set[str]:
         """`work` returns the job's last word, or None if there is more to do."""
         try:
             with collecting_warnings(self._warnings):
@@ -103,7 +124,7 @@ class Job(bpy.types.Operator):
         return {"FINISHED"}
 
     def _tell(self, messages: list[tuple[Any, str]]) -> None:
-        status.messages = [(level, _sentence(text)) for level, text in messages]
+        status.messages = [(level, _sentence(text)) for level, text in messages if level != "INFO" or self.leaves_note]
         for level, text in messages:
             self.report({level}, _sentence(text))
 
@@ -150,18 +171,6 @@ class MESHCODEC_OT_cancel(bpy.types.Operator):
     def execute(self, context: bpy.types.Context) -> Any:
         status.cancelled = True
         return {"FINISHED"}
-
-
-def _advance() -> str | None:
-    assert status.steps is not None
-    deadline = time.perf_counter() + _SLICE_SECONDS
-    try:
-        status.step = next(status.steps)
-        while not status.step.waiting and time.perf_counter() < deadline:
-            status.step = next(status.steps)
-    except StopIteration as end:
-        return end.value
-    return None
 
 
 def _sentence(text: str) -> str:

@@ -1,7 +1,5 @@
 """Show a staged preview as its settings say. The user may have deleted any part of it."""
 
-import json
-from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -9,7 +7,7 @@ from mathutils import Vector
 
 from ..scene.state import go_to
 from ..scene.surface import show_color
-from . import heat_map
+from . import heat_map, shading
 
 
 def largest_error(preview: Any) -> float:
@@ -24,23 +22,16 @@ def refresh(preview: Any) -> None:
     showing_original = flipping and preview.show_original
     in_place = preview.placement != "BESIDE" and len(preview.results) == 1
     spacing = 0.0 if in_place else preview.spacing
-    colored = False
     for copy in preview.copies:
         if copy.object and copy.nodes:
             _place(copy.object, copy.column * spacing, not showing_original)
-            colored |= _color(copy, preview)
+            _color(copy, preview)
     for column, result in enumerate(preview.results, 1):
         _place(result.label, column * spacing, not showing_original)
     has_legend = preview.colors in ("FRAME", "WORST") and not showing_original
     _place(preview.legend, spacing * (1 + len(preview.results)) / 2, has_legend)
-    _hide_originals(preview, flipping and not showing_original)
-    _shade_by_attribute(preview, colored)
-
-
-def restore(preview: Any) -> None:
-    """Take back what `refresh` did to things that are the user's."""
-    _hide_originals(preview, False)
-    _shade_by_attribute(preview, False)
+    hide_originals(preview, flipping and not showing_original)
+    shading.follow(preview)
 
 
 def show_worst(preview: Any, result: Any) -> None:
@@ -61,37 +52,15 @@ def _place(member: bpy.types.Object | None, offset: float, visible: bool) -> Non
             member.hide_viewport = member.hide_render = not visible
 
 
-def _color(copy: Any, preview: Any) -> bool:
+def _color(copy: Any, preview: Any) -> None:
     colored, mesh = heat_map.wire(copy, preview, largest_error(preview)), copy.object.data
-    if mesh.color_attributes:
-        show_color(mesh, heat_map.COLOR if colored else mesh.color_attributes[0].name)
-    return colored
+    show_color(mesh, heat_map.COLOR if colored else copy.own_color)
 
 
-def _hide_originals(preview: Any, hide: bool) -> None:
+def hide_originals(preview: Any, hide: bool) -> None:
     present = bpy.context.view_layer.objects.values()
     for entry in preview.originals:
         if entry.hidden != hide and entry.object and entry.object in present and entry.object.hide_get() != hide:
             entry.hidden = hide
             entry.object.hide_set(hide)
             entry.object.select_set(not hide)
-
-
-def _shade_by_attribute(preview: Any, wanted: bool) -> None:
-    """Solid views and Workbench renders show a colour attribute only if they are set to."""
-    replaced: dict[str, Any] = json.loads(preview.shading or "{}")
-    for place, shading, in_sight in _shadings(preview.id_data):
-        if wanted and in_sight and shading.color_type != "VERTEX":
-            replaced[place], shading.color_type = shading.color_type, "VERTEX"
-        elif not wanted and place in replaced and shading.color_type == "VERTEX":
-            shading.color_type = replaced[place]
-    preview.shading = json.dumps(replaced) if wanted else ""
-
-
-def _shadings(scene: bpy.types.Scene) -> Iterator[tuple[str, Any, bool]]:
-    yield "render", scene.display.shading, True
-    for screen in bpy.data.screens:
-        for index, area in enumerate(screen.areas):
-            view = area.spaces.active
-            if isinstance(view, bpy.types.SpaceView3D) and view.shading.type == "SOLID":
-                yield f"{screen.name} {index}", view.shading, screen == bpy.context.screen

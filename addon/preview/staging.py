@@ -17,7 +17,7 @@ from ..scene.surface import build_mesh, write_attribute
 from ..steps import Steps
 from ..tasks import Part, Variant
 from ..units import length_text
-from . import captions, display, heat_map
+from . import captions, display, heat_map, shading
 
 _NAME = "MeshCodec Preview"
 
@@ -29,6 +29,7 @@ class _Copy(NamedTuple):
     errors: bpy.types.Object
     regions: bpy.types.Object | None
     nodes: Any
+    own_color: str
     column: int
 
 
@@ -56,7 +57,7 @@ def stage(variants: Sequence[Variant], originals: Sequence[int]) -> Steps[None]:
 
 def clear(preview: Any) -> None:
     """Only the choices of how to show a preview are left."""
-    display.restore(preview)
+    display.hide_originals(preview, False)
     blocks = [entry.block for entry in preview.blocks if entry.block]
     if any(isinstance(block, bpy.types.Object) and block.mode != "OBJECT" for block in blocks):
         bpy.ops.object.mode_set(mode="OBJECT")
@@ -64,6 +65,7 @@ def clear(preview: Any) -> None:
         entries.clear()
     preview.report = ""
     bpy.data.batch_remove(blocks)
+    shading.follow(preview)
 
 
 def _label(variant: Variant) -> str:
@@ -90,7 +92,7 @@ def _build_copy(part: Part, label: str, column: int) -> Steps[_Copy]:
         regions = yield from _carrier(f"{name} Regions", colors, frames[samples])
     nodes = heat_map.new_nodes()
     cast(bpy.types.NodesModifier, copy.modifiers.new("Heat Map", "NODES")).node_group = nodes
-    return _Copy(copy, errors, regions, nodes, column)
+    return _Copy(copy, errors, regions, nodes, next(iter(decoded.first.colors), ""), column)
 
 
 def _carrier(name: str, source: FrameSource, frames: Any) -> Steps[bpy.types.Object]:
@@ -122,21 +124,21 @@ def _furnish(preview: Any, parts: Sequence[Part]) -> None:
     low, high = bounds[:, :, 0].min(0), bounds[:, :, 1].max(0)  # (frames, 3)
     size = (high - low).max(0)
     preview.spacing = 1.15 * max(size[0], 0.5 * size.max()) or 1.0
-    line = preview.spacing / 14
-    below = np.array([np.mean(low[:, 0] + high[:, 0]) / 2, low[:, 1].min(), low[:, 2].min() - line / 2])
+    line = preview.spacing / 9.5
+    below = np.array([np.mean(low[:, 0] + high[:, 0]) / 2, low[:, 1].min(), low[:, 2].min() - line / 3])
     preview.material = heat_map.new_material()
     for result in preview.results:
-        text = f"{result.name}: {byte_size(result.size)}\nmax error {length_text(scene, result.max_error)}"
+        text = f"{result.name}\n{byte_size(result.size)}, {length_text(scene, result.max_error)}"
         result.label = captions.caption(text, line, preview.material)
         result.label.location = below
     largest = display.largest_error(preview)
     ticks = [length_text(scene, share * largest) for share in (0, 0.5, 1)]
-    preview.legend = captions.legend(ticks, 0.8 * line, preview.material)
-    preview.legend.location = below - (0, 0, 2.4 * line)
+    preview.legend = captions.legend(ticks, 0.7 * line, preview.material)
+    preview.legend.location = below - (0, 0, 2.3 * line)
     for color in heat_map.RAMP:
         preview.swatches.add().color = color
     preview.marker = marker = bpy.data.objects.new("MeshCodec Worst Error", None)
-    marker.empty_display_type, marker.empty_display_size = "SPHERE", line / 3
+    marker.empty_display_type, marker.empty_display_size = "SPHERE", line / 5
     marker.show_in_front = marker.hide_viewport = True
     collection = bpy.data.collections.new(_NAME)
     labels, copies = [result.label for result in preview.results], [copy.object for copy in preview.copies]

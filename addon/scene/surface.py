@@ -10,6 +10,8 @@ from meshcodec_core import Animation, ColorAttribute, Faces
 from meshcodec_core.arrays import Floats, Ints
 from meshcodec_core.geometry.mesh import unique_edges
 
+from ..steps import warn
+
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 
 _LAYOUTS = {  # an attribute's type: the name of its field, its numpy type, and the shape of one element
@@ -35,9 +37,12 @@ def read_attribute(mesh: bpy.types.Mesh, name: str, kind: str, count: int) -> ND
 
 
 def write_attribute(mesh: bpy.types.Mesh, name: str, kind: Any, domain: Any, values: NDArray[Any]) -> None:
+    """If an attribute of another kind has the name, Blender numbers the new one."""
     field, dtype, _ = _LAYOUTS[kind]
     if len(values):
-        attribute: Any = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
+        attribute: Any = mesh.attributes.get(name)
+        if attribute is None or (attribute.data_type, attribute.domain) != (kind, domain):
+            attribute = mesh.attributes.new(name, kind, domain)
         attribute.data.foreach_set(field, np.ascontiguousarray(values, dtype).ravel())
 
 
@@ -132,8 +137,11 @@ def build_mesh(surface: Animation, name: str) -> bpy.types.Mesh:
         mesh.uv_layers[0].active_render = True
     for layer, color in surface.colors.items():
         write_attribute(mesh, layer, f"{color.storage}_COLOR", color.domain, color.values)
-    if surface.colors:
-        show_color(mesh, next(iter(surface.colors)))
+    if active := next((layer for layer in surface.colors if layer in mesh.color_attributes), None):
+        show_color(mesh, active)
+    if (faces.corners == faces.corners[faces.next_corners()]).any() or (np.diff(surface.loose_edges) == 0).any():
+        mesh.validate(clean_customdata=False)
+        warn(f'"{name}" has faces or edges that repeat a vertex. Blender cannot hold those, so they are left out')
     return mesh
 
 

@@ -30,15 +30,14 @@ class MESHCODEC_PT_main(_Sidebar):
         subject = meshes[0].name if len(meshes) == 1 else f"{len(meshes)} meshes"
         layout.label(text=subject if meshes else "Select an animated mesh", icon="MESH_DATA", translate=not meshes)
         draw_target(layout.column(), settings_of(context.scene))
-        if status.steps:
-            _draw_progress(layout)
-            return
         buttons = layout.column(align=True)
         row = buttons.row(align=True)
         row.scale_y = 1.4
         row.operator("meshcodec.preview", icon="HIDE_OFF")
         row.operator("meshcodec.compress", icon="EXPORT")
         buttons.operator("meshcodec.import_animation", icon="IMPORT")
+        if status.steps:
+            _draw_progress(layout)
         for level, message in status.messages:
             _draw_message(layout, context, level, message)
 
@@ -61,6 +60,7 @@ class MESHCODEC_PT_compare(_Sidebar):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.grid_flow(columns=2, even_columns=True, align=True).prop(settings_of(context.scene), "codecs")
+        self.layout.prop(settings_of(context.scene), "curve_points")
         self.layout.operator("meshcodec.compare_codecs", text="Compare")
 
 
@@ -90,7 +90,6 @@ class MESHCODEC_PT_result(_Sidebar):
 
 def _draw_progress(layout: bpy.types.UILayout) -> None:
     row = layout.row(align=True)
-    row.scale_y = 1.4
     row.progress(text=f"{status.step.label} (Esc cancels)", factor=status.step.fraction)
     if status.step.waiting:  # clicks do not get through otherwise
         row.operator("meshcodec.cancel", text="", icon="X")
@@ -125,11 +124,11 @@ def _draw_table(layout: bpy.types.UILayout, scene: bpy.types.Scene, results: Any
         "Codec": [result.name for result in results],
         "Size": [byte_size(result.size) for result in results],
         "Error": [length_text(scene, result.max_error) for result in results],
-        "Time": [f"{result.seconds:.1f} s" for result in results],
+        "Time": [f"{result.seconds:.{int(result.seconds < 9.95)}f} s" for result in results],
     }
     for heading, cells in columns.items():
         column = table.column(align=True)
-        column.scale_x = 0.65 if heading == "Time" else 1.0
+        column.scale_x = {"Codec": 1.15, "Time": 0.8}.get(heading, 1.0)
         for text in (heading, *cells):
             column.label(text=text)
     buttons = table.column(align=True)

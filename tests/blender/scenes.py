@@ -118,6 +118,9 @@ def snapshot():
         },
         "selection": (context.selected_objects, context.view_layer.objects.active),
         "shading": context.scene.display.shading.color_type,
+        "notes": [
+            key for owner in (context.scene, *bpy.data.screens) for key in owner.keys() if "meshcodec_color" in key
+        ],  # noqa: SIM118
     }
 
 

@@ -122,6 +122,18 @@ def test_onto_in_local_space_follows_the_object_and_names_other_deformers(tmp_pa
     assert "Rig" in said("WARNING")
 
 
+def test_points_bad_faces_and_clashing_names_give_a_valid_mesh(tmp_path, said):
+    poses = quad(tmp_path)[1]
+    mc.save(mc.Animation(poses), tmp_path / "points.npz")
+    assert distance(played(imported(tmp_path / "points.npz"), range(1, 5)), poses) < CLOSE
+    layers = {"uv_maps": {"position": np.ones((6, 2))}, "colors": {"position": mc.ColorAttribute(np.ones((4, 4)))}}
+    mc.save(mc.Animation(poses, [[0, 1, 2], [0, 3, 3]], **layers), tmp_path / "odd.npz")
+    odd = imported(tmp_path / "odd.npz")
+    assert "repeat a vertex" in said("WARNING")
+    assert (odd.data.validate(), len(odd.data.polygons), len(odd.data.uv_layers)) == (False, 1, 1)
+    assert distance(played(odd, range(1, 5)), poses) < CLOSE
+
+
 def cut_off(path):
     path.write_bytes(path.read_bytes()[:-30])
 

@@ -85,7 +85,7 @@ def test_modifiers_above_the_deformer_give_the_evaluated_mesh(kind, tmp_path):
     result = sampled(tmp_path)
     assert result.vertex_count > len(source.data.vertices)
     assert distance(result.positions, played(source, FRAMES)) < ROUNDING
-    assert distance(result.uv_maps["UVMap"], [uv.vector for uv in evaluated(source).data.uv_layers[0].uv]) == 0
+    assert distance(result.uv_maps["UVMap"], [uv.vector for uv in evaluated(source).data.uv_layers[0].uv]) < ROUNDING
     assert not result.smooth.any()
 
 

@@ -26,6 +26,7 @@ class MESHCODEC_OT_preview(RangeSettings, TargetSettings, CodecSettings, Samplin
 
     bl_idname = "meshcodec.preview"
     bl_label = "Preview"
+    leaves_note = False
 
     def steps(self, space: Workspace) -> Steps[str]:
         from .. import tasks
@@ -46,19 +47,13 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSetti
 
     bl_idname = "meshcodec.compare_codecs"
     bl_label = "Compare Codecs"
+    leaves_note = False
 
     filepath: StringProperty(
         name="Report",
         description="The HTML page to write, with a .json and a .csv beside it. By default a temporary file",
         subtype="FILE_PATH",
         options={"SKIP_SAVE"},
-    )
-    curve_points: IntProperty(
-        name="Curve Points",
-        description="How many further targets each codec is run at, for the report's curves of size against error",
-        default=2,
-        min=0,
-        max=8,
     )
 
     def steps(self, space: Workspace) -> Steps[str]:

@@ -1,0 +1,85 @@
+"""What test_window.py runs in Blender's real window, where operators are modal. It prints PASSED at its end."""
+
+import os
+import sys
+import traceback
+
+import bpy
+
+status = sys.modules["bl_ext.user_default.meshcodec.operators.job"].status
+
+
+def view():
+    window = bpy.context.window_manager.windows[0]
+    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
+    return {"window": window, "area": area, "region": area.regions[-1]}
+
+
+def press(key, **modifiers):
+    view()["window"].event_simulate("MOUSEMOVE", "NOTHING", x=200, y=300)
+    for value in ("PRESS", "RELEASE"):
+        view()["window"].event_simulate(key, value, x=200, y=300, **modifiers)
+    yield from range(3)
+
+
+def start(operator, **keywords):
+    with bpy.context.temp_override(**view()):
+        assert operator("INVOKE_DEFAULT", True, **keywords) == {"RUNNING_MODAL"}
+
+
+def run(operator, **keywords):
+    start(operator, **keywords)
+    while status.steps:
+        yield
+    yield
+
+
+def session():
+    space = view()["area"].spaces.active
+    space.show_region_ui = True
+    yield from range(5)
+    next(region for region in view()["area"].regions if region.type == "UI").active_panel_category = "MeshCodec"
+    names = set(bpy.data.objects.keys())
+
+    start(bpy.ops.meshcodec.import_animation, filepath="dropped.mcodec")  # opens a dialog
+    yield from range(3)
+    yield from press("ESC")
+
+    start(bpy.ops.meshcodec.preview)
+    while not status.step.waiting:
+        yield
+    yield from press("ESC")
+    assert status.steps is None
+    assert set(bpy.data.objects.keys()) == names
+
+    errors = []
+    for preset in ("HERO", "DRAFT"):  # the sidebar wins over what Blender remembers of the last call
+        bpy.context.scene.meshcodec.preset = preset
+        yield from run(bpy.ops.meshcodec.preview)
+        errors.append(bpy.context.scene.meshcodec_preview.results[0].max_error)
+    assert errors[1] > 10 * errors[0]
+
+    bpy.context.scene.meshcodec_preview.colors = "FRAME"
+    assert space.shading.color_type == "VERTEX"
+    yield from run(bpy.ops.meshcodec.compare_codecs, codecs={"wavelet", "hybrid"}, curve_points=0)
+    assert len(bpy.context.scene.meshcodec_preview.results) == 2
+    for expected in ([errors[1]], [errors[0]], []):  # each job is one undo step
+        yield from press("Z", ctrl=True)
+        assert [result.max_error for result in bpy.context.scene.meshcodec_preview.results] == expected
+    assert set(bpy.data.objects.keys()) == names
+    assert space.shading.color_type == "MATERIAL"
+
+
+def advance(steps=session()):  # noqa: B008
+    try:
+        next(steps)
+        return 0.1
+    except StopIteration:
+        print("PASSED", file=sys.stderr)
+    except Exception:
+        traceback.print_exc()
+    sys.stderr.flush()
+    os._exit(0)
+
+
+bpy.app.timers.register(advance, first_interval=1, persistent=True)
