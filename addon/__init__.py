@@ -13,24 +13,23 @@ from .operators import compress, export_input, import_animation, job, previewing
 from .preview import shading
 from .ui import menus, panels
 
-_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (
-        *properties.CLASSES,
-        job.MESHCODEC_OT_cancel,
-        compress.MESHCODEC_OT_compress,
-        export_input.MESHCODEC_OT_export_input,
-        import_animation.MESHCODEC_OT_import_animation,
-        *previewing.CLASSES,
-        *panels.CLASSES,
-        menus.MESHCODEC_FH_import,
-    )
+_CLASSES: tuple[Any, ...] = (
+    *properties.CLASSES,
+    job.MESHCODEC_OT_cancel,
+    compress.MESHCODEC_OT_compress,
+    export_input.MESHCODEC_OT_export_input,
+    import_animation.MESHCODEC_OT_import_animation,
+    *previewing.CLASSES,
+    *panels.CLASSES,
+    menus.MESHCODEC_FH_import,
 )
 _ATTACHED = properties, menus, shading
 _commands: list[Any] = []
 
 
 def register() -> None:
-    _register_classes()
+    for each in _CLASSES:
+        bpy.utils.register_class(each)
     for part in _ATTACHED:
         part.attach()
     _commands.append(bpy.utils.register_cli_command("meshcodec", command.run))
@@ -41,4 +40,5 @@ def unregister() -> None:
     bpy.utils.unregister_cli_command(_commands.pop())
     for part in _ATTACHED:
         part.detach()
-    _unregister_classes()
+    for each in reversed(_CLASSES):
+        bpy.utils.unregister_class(each)

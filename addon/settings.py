@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from meshcodec_core.codecs import CODECS, DEFAULT_CODEC
 from meshcodec_core.codecs.options import Option
@@ -132,6 +132,12 @@ def _property_for(option: Option) -> Any:
 
 
 CodecSettings.__annotations__.update({name: _property_for(option) for name, option in OPTIONS.items()})
+
+
+def path_property(description: str) -> Any:
+    """An operator's `filepath`. Blender 4.5 and later must be told that it may start with //."""
+    options: Any = {"SKIP_SAVE", "PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else {"SKIP_SAVE"}
+    return StringProperty(name="File Path", description=description, subtype="FILE_PATH", options=options)
 
 
 def as_typed(value: float) -> float:

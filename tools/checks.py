@@ -9,13 +9,6 @@ _FOR_BPY = ["--no-strict-optional", "--disable-error-code=valid-type", "--follow
 _BLENDER_SOURCE = ["addon", "examples", "benchmarks/blender_speed.py"]
 _OTHER_SOURCE = ["meshcodec_core", "tools", "benchmarks", "build.py", "--exclude=benchmarks/blender_speed.py"]
 
-# Blender imports all of the add-on on every start, so none of it may load numpy or scipy by then.
-_IMPORT_ADDON = """
-import sys
-import addon
-assert not {"numpy", "scipy"} & set(sys.modules), "importing the add-on loads numpy or scipy"
-"""
-
 
 def run_checks() -> int:
     python = environment("check", _TOOLS)  # its bpy is only stubs, so it cannot share the tests' environments
@@ -25,6 +18,6 @@ def run_checks() -> int:
         "types": ["-m", "mypy", *_OTHER_SOURCE],
         "types in Blender": ["-m", "mypy", "--cache-dir=.cache/mypy-bpy", *_FOR_BPY, *_BLENDER_SOURCE],
         "import directions": ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
-        "add-on import": ["-c", _IMPORT_ADDON],
+        "add-on import": ["-m", "tools.import_addon"],
     }
     return summarise({name: "passed" if run(python, *command) else "FAILED" for name, command in commands.items()})

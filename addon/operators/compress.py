@@ -8,7 +8,15 @@ from bpy.props import BoolProperty, StringProperty
 from meshcodec_core.codecs import CODECS
 from meshcodec_core.pipeline.target import Target
 
-from ..settings import CodecSettings, RangeSettings, TargetSettings, codec_keywords, frame_range, target_keywords
+from ..settings import (
+    CodecSettings,
+    RangeSettings,
+    TargetSettings,
+    codec_keywords,
+    frame_range,
+    path_property,
+    target_keywords,
+)
 from ..steps import Steps
 from ..ui.fields import draw_codec, draw_range, draw_target
 from ..units import result_text
@@ -32,7 +40,7 @@ class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, Sampli
     bl_idname = "meshcodec.compress"
     bl_label = "Compress"
 
-    filepath: StringProperty(name="File Path", description="The .mcodec file to write", subtype="FILE_PATH")
+    filepath: path_property("The .mcodec file to write")
     filter_glob: StringProperty(description="The files to list", default=f"*{_SUFFIX}", options={"HIDDEN"})
     check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
 

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
-from ..settings import RangeSettings, frame_range, is_given
+from ..settings import RangeSettings, frame_range, is_given, path_property
 from ..steps import Steps
 from ..ui.fields import draw_range
 from ..workspace import Workspace, user_path
@@ -28,11 +28,7 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
     bl_idname = "meshcodec.export_input"
     bl_label = "Export Uncompressed"
 
-    filepath: StringProperty(
-        name="File Path",
-        description="Its extension gives the format. A folder gets an OBJ sequence",
-        subtype="FILE_PATH",
-    )
+    filepath: path_property("Its extension gives the format. A folder gets an OBJ sequence")
     file_format: EnumProperty(
         name="Format",
         description="Changes the file's extension",

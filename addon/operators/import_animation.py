@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
-from ..settings import as_typed, is_given, is_ticked
+from ..settings import as_typed, is_given, is_ticked, path_property
 from ..steps import Steps
 from ..workspace import Workspace, user_path
 from .job import Job
@@ -17,12 +17,7 @@ class MESHCODEC_OT_import_animation(Job):
     bl_idname = "meshcodec.import_animation"
     bl_label = "Import Animation"
 
-    filepath: StringProperty(
-        name="File Path",
-        description="A .mcodec, .npz, .pc2 or .mdd file, or the folder or any frame of an OBJ or PLY sequence",
-        subtype="FILE_PATH",
-        options={"SKIP_SAVE"},
-    )
+    filepath: path_property("A .mcodec, .npz, .pc2 or .mdd file, or the folder or any frame of an OBJ or PLY sequence")
     filter_glob: StringProperty(
         description="The files to list", default="*.mcodec;*.npz;*.pc2;*.mdd;*.obj;*.ply", options={"HIDDEN"}
     )

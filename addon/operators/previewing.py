@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, StringProperty
+from bpy.props import IntProperty
 
 from meshcodec_core.atomic import replacing
 from meshcodec_core.codecs import CODECS
@@ -13,7 +13,15 @@ from meshcodec_core.pipeline.target import Target
 from meshcodec_core.report.notation import counted
 
 from ..properties import preview_of
-from ..settings import CodecSettings, ComparisonSettings, RangeSettings, TargetSettings, frame_range, target_keywords
+from ..settings import (
+    CodecSettings,
+    ComparisonSettings,
+    RangeSettings,
+    TargetSettings,
+    frame_range,
+    path_property,
+    target_keywords,
+)
 from ..steps import Steps, warn
 from ..units import result_text
 from ..workspace import Workspace, check_writable, user_path
@@ -49,12 +57,7 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSetti
     bl_label = "Compare Codecs"
     leaves_note = False
 
-    filepath: StringProperty(
-        name="Report",
-        description="The HTML page to write, with a .json and a .csv beside it. By default a temporary file",
-        subtype="FILE_PATH",
-        options={"SKIP_SAVE"},
-    )
+    filepath: path_property("The HTML page to write, with a .json and a .csv beside it. By default a temporary file")
 
     def steps(self, space: Workspace) -> Steps[str]:
         from .. import tasks

@@ -108,7 +108,7 @@ def quad(folder, frames=4, name="quad.npz", **timing):
 def snapshot():
     """All that an operator must leave alone when it fails."""
     kinds = {entry.identifier for entry in bpy.data.bl_rna.properties if entry.type == "COLLECTION"}
-    context = bpy.context
+    context, owners = bpy.context, (bpy.context.scene, *bpy.data.screens)
     return {
         "datablocks": {kind: sorted(block.name for block in getattr(bpy.data, kind)) for kind in kinds - {"all_ids"}},
         "frame": (context.scene.frame_current, context.scene.frame_subframe),
@@ -118,9 +118,7 @@ def snapshot():
         },
         "selection": (context.selected_objects, context.view_layer.objects.active),
         "shading": context.scene.display.shading.color_type,
-        "notes": [
-            key for owner in (context.scene, *bpy.data.screens) for key in owner.keys() if "meshcodec_color" in key
-        ],  # noqa: SIM118
+        "notes": [key for owner in owners for key, _ in owner.items() if "meshcodec_color" in key],
     }
 
 
