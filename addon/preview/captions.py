@@ -35,7 +35,6 @@ def _text(text: str, x: float, y: float) -> _Piece:
     curve = bpy.data.curves.new("Text", "FONT")
     assert isinstance(curve, bpy.types.TextCurve)
     curve.body, curve.align_x, curve.align_y, curve.resolution_u = text, "CENTER", "TOP", 3
-    curve.offset = 0.008  # a little bolder
     holder = bpy.data.objects.new("Text", curve)
     mesh: Any = holder.to_mesh()
     points, faces = read_positions(mesh)[:, :2] + (x, y), [list(face.vertices) for face in mesh.polygons]
