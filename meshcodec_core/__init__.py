@@ -10,6 +10,7 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from .animation import Animation, ColorAttribute, Faces, FrameSource
+    from .batch.running import ShotResult, run_batch
     from .codecs import CODECS
     from .errors import (
         DamagedFileError,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "animation": "Animation ColorAttribute Faces FrameSource",
+    "batch.running": "ShotResult run_batch",
     "codecs": "CODECS",
     "errors": "DamagedFileError InputError LimitError MeshCodecError MeshCodecWarning NewerFileError OutputError "
     "TargetError",
@@ -50,8 +52,8 @@ _MODULES = {
 __all__ = [
     "CODECS", "Animation", "ColorAttribute", "Comparison", "DamagedFileError", "Faces", "FileInfo", "FrameSource",
     "InputError", "LimitError", "Limits", "MeshCodecError", "MeshCodecWarning", "NewerFileError", "ObjectInfo",
-    "OutputError", "TargetError", "coarse_mesh", "compare", "decode", "decode_all", "encode", "encode_file", "info",
-    "load", "open_frames", "regions", "save", "similar", "trim", "verify",
+    "OutputError", "ShotResult", "TargetError", "coarse_mesh", "compare", "decode", "decode_all", "encode",
+    "encode_file", "info", "load", "open_frames", "regions", "run_batch", "save", "similar", "trim", "verify",
 ]  # fmt: skip
 
 

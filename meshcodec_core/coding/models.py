@@ -29,7 +29,7 @@ SCALES = len(_SCALE_EDGES) + 1
 _SMALL_SCALES = _SCALE_EDGES.searchsorted(np.arange(1 << 15), "right")  # looking up is ten times quicker
 
 _COUNT = 256  # what one observed token adds
-_MEMORY = 8192 * _COUNT  # a context's counts are scaled down to this sum, so that old ones fade
+_MEMORY = 2048 * _COUNT  # a context's counts are scaled down to this sum, so that old ones fade
 _SHORTEST_RUN, _LONGEST_RUN = 16, 8192
 _PLAIN_PRIOR = _COUNT // 2 // np.arange(1, len(TOKEN_WIDTHS) + 1, dtype=np.int64)[None]
 

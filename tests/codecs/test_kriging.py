@@ -40,7 +40,7 @@ def test_the_weights_solve_the_documented_system():
         offsets /= np.sqrt((offsets**2).sum(1).mean())
         own, between = (offsets**2).sum(1), ((offsets[:, None] - offsets) ** 2).sum(2)
         ends, across = (squared * (1 - 0.001 * np.log(squared + 1e-300)) for squared in (own, between))
-        weights = np.linalg.solve(ends + ends[:, None] - across + np.diag(0.0002 * (0.5 + 0.7 * own)), np.ones(8))
+        weights = np.linalg.solve(ends + ends[:, None] - across + np.diag(0.0001 * (0.5 + 0.7 * own)), np.ones(8))
         assert kriging.weights[:, vertex] == pytest.approx(weights / weights.sum(), abs=1e-6)
 
 

@@ -19,7 +19,7 @@ from ...coding.quantise import quantise
 
 _SYMBOLS = Model(SCALES, scaled=True)
 _BLOCK_LENGTHS = (8, 12, 16, 22, 30, 42, 64)
-_ROUNDING = 0.42
+_ROUNDING = 0.44
 _LEAST_NOVELTY = 1e-2  # a row that is nearly a mix of earlier ones would magnify rounding differences
 _SLIDING_FLOPS = 2e10
 _LARGEST = 1 << 30
@@ -90,7 +90,7 @@ def _sparse_rows(spectra: Floats, iterations: int) -> Ints:
     allowed[0] = 1  # the mean may slide along all of them
     rows = exact.copy()
     for iteration in range(iterations):  # descend on a smoothed Σ log(1 + |row|), in ever smaller strides
-        limit = 0.8 * (1 - 0.7 * iteration / iterations) / (0.5 + _local_sizes(rows.reshape(spectra.shape)))
+        limit = (1 - 0.7 * iteration / iterations) / (0.5 + _local_sizes(rows.reshape(spectra.shape)))
         slope = np.clip(rows, -limit, limit)
         rows -= linalg.matmul(1.8 * allowed * linalg.matmul(slope, directions.T), directions)
     symbols = quantise(rows, rounding=_ROUNDING)

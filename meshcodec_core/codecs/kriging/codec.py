@@ -24,7 +24,7 @@ from .graph import MOST_CELL_BITS, Graph, cells_of, graph_of, linked_pieces
 from .residuals import code_symbols
 
 _BASIS_STEP = 1.2  # of the coefficients' step
-_WEAKEST_COMPONENT = 0.13  # its RMS coefficient, in steps
+_WEAKEST_COMPONENT = 0.16  # its RMS coefficient, in steps
 _ERROR_PER_COMPONENT = 0.03  # the mean square error that one adds, in steps; most residuals are far inside a step
 _PRECISE_BELOW = 2e-6  # finer tolerances need components that the quick PCA loses
 _SINGLE_PRECISION_ABOVE = 1.5e-4  # step / √frames

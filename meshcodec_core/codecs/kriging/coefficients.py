@@ -22,10 +22,10 @@ SHAPE = 3
 """The first components are, roughly, the three coordinates of the mean shape."""
 _WIDEST_GROUP = 64
 _SLOPE_UNIT, _GAIN_UNIT = 64, 64
-_LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.27
+_LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.22
 _FINEST_STEP = 0.08
 _SHAPE_GAIN = 3
-_ROUNDING, _SHAPE_ROUNDING = 0.38, 0.46
+_ROUNDING, _SHAPE_ROUNDING = 0.43, 0.46
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from ...arrays import Floats, Ints
 from ...linalg import gram
 
 HINTS = 5
-_STIFFNESS, _KNEE = 0.008, 0.3
+_STIFFNESS, _KNEE = 0.036, 0.02
 
 
 def prediction_matrix(weights: Floats, near: Ints) -> Any:

@@ -18,8 +18,8 @@ MOST_CELL_BITS = 10
 _FEWEST_LINKED_PIECES = 100  # with fewer, links mislead more vertices than they help
 _LINKS = 6
 _WINDOW = 6  # places along a Morton curve, either way, in which nearby pieces are sought
-_GUIDES = 8
-_SMOOTHING_PASSES = 12
+_GUIDES = 12
+_SMOOTHING_PASSES = 16
 
 
 @dataclass(frozen=True, eq=False)

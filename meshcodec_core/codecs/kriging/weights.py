@@ -17,7 +17,7 @@ from ...geometry.hierarchy import Hierarchy
 
 _BATCH = 1024  # systems that are solved together, within the CPU's cache
 _LEAST_BEND, _MOST_BEND, _BEND_PER_MISS = 0.001, 0.1, 0.4  # ε grows with how badly the last components were predicted
-_NUGGET, _NOISE_NUGGET = 0.0002, 0.004
+_NUGGET, _NOISE_NUGGET = 0.0001, 0.004
 _TINY = 1e-30
 
 
