@@ -51,7 +51,7 @@ def _compress(argv: list[str]) -> None:
         scene_parser().error(f"unrecognized arguments: {' '.join(unplaced)}")
     encode_keywords(arguments)
     if not bpy.data.filepath:
-        raise InputError("no .blend file is open; name one before -c, or give a file to compress")
+        raise InputError("no .blend file was named before -c, or Blender could not read it")
     check_replaceable([Path(arguments.output)], [Path(bpy.data.filepath)], arguments.force)
     scene = bpy.context.scene
     start = scene.frame_start if wanted.frame_start is None else wanted.frame_start
@@ -63,6 +63,8 @@ def _compress(argv: list[str]) -> None:
 
 
 def _objects(wanted: Namespace) -> list[bpy.types.Object]:
+    from .scene.state import evaluating
+
     scene = bpy.context.scene
     previews = made_by_preview(scene)
     meshes = {one.name: one for one in scene.objects if one.type == "MESH" and one not in previews}
@@ -74,8 +76,10 @@ def _objects(wanted: Namespace) -> list[bpy.types.Object]:
     if wanted.object:
         return [meshes[name] for name in dict.fromkeys(wanted.object)]
     chosen = bpy.context.selected_objects if wanted.selected else _rendered(bpy.context.view_layer.layer_collection)
-    if objects := [one for one in meshes.values() if one in chosen and _has_vertices(one)]:
-        return objects
+    candidates = [one for one in meshes.values() if one in chosen]
+    with evaluating(candidates):
+        if objects := list(filter(_has_vertices, candidates)):
+            return objects
     raise InputError(f"the scene has no mesh that {'is selected' if wanted.selected else 'renders'}; use --object")
 
 

@@ -71,7 +71,9 @@ def _add_light_and_camera(scene: bpy.types.Scene) -> None:
     sun.data.energy, sun.data.angle = 3.0, 0.5
     scene.world = bpy.data.worlds.new("World")
     bpy.ops.object.camera_add(location=(1.0, -8, 1.6), rotation=(1.52, 0, 0))
-    scene.camera = bpy.context.object
+    camera: Any = bpy.context.object
+    camera.data.type, camera.data.ortho_scale = "ORTHO", 4.8  # so that a copy beside it is seen from the same side
+    scene.camera = camera
     scene.render.resolution_x, scene.render.resolution_y = 1024, 576
 
 

@@ -153,6 +153,7 @@ def _put_in_scene(plans: list[_Plan], built: list[tuple[bpy.types.Object, Path |
     for selected in context.selected_objects:
         selected.select_set(False)
     home = context.collection if context.collection.library is None else context.scene.collection
+    results = []
     for plan, (result, cache) in zip(plans, built, strict=True):
         if target:
             result = onto.take_over(target, result)
@@ -162,7 +163,9 @@ def _put_in_scene(plans: list[_Plan], built: list[tuple[bpy.types.Object, Path |
             playback.add_cache_modifier(result, cache, plan.source.frame_count, plan.timing)
         elif plan.mode != "ABSOLUTE":
             playback.add_take(result, plan.timing.frames(plan.source.frame_count))
-        context.view_layer.update()
+        results.append(result)
+    context.view_layer.update()
+    for result in results:
         if result.visible_get():
             result.select_set(True)
             context.view_layer.objects.active = result

@@ -67,9 +67,8 @@ def blender():
         pytest.skip("MESHCODEC_BLENDER does not name a Blender binary, or it was tested beside an earlier bpy")
     with tempfile.TemporaryDirectory() as folder:
         launcher = Path(folder, "blender")
-        launcher.write_text(
-            f'#!/bin/sh\nBLENDER_USER_RESOURCES={shlex.quote(folder)} exec {shlex.quote(binary)} "$@"\n'
-        )
+        settings = f"unset OCIO; export BLENDER_USER_RESOURCES={shlex.quote(folder)}"  # bpy 5 sets OCIO to its own
+        launcher.write_text(f'#!/bin/sh\n{settings}\nexec {shlex.quote(binary)} "$@"\n')
         launcher.chmod(0o755)
         subprocess.run([launcher, "-c", "extension", "install-file", "-r", "user_default", "-e", ARCHIVE], check=True)
         yield launcher
