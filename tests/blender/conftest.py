@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -70,5 +71,8 @@ def blender():
         settings = f"unset OCIO; export BLENDER_USER_RESOURCES={shlex.quote(folder)}"  # bpy 5 sets OCIO to its own
         launcher.write_text(f'#!/bin/sh\n{settings}\nexec {shlex.quote(binary)} "$@"\n')
         launcher.chmod(0o755)
+        version = re.search(r"Blender (\d+)", subprocess.check_output([launcher, "--version"], text=True))
+        if int(version[1]) < sys.modules["bpy"].app.version[0]:
+            pytest.skip("the binary is too old to read the .blend files that this bpy saves")
         subprocess.run([launcher, "-c", "extension", "install-file", "-r", "user_default", "-e", ARCHIVE], check=True)
         yield launcher
