@@ -17,14 +17,11 @@ from ..metrics import squared_distances
 from . import exact
 from .corrections import apply_corrections, encode_corrections
 from .seams import apply_seams, encode_seams
-from .search import better_tolerance, just_under
+from .search import just_under, smallest_within
 from .tiles import Box, CodedTile, join_fixes
 
 _MARGIN = 0.002  # of a bound, left for a decoder whose BLAS rounds otherwise
 _FINEST_GOAL = 16 * FINEST_TOLERANCE  # inside the box; finer goals are stored exactly
-_RMS_PER_BOUND = 0.3  # a first guess, which leaves a few samples in a thousand to correct
-_WORTH_A_TRIAL = 0.02  # the share of bytes that another trial under a bound must promise
-_MOST_BOUND_TRIALS = 5
 
 
 @dataclass(frozen=True)
@@ -113,7 +110,13 @@ class _Fitter:
         if bound < _FINEST_GOAL:
             return self._exactly()
         bound = min(bound, COARSEST_TOLERANCE)
-        return self._finished(self._trial(bound) if self._job.codec.bounded else self._smallest_within(bound), bound)
+
+        def attempt(tolerance: float) -> tuple[Floats, int, int, Trial]:
+            trial = self._trial(tolerance)
+            squared = squared_distances(self._unit, decoded := trial.positions())
+            return squared, len(trial.payload), len(encode_corrections(self._unit, decoded, squared, bound)), trial
+
+        return self._finished(self._trial(bound) if self._job.codec.bounded else smallest_within(attempt, bound), bound)
 
     def with_squared_error(self, total: float) -> Fitted:
         rms = math.sqrt(total / self._job.samples)
@@ -138,23 +141,6 @@ class _Fitter:
 
         finest = max(finest, self._rounding / 16) / self._box.scale
         return self._finished(just_under(attempt, guess=1e-3, power=-0.6, samples=self._unit.size // 3, finest=finest))
-
-    def _smallest_within(self, bound: float) -> Trial:
-        tolerance, best, least = _RMS_PER_BOUND * bound, None, math.inf
-        for _ in range(_MOST_BOUND_TRIALS):
-            trial = self._trial(tolerance)
-            decoded = trial.positions()
-            squared = squared_distances(self._unit, decoded)
-            sizes = len(trial.payload), len(encode_corrections(self._unit, decoded, squared, bound))
-            if sum(sizes) >= least:
-                break
-            best, least = trial, sum(sizes)
-            factor, saving = better_tolerance(squared, bound, *sizes)
-            if saving < _WORTH_A_TRIAL:
-                break
-            tolerance = min(max(tolerance * factor, FINEST_TOLERANCE), COARSEST_TOLERANCE)
-        assert best is not None
-        return best
 
     @property
     def _shape(self) -> tuple[Mesh, int]:

@@ -18,6 +18,10 @@ _FEWEST_TRIALS, _MOST_TRIALS, _SAMPLES_OF_ALL_TRIALS = 12, 48, 10_000_000
 _NOISE = 0.04
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
+_RMS_PER_BOUND = 0.3  # a first guess, which leaves a few samples in a thousand to correct
+_WORTH_A_TRIAL = 0.02  # the share of bytes that another trial under a bound must promise
+_MOST_BOUND_TRIALS = 5
+
 
 def just_under(
     attempt: Callable[[float], tuple[float, T]], guess: float, power: float, samples: int, finest: float = 0
@@ -67,20 +71,45 @@ def _next_point(points: list[tuple[float, float]], power: float) -> float:
     return (x + other) / 2
 
 
-def better_tolerance(squared: Floats, bound: float, payload: int, corrections: int) -> tuple[float, float]:
-    """Under a bound, a coarser tolerance shrinks the payload but leaves more to correct. Predict the balance.
+def smallest_within(attempt: Callable[[float], tuple[Floats, int, int, T]], bound: float) -> T:
+    """The attempt with the fewest bytes. A coarser tolerance shrinks the payload, but leaves more to correct.
 
-    `squared` holds one trial's squared distances, and `payload` and `corrections` its bytes. Returns the
-    factor for its tolerance, and the share of all bytes that this should save.
+    `attempt(tolerance)` gives the squared distances, the bytes of the payload and of the corrections, and a result.
     """
-    sample = np.sort(squared.ravel()[:: max(1, squared.size // 100_000) | 1])
-    factors = 2.0 ** (np.arange(-36, 25) / 12)
-    now = 36
-    outside = 1 - sample.searchsorted(bound**2 / factors**1.7, "right") / len(sample)  # errors go as factor ** 0.85
+    tolerance, best, power = _RMS_PER_BOUND * bound, None, None
+    tried: list[tuple[float, int, int]] = []
+    while len(tried) < _MOST_BOUND_TRIALS:
+        squared, payload, corrections, result = attempt(tolerance)
+        if tried:
+            earlier_tolerance, earlier_payload, earlier_corrections = tried[-1]
+            if payload + corrections >= earlier_payload + earlier_corrections:
+                break
+            power = math.log((earlier_payload + 1) / (payload + 1)) / math.log(tolerance / earlier_tolerance)
+        best = result
+        tried.append((tolerance, payload, corrections))
+        factor, saving = _best_factor(squared, bound, payload, corrections, power)
+        proposal = min(max(tolerance * factor, FINEST_TOLERANCE), COARSEST_TOLERANCE)
+        if saving < _WORTH_A_TRIAL or proposal == tolerance:
+            break
+        tolerance = proposal
+    assert best is not None
+    return best
+
+
+def _best_factor(
+    squared: Floats, bound: float, payload: int, corrections: int, power: float | None
+) -> tuple[float, float]:
+    """The factor for a trial's tolerance that should give the fewest bytes, and the share of them that it saves.
+
+    The payload goes as tolerance ** -`power`, if that has been seen.
+    """
+    sample = np.sort(squared.ravel()[:: squared.size // 100_000 | 1]) / bound**2
+    factors, now = 2.0 ** (np.arange(-36, 25) / 12), 36
+    outside = 1 - sample.searchsorted(factors**-1.8, "right") / len(sample)  # errors go as factor ** 0.9
     # A correction's place costs log2(1 / share) bits. The rest is measured, since runs make it vary.
     place_bits = outside * squared.size * (4 - np.log2(np.maximum(outside, 1e-9)))
-    measured = 8 * corrections / place_bits[now] if outside[now] * len(sample) >= 20 else 0.7
-    # Halving the error costs a bit for each coordinate at high rates, and a fixed share at low ones.
-    power = min(0.55, 3 * squared.size / (8 * max(payload, 1) * math.log(2)))
-    total = 8 * payload * factors**-power + measured * place_bits
+    measured = 8 * corrections / place_bits[now] if outside[now] * len(sample) >= 20 else 0.9
+    if power is None:  # halving the error costs a bit for each coordinate at high rates, and a fixed share at low ones
+        power = min(0.55, 3 * squared.size / (8 * max(payload, 1) * math.log(2)))
+    total = 8 * payload * factors ** -min(max(power, 0.05), 1.5) + measured * place_bits
     return float(factors[total.argmin()]), float(1 - total.min() / max(total[now], 1))
