@@ -47,9 +47,10 @@ class Model:
 
 def scale_context(expected: Ints) -> Ints:
     """The context, below `SCALES`, for values whose mean magnitude is about `expected` / `UNIT`."""
-    if expected.max(initial=0) < len(_SMALL_SCALES):
-        return _SMALL_SCALES.take(expected, mode="clip")
-    return _SCALE_EDGES.searchsorted(expected, "right")
+    contexts, large = _SMALL_SCALES.take(expected, mode="clip"), expected >= len(_SMALL_SCALES)
+    if large.any():
+        contexts[large] = _SCALE_EDGES.searchsorted(expected[large], "right")
+    return contexts
 
 
 def tokens_of(magnitudes: Ints) -> Ints:

@@ -20,7 +20,8 @@ SHARE_UNIT = 256
 
 # A list entry is the uint32 hops << 16 | vertex, so that sorting a list puts the nearest first.
 _NONE = np.uint32(0xFFFFFFFF)
-_FAR = 0x3FFF
+_VERTEX = np.uint32(0xFFFF)
+_OUT_OF_REACH = np.uint32(0x7FFFFFFF)  # no vertex, at so many hops that two such add up without overflow
 _CROWD = 3  # the neighbours whose distances say how crowded a vertex is
 _RIVALS = 5  # a vertex is not peeled together with so many of its nearest
 _DONORS = 3  # a list is refilled from those of so many of its entries
@@ -86,17 +87,27 @@ def _adjacent(count: int, edges: Ints, neighbours: int) -> Ints:
 
 def _refilled(lists: Ints, rows: Ints, donors: Ints) -> Ints:
     """Each row's nearest, among its own entries and those of its `donors` (rows, n), which are entries too."""
-    via = np.column_stack([rows.astype(np.uint32), donors])  # itself, at no hops
-    heard = lists.take(via & 0xFFFF, 0, mode="clip").reshape(len(rows), -1)
-    hops = (heard >> 16) + np.repeat(via >> 16, lists.shape[1], 1)
-    keys = heard << 16 | np.minimum(hops, _FAR, out=hops)  # sorting these puts a vertex's shortest path first
+    via = np.column_stack([rows.astype(np.uint32), donors])  # itself comes first, at no hops
+    heard = np.minimum(lists.take(via & 0xFFFF, 0, mode="clip"), _OUT_OF_REACH)
+    heard += np.minimum(via & ~_VERTEX, _OUT_OF_REACH & ~_VERTEX)[:, :, None]
+    keys = _swapped(np.hstack([via[:, :1], heard.reshape(len(rows), -1)]))
+    keys.sort()  # by vertex, and each one's shortest path first
+    flat = keys.ravel()
+    repeated = np.append(False, (flat[1:] ^ flat[:-1]) <= _VERTEX).reshape(keys.shape)
+    repeated[:, 0] = False
+    keys = _swapped(keys)
+    keys |= repeated * _NONE
     keys.sort()
-    vertex = keys >> 16
-    unwanted = (vertex == via[:, :1]) | (vertex == 0xFFFF)
-    unwanted[:, 1:] |= vertex[:, 1:] == vertex[:, :-1]
-    keys = keys << 16 | vertex | unwanted * _NONE
-    keys.sort()
-    return keys[:, : lists.shape[1]]
+    nearest = keys[:, 1 : lists.shape[1] + 1]
+    return nearest | (nearest >= _OUT_OF_REACH & ~_VERTEX) * _NONE
+
+
+def _swapped(entries: Ints) -> Ints:
+    """Exchange the two halves, in place."""
+    low = entries >> 16
+    entries <<= 16
+    entries |= low
+    return entries
 
 
 def _independent_set(lists: Ints, alive: Ints, luck: Ints) -> Bools:

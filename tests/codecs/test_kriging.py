@@ -34,7 +34,7 @@ def test_the_weights_solve_the_documented_system():
     tree = graph_of(Mesh.of(144, mc.Faces.of(quads)), NO_CELLS, 8).tree
     known = np.pad(shots.waving(points, 2)[:, tree.order].transpose(0, 2, 1).reshape(6, -1), ((0, 0), (0, 1)))
     kriging = Kriging(tree, 8)
-    kriging.learn(known, np.zeros(144), np.zeros(144))
+    kriging.learn(known.T, np.zeros(144), np.zeros(144))
     for vertex in (60, 143):
         offsets = (known[:, tree.near[:, vertex]] - known[:, [vertex]]).T
         offsets /= np.sqrt((offsets**2).sum(1).mean())

@@ -59,7 +59,7 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
         basis = Basis.fitting(scaled.reshape(-1, 3, frames) / (_BASIS_STEP * step), effort.sliding)
         paths = _paths(basis, step, mesh.count)
         exact = linalg.matmul(paths[1:], centred) + linalg.matmul(paths[1:], (mean - paths[0])[:, None])
-        residuals, decoded = quantised(exact.take(graph.tree.order, 1) / step, graph, effort)
+        residuals, decoded = quantised(exact.T[graph.tree.order] / step, graph, effort)
         clip = _Clip(options.effort, step, cells, graph, basis, residuals)
         return Trial(partial(_positions, clip, paths, decoded), partial(_write, clip))
 
@@ -97,17 +97,25 @@ def _paths(basis: Basis, step: float, count: int) -> Floats:
     return paths
 
 
-def _positions(clip: _Clip, paths: Floats, decoded: Floats) -> Floats:
+def _positions(clip: _Clip, paths: Floats, decoded: list[Floats]) -> Floats:
     coarse = clip.step > _SINGLE_PRECISION_ABOVE * math.sqrt(paths.shape[1] // 3)
-    coefficients = np.ones((len(paths), decoded.shape[1]), np.float32 if coarse else np.float64)
-    coefficients[1:] = decoded.take(clip.graph.tree.places, 1) * clip.step
-    return to_positions(linalg.matmul(paths.astype(coefficients.dtype).T, coefficients))
+    paths = paths.astype(np.float32 if coarse else np.float64)
+    paths[1:] *= clip.step
+    tree = clip.graph.tree
+    coefficients = np.concatenate([np.ones((len(tree.order), 1)), *decoded], 1, dtype=paths.dtype).take(tree.places, 0)
+    return to_positions(linalg.matmul(paths.T, coefficients.T))
 
 
 def _write(clip: _Clip) -> bytes:
-    rank, frames = len(clip.residuals.symbols), clip.basis.symbols.shape[2]
+    rank, frames = clip.residuals.symbols.shape[1], clip.basis.symbols.shape[2]
     out, coder, basis_coder = Writer(), Encoder(), Encoder()
-    for number in (list(EFFORTS).index(clip.effort), rank, clip.basis.blocks, bool(clip.cells.size)):
+    for number in (
+        list(EFFORTS).index(clip.effort),
+        rank,
+        clip.basis.blocks,
+        clip.residuals.lessons,
+        bool(clip.cells.size),
+    ):
         out.uint(number)
     out.float32(clip.step)
     coder.write(np.diff(clip.cells, prepend=0))
@@ -122,7 +130,8 @@ def _write(clip: _Clip) -> bytes:
 def _read(payload: bytes, mesh: Mesh, frames: int) -> _Clip:
     source = Reader(payload)
     effort = list(EFFORTS)[source.uint(len(EFFORTS) - 1)]
-    rank, blocks, linked = source.uint(min(3 * frames, mesh.count)), source.uint(frames, least=1), source.uint(1)
+    rank, blocks = source.uint(min(3 * frames, mesh.count)), source.uint(frames, least=1)
+    lessons, linked = source.uint(), source.uint(1)
     step, coder = source.float32(), Decoder(source.rest())
     cells = coder.read((3, len(mesh.derived(linked_pieces)) if linked else 0)).cumsum(1)
     if (cells >> MOST_CELL_BITS).any():
@@ -134,4 +143,4 @@ def _read(payload: bytes, mesh: Mesh, frames: int) -> _Clip:
     basis_coder = Decoder(coder.finish())
     basis = code_basis(basis_coder, rank, frames, blocks)
     basis_coder.finish()
-    return _Clip(effort, step, cells, graph, basis, Residuals(symbols, slopes, gains))
+    return _Clip(effort, step, cells, graph, basis, Residuals(symbols, slopes, gains, lessons))

@@ -1,20 +1,18 @@
 """The closed loop over each vertex's coefficients: group after group of components, and in each, coarse to fine.
 
-Values are in units of the finest step. Encoder and decoder run the same loop; the encoder hands in the exact
-values and has the loop fill in `Residuals`, and the decoder hands in `Residuals`.
+Values are in units of the finest step, and arrays are (vertices, components). Encoder and decoder run the same
+`_Loop`. The encoder makes each choice just before the loop needs it, and the decoder reads it from `Residuals`.
 """
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...coding.quantise import quantise
-from ...geometry.hierarchy import Hierarchy
 from .efforts import Effort
-from .filters import HINTS, Hints, denoising, prediction_matrix
+from .filters import HINTS, Hints, denoising
 from .graph import Graph
 from .weights import Kriging
 
@@ -22,20 +20,24 @@ SHAPE = 3
 """The first components are, roughly, the three coordinates of the mean shape."""
 _WIDEST_GROUP = 64
 _SLOPE_UNIT, _GAIN_UNIT = 64, 64
-_LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.22
 _FINEST_STEP = 0.08
 _SHAPE_GAIN = 3
+
+_LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.22
 _ROUNDING, _SHAPE_ROUNDING = 0.43, 0.46
+_SURE_LESSONS = 24  # components that are always learnt from
 
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
     symbols: Ints
-    """(components, vertices) quantised prediction errors."""
+    """Quantised prediction errors."""
     slopes: Ints
     """(groups,) how much finer the coarse levels are quantised."""
     gains: Ints
     """(groups, HINTS)"""
+    lessons: int
+    """How many groups the weights learn from."""
 
 
 def groups_of(rank: int, effort: Effort) -> list[slice]:
@@ -46,79 +48,92 @@ def groups_of(rank: int, effort: Effort) -> list[slice]:
     return [slice(start, min(stop, rank)) for start, stop in pairwise(bounds) if start < rank]
 
 
-def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, Floats]:
-    """`exact` is (components, vertices), coarse first. Also returns what `restored` will give."""
-    groups = len(groups_of(len(exact), effort))
-    residuals = Residuals(*(np.zeros(shape, np.int64) for shape in (exact.shape, groups, (groups, HINTS))))
-    return residuals, _loop(residuals, graph, effort, exact)
+def restored(residuals: Residuals, graph: Graph, effort: Effort) -> list[Floats]:
+    """The coefficients, group by group."""
+    loop = _Loop(graph, effort, residuals.symbols.shape[1])
+    for index, group in enumerate(loop.groups):
+        loop.begin(group, int(residuals.slopes[index]))
+        loop.descend(np.ascontiguousarray(residuals.symbols[:, group]))
+        if residuals.gains[index].any():
+            loop.correct(loop.hints(), residuals.gains[index])
+        if index < residuals.lessons:
+            loop.learn()
+    return loop.coefficients
 
 
-def restored(residuals: Residuals, graph: Graph, effort: Effort) -> Floats:
-    return _loop(residuals, graph, effort, None)
-
-
-def _loop(residuals: Residuals, graph: Graph, effort: Effort, exact: Floats | None) -> Floats:
-    tree, (rank, count) = graph.tree, residuals.symbols.shape
-    decoded, result, unknown = np.zeros((rank, count + 1)), np.empty((rank, count)), np.zeros(count)
-    kriging = Kriging(tree, effort.shape_neighbours)
-    kriging.learn(graph.guides, unknown, unknown, gain=1 / len(graph.guides))
-    for index, group in enumerate(groups_of(rank, effort)):
-        symbols, target = residuals.symbols[group], None
-        filtered = effort.filters and group.start >= SHAPE
-        matrix: Any = prediction_matrix(kriging.weights, kriging.near) if filtered or exact is not None else None
-        if exact is not None:
-            residuals.slopes[index], target = _aim(exact[group], matrix, tree, effort.denoising if filtered else None)
-        steps = _steps(tree, int(residuals.slopes[index]))
-        rounding = _ROUNDING if group.start >= SHAPE else _SHAPE_ROUNDING
-        _descend(tree, kriging, steps, symbols, decoded[group], target, rounding)
-        result[group] = decoded[group, :count]
+def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, list[Floats]]:
+    """`exact` has the coarse vertices first. Also returns what `restored` will give."""
+    loop, lessons = _Loop(graph, effort, exact.shape[1]), 0
+    symbols, gains = np.empty(exact.shape, np.int64), np.zeros((len(loop.groups), HINTS), np.int64)
+    slopes = np.zeros(len(loop.groups), np.int64)
+    for index, group in enumerate(loop.groups):
+        target, matrix = np.ascontiguousarray(exact[:, group]), loop.kriging.matrix()
+        misses, filtered = target - matrix @ target, effort.filters and group.start >= SHAPE
+        slopes[index] = _slope_for(misses)
+        loop.begin(group, int(slopes[index]))
         if filtered:
-            hints = Hints(symbols, matrix, steps)
-            if exact is not None:
-                residuals.gains[index] = quantise(hints.best_gains((exact[group] - result[group]).T) * _GAIN_UNIT)
-            result[group] += hints.mixed(residuals.gains[index] / _GAIN_UNIT).T
-        if group.stop == rank:
-            break
-        if group.stop < SHAPE:
-            kriging.learn(decoded[group], steps**2, unknown)
-        elif group.stop == SHAPE:  # the shape replaces the guides, and is whitened as one to keep its proportions
-            kriging = Kriging(tree, effort.neighbours)
-            kriging.learn(decoded[:SHAPE], steps**2, unknown, gain=_SHAPE_GAIN)
+            target = target + denoising(misses, matrix, loop.steps, *effort.denoising)
+        symbols[:, group] = loop.descend(np.empty(target.shape, np.int64), target)
+        if filtered:
+            hints = loop.hints()
+            gains[index] = quantise(hints.best_gains(exact[:, group] - loop.coefficients[index]) * _GAIN_UNIT)
+            if gains[index].any():
+                loop.correct(hints, gains[index])
+        teaches = group.start < _SURE_LESSONS or symbols[:, group].any(1).mean() >= effort.least_mispredicted
+        if teaches and lessons == index < len(loop.groups) - 1:
+            loop.learn()
+            lessons += 1
+    return Residuals(symbols, slopes, gains, lessons), loop.coefficients
+
+
+class _Loop:
+    """For each of `groups`: `begin`, `descend`, and perhaps `correct` and `learn`."""
+
+    def __init__(self, graph: Graph, effort: Effort, rank: int) -> None:
+        self._tree, self._neighbours, count = graph.tree, effort.neighbours, len(graph.tree.order)
+        self.groups = groups_of(rank, effort)
+        self.coefficients: list[Floats] = []
+        self._known = np.array([level.stop for level in graph.tree.levels]) / count
+        self.kriging = Kriging(graph.tree, effort.shape_neighbours)
+        self.kriging.learn(graph.guides, np.zeros(count), np.zeros(count), gain=1 / graph.guides.shape[1])
+
+    def begin(self, group: slice, slope: int) -> None:
+        """Each level's step goes as a power of the share of vertices that are known after it."""
+        self._group = group
+        self.steps = self._tree.per_vertex(np.maximum(self._known ** min(slope / _SLOPE_UNIT, 1), _FINEST_STEP))
+
+    def descend(self, symbols: Ints, target: Floats | None = None) -> Ints:
+        """Decode the group level by level. With a `target`, fill in `symbols` on the way."""
+        decoded = np.zeros((len(symbols) + 1, symbols.shape[1]))
+        rounding = _ROUNDING if self._group.start >= SHAPE else _SHAPE_ROUNDING
+        for level in self._tree.levels:
+            predicted, step = self.kriging.predicted(decoded, level), self.steps[level.start]
+            if target is not None:
+                symbols[level] = quantise(target[level] - predicted, step, rounding)
+            np.add(predicted, np.multiply(symbols[level], step, dtype=np.float64), out=decoded[level])
+        self.coefficients.append(decoded[:-1])
+        self._decoded, self._symbols = decoded, symbols
+        return symbols
+
+    def hints(self) -> Hints:
+        return Hints(self._symbols, self.kriging.matrix(), self.steps)
+
+    def correct(self, hints: Hints, gains: Ints) -> None:
+        self.coefficients[-1] = self.coefficients[-1] + hints.mixed(gains / _GAIN_UNIT)
+
+    def learn(self) -> None:
+        noise, missed = self.steps**2, np.zeros(len(self.steps))
+        if self._group.stop < SHAPE:
+            self.kriging.learn(self._decoded, noise, missed)
+        elif self._group.stop == SHAPE:  # the shape replaces the guides, and is whitened as one to keep its proportions
+            self.kriging = Kriging(self._tree, self._neighbours)
+            self.kriging.learn(np.pad(np.hstack(self.coefficients), ((0, 1), (0, 0))), noise, missed, _SHAPE_GAIN)
         else:  # a vertex that came out as predicted has nothing to learn
-            missed = (np.square(symbols, dtype=np.float64).mean(0) + 0.05) * steps**2
-            kriging.learn(decoded[group], steps**2, missed, only=np.flatnonzero(symbols.any(0)))
-    return result
+            rows = np.flatnonzero(self._symbols.any(1))
+            missed[rows] = np.square(self._symbols[rows], dtype=np.float64).mean(1) + 0.05
+            self.kriging.learn(self._decoded, noise, missed * noise, only=rows)
 
 
-def _aim(exact: Floats, matrix: Any, tree: Hierarchy, filtering: tuple[int, int] | None) -> tuple[int, Floats]:
-    """The encoder's choices for a group: its slope, and the values to quantise towards.
-
-    The more residuals vanish, the farther a coarse vertex's error spreads, and the finer its step should be.
-    """
-    misses = exact.T - matrix @ exact.T
-    slope = round(_SLOPE_UNIT * (_LEAST_SLOPE + _SLOPE_RANGE * (np.abs(misses) < 0.6).mean()))
-    return slope, exact + denoising(misses, matrix, _steps(tree, slope), *filtering) if filtering else exact
-
-
-def _descend(
-    tree: Hierarchy,
-    kriging: Kriging,
-    steps: Floats,
-    symbols: Ints,
-    decoded: Floats,
-    target: Floats | None,
-    rounding: float,
-) -> None:
-    """Fill `decoded` level by level, and with a `target`, `symbols` too."""
-    for level in tree.levels:
-        around = decoded.take(kriging.near[:, level], 1, mode="clip")
-        predicted = np.einsum("nv,cnv->cv", kriging.weights[:, level], around)
-        if target is not None:
-            symbols[:, level] = quantise(target[:, level] - predicted, steps[level.start], rounding)
-        decoded[:, level] = predicted + symbols[:, level] * steps[level.start]
-
-
-def _steps(tree: Hierarchy, slope: int) -> Floats:
-    """(vertices,) each level's step goes as a power of the share of vertices that are known after it."""
-    known = np.array([level.stop for level in tree.levels]) / len(tree.order)
-    return tree.per_vertex(np.maximum(known ** (min(slope, _SLOPE_UNIT) / _SLOPE_UNIT), _FINEST_STEP))
+def _slope_for(misses: Floats) -> int:
+    """The more residuals vanish, the farther a coarse vertex's error spreads, and the finer its step should be."""
+    return round(_SLOPE_UNIT * (_LEAST_SLOPE + _SLOPE_RANGE * (np.abs(misses) < 0.6).mean()))

@@ -13,24 +13,14 @@ from ...arrays import Floats, Ints
 from ...linalg import gram
 
 HINTS = 5
+_WORTH_HINTS = 0.02  # of the squared error; a smaller gain is not worth the decoder's time
 _STIFFNESS, _KNEE = 0.036, 0.02
 
 
-def prediction_matrix(weights: Floats, near: Ints) -> Any:
-    """The sparse (vertices, vertices) W that predicts every vertex from coarser ones."""
-    from scipy.sparse import csr_matrix
-
-    size, count = near.shape
-    values, columns = weights.T.copy(), near.T.astype(np.int32, order="C")
-    roots = near[0] == count
-    values[roots], columns[roots] = 0, 0
-    return csr_matrix((values.ravel(), columns.ravel(), np.arange(count + 1, dtype=np.int32) * size), (count, count))
-
-
 def denoising(misses: Floats, matrix: Any, steps: Floats, rounds: int, iterations: int) -> Floats:
-    """(components, vertices) a small change δ that makes the values x cheaper to predict. For the encoder.
+    """A small change δ that makes the values x (vertices, components) cheaper to predict. For the encoder.
 
-    `misses` (vertices, components) is x − W x. Minimises ‖δ‖² + λ Σ log(knee + r²), where r is the miss of x + δ
+    `misses` is x − W x. Minimises ‖δ‖² + λ Σ log(knee + r²), where r is the miss of x + δ
     in steps, by reweighted least squares with preconditioned conjugate gradients, for all components at once.
     """
     misses, matrix = misses.astype(np.float32), matrix.astype(np.float32)
@@ -56,7 +46,7 @@ def denoising(misses: Floats, matrix: Any, steps: Floats, rounds: int, iteration
             stride = size / _dots(direction, curvature)
             change += stride * direction
             gradient -= stride * curvature
-    return change.T
+    return change
 
 
 class Hints:
@@ -67,23 +57,33 @@ class Hints:
     """
 
     def __init__(self, symbols: Ints, matrix: Any, steps: Floats) -> None:
-        values, steps = symbols.T.astype(np.float64, order="C"), steps[:, None]
-        sizes = 0.3 * np.abs(values) + 0.7 * np.abs(symbols).mean(0)[:, None]
-        self._matrix, self._passive = matrix, (values == 0) / (1 + sizes)
-        self._signs = np.sign(values) * steps
+        rows = np.flatnonzero(symbols.any(1))  # usually few
+        values, own_steps = symbols[rows].astype(np.float64), steps[rows, None]
+        sizes = 0.3 * np.abs(values) + 0.7 * np.abs(values).mean(1, keepdims=True)
+        self._rows, self._matrix, self._passive = rows, matrix, (values == 0) / (1 + sizes)
+        self._signs = np.sign(values) * own_steps
         self._own = self._signs / (sizes + 0.5)
-        self._pull = matrix.T @ (self._own / steps**2) * steps**2
+        self._pull = matrix[rows].T @ (self._own / own_steps**2)
+        self._pull *= steps[:, None] ** 2
 
     def mixed(self, gains: Floats) -> Floats:
-        passed = self._passive * (self._matrix @ (gains[3] * self._own + gains[4] * self._pull))
-        return gains[0] * self._signs + gains[1] * self._own + gains[2] * self._pull + passed
+        passed = gains[4] * self._pull
+        passed[self._rows] += gains[3] * self._own
+        result = self._matrix @ passed
+        result[self._rows] = result[self._rows] * self._passive + gains[0] * self._signs + gains[1] * self._own
+        result += gains[2] * self._pull
+        return result
 
     def best_gains(self, errors: Floats) -> Floats:
-        """The least-squares mix, damped so that gains which hardly help are near zero."""
-        passed = [self._passive * (self._matrix @ hint) for hint in (self._own, self._pull)]
-        products = gram(np.reshape([self._signs, self._own, self._pull, *passed, errors], (HINTS + 1, -1)))
+        """The least-squares mix, or zeros if it hardly helps."""
+        directions = np.zeros((HINTS + 1, *errors.shape))
+        directions[0, self._rows], directions[1, self._rows], directions[2] = self._signs, self._own, self._pull
+        directions[3], directions[4], directions[5] = self._matrix @ directions[1], self._matrix @ self._pull, errors
+        directions[3:5, self._rows] *= self._passive
+        products = gram(directions.reshape(HINTS + 1, -1))
         normal = products[:HINTS, :HINTS]
-        return np.linalg.solve(normal + np.diag(1e-3 * normal.diagonal() + 1), products[HINTS, :HINTS])
+        gains = np.linalg.solve(normal + np.diag(1e-3 * normal.diagonal() + 1), products[HINTS, :HINTS])
+        return gains * (gains @ products[HINTS, :HINTS] > _WORTH_HINTS * products[HINTS, HINTS])
 
 
 def _dots(a: Floats, b: Floats) -> Floats:

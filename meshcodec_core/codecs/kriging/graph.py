@@ -26,7 +26,7 @@ _SMOOTHING_PASSES = 16
 class Graph:
     tree: Hierarchy
     guides: Floats
-    """(n, vertices + 1) fields that vary smoothly over the surface. They stand in for its shape until that is known."""
+    """(vertices + 1, n) fields that vary smoothly over the surface. They stand in for its shape until that is known."""
 
 
 def linked_pieces(mesh: Mesh) -> Ints:
@@ -53,7 +53,7 @@ def graph_of(mesh: Mesh, cells: Ints, neighbours: int) -> Graph:
     edges = unique_edges(np.vstack([mesh.edges, mesh.derived(linked_pieces)[_links(cells)]]))
     tree = hierarchy(mesh.count, edges, neighbours)
     if cells.shape[1] == mesh.count:
-        return Graph(tree, np.pad(cells[:, tree.order].astype(np.float64), ((0, 0), (0, 1))))
+        return Graph(tree, np.pad(cells.T[tree.order].astype(np.float64), ((0, 1), (0, 0))))
     return Graph(tree, _smooth_noise(tree, edges))
 
 
@@ -98,7 +98,7 @@ def _smooth_noise(tree: Hierarchy, edges: Ints) -> Floats:
     pull = 0.75 / np.maximum(np.diff(adjacency.indptr), 1)[:, None]
     for _ in range(_SMOOTHING_PASSES):
         fields = 0.25 * fields + pull * (adjacency @ fields)
-    return np.ascontiguousarray(fields.T)
+    return fields
 
 
 def _adjacency(count: int, edges: Ints) -> Any:

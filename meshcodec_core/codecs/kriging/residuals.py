@@ -1,6 +1,7 @@
 """Entropy coding of the residuals, with contexts from integers alone.
 
-A residual's size is best foretold by the same vertex's earlier ones, and next by its neighbours' in the same
+Most vertices need only their first few components, so each says where its residuals end. Up to there, a
+residual's size is best foretold by the same vertex's earlier ones, and next by its neighbours' in the same
 component. Both are at hand on a wavefront: step t codes component t − l of each level l, in one call.
 """
 
@@ -11,46 +12,72 @@ import numpy as np
 from ...arrays import Ints
 from ...coding.entropy import Coder
 from ...coding.models import SCALES, UNIT, Model, scale_context
-from ...geometry.hierarchy import Hierarchy
+from ...errors import DamagedFileError
+from ...geometry.hierarchy import SHARE_UNIT, Hierarchy
 from .coefficients import SHAPE
 
-_SYMBOLS = Model(2 * SCALES, scaled=True)  # the second half is for vertices that have no history yet
-_TAPS = 5  # the neighbours that are consulted
+_LENGTHS = Model(SCALES, signed=False)
+_SYMBOLS = Model(2 * SCALES + 1, scaled=True)  # with a history, without one, and a vertex's last, which is never 0
+_TAPS = 4  # the neighbours that are consulted
 _LARGEST = 1 << 18  # magnitudes are clipped, for contexts only, so that products fit in int64
 _SAMPLE = 16  # the weight of the newest magnitude in a history, of which 13/16 is kept at each step
 
 
 def code_symbols(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None = None) -> Ints:
-    """Write or read `symbols` (rank, vertices)."""
+    """Write or read `symbols` (vertices, rank)."""
     count, depth = len(tree.order), len(tree.levels)
     level_of = tree.per_vertex(np.arange(depth, dtype=np.int64))
-    starts = [level.start for level in tree.levels] + [count]
-    waves = np.zeros((rank + depth, count), np.int64)  # row t holds what step t codes
-    for delay, level in enumerate(tree.levels if symbols is not None else ()):
-        waves[delay : delay + rank, level] = symbols[:, level]  # type: ignore[index]
+    ends = level_of + _code_lengths(coder, tree, rank, symbols)
     # Coarse levels have finer steps, so magnitudes are compared after scaling by the usual ratio, known ** 1/4.
     usual = tree.per_vertex(
-        np.array([isqrt(isqrt((level.stop << 24) // count)) + 4 for level in tree.levels], np.int64)
+        np.array([4 + isqrt(isqrt((level.stop << 24) // count)) for level in tree.levels], np.int64)
     )
-    sizes = np.zeros((2 * depth + rank, count + 1), np.int32)  # skewed like `waves`, after `depth` empty rows
+    sizes, coded = np.zeros((rank, count + 1), np.int32), []
     near, shares = tree.near[:_TAPS], tree.shares[:_TAPS]
-    taps = (depth - level_of + np.append(level_of, 0)[near]) * (count + 1) + near
-    shares = (shares * UNIT * 16 // (shares.sum(0) * usual)).astype(np.int32)
-    own, theirs, weight = np.zeros((3, count), np.int64)
-    for t in range(rank + depth - 1 if rank else 0):
-        first, last = starts[max(t - rank + 1, 0)], starts[min(t + 1, depth)]
-        now, seasoned = slice(first, last), slice(first, max(first, starts[min(max(t - SHAPE + 1, 0), depth)]))
-        heard = sizes[t:].reshape(-1).take(taps[:, now], mode="clip")
-        around = np.einsum("nv,nv->v", shares[:, now], heard, dtype=np.int64) >> 4
-        contexts = scale_context(_expected(around, own[now], theirs[now], weight[now]))
-        contexts[max(starts[min(max(t - SHAPE, 0), depth)] - first, 0) :] += SCALES
-        waves[t, now] = coder.code(_SYMBOLS, contexts, waves[t, now])
-        magnitudes = np.minimum(np.abs(waves[t, now]), _LARGEST)
-        sizes[depth + t, now] = magnitudes * usual[now]
-        past = seasoned.stop - first  # the shape's residuals say little about the motion's, so histories start after it
-        for history, newest in ((own, UNIT * magnitudes[:past]), (theirs, around[:past]), (weight, _SAMPLE)):
-            history[seasoned] = (history[seasoned] * 13 >> 4) + newest
-    return np.hstack([waves[delay : delay + rank, level] for delay, level in enumerate(tree.levels)])
+    shares = shares * UNIT * 16 // (shares.sum(0) * usual)
+    histories = np.zeros((3, count), np.int64)
+    for t in range(ends.max() if rank else 0):
+        now = (ends[: tree.levels[min(t, depth - 1)].stop] > t).nonzero()[0]
+        component = t - level_of[now]
+        row, (own, theirs, weight) = component * (count + 1), histories.take(now, 1)
+        around = np.einsum("nv,nv->v", shares.take(now, 1), sizes.take(near.take(now, 1) + row)) >> 4
+        contexts = scale_context(_expected(around, own, theirs, weight))
+        contexts[np.count_nonzero(component > SHAPE) :] += SCALES
+        contexts[(ends[now] == t + 1) & (component >= SHAPE)] = 2 * SCALES
+        values = coder.code(_SYMBOLS, contexts, None if symbols is None else symbols[now, component])
+        magnitudes = np.minimum(np.abs(values), _LARGEST)
+        sizes.ravel()[row + now] = magnitudes * usual[now]
+        coded.append((now * rank + component, values))
+        moving = component >= SHAPE  # the shape's residuals say little about the motion's, so histories start after it
+        for history, past, newest in zip(
+            histories, (own, theirs, weight), (UNIT * magnitudes, around, _SAMPLE), strict=True
+        ):
+            history[now] = (past * 13 >> 4) + newest * moving
+    return _scattered(coded, (count, rank)) if symbols is None else symbols
+
+
+def _scattered(coded: list[tuple[Ints, Ints]], shape: tuple[int, int]) -> Ints:
+    """Values at their flat indices, in the narrowest type that holds them: the array is large, and mostly zeros."""
+    largest = max((int(np.abs(values).max(initial=0)) for _, values in coded), default=0)
+    result = np.zeros(shape, np.min_scalar_type(-largest - 1))
+    for cells, values in coded:
+        result.ravel()[cells] = values
+    return result
+
+
+def _code_lengths(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None) -> Ints:
+    """(vertices,) how many components each vertex has: the shape, and on to its last residual that is not 0."""
+    beyond = np.zeros(len(tree.order) + 1, np.int64)
+    if rank <= SHAPE:
+        return beyond[:-1] + rank
+    if symbols is not None:
+        beyond[:-1] = ((symbols[:, SHAPE:] != 0) * np.arange(1, rank - SHAPE + 1, dtype=np.int16)).max(1)
+    for level in tree.levels:
+        expected = np.einsum("nv,nv->v", tree.shares[:, level], beyond[tree.near[:, level]]) // SHARE_UNIT
+        beyond[level] = coder.code(_LENGTHS, scale_context(expected), beyond[level])
+        if beyond[level].max() > rank - SHAPE:
+            raise DamagedFileError("a vertex has more components than the basis")
+    return beyond[:-1] + SHAPE
 
 
 def _expected(around: Ints, own: Ints, theirs: Ints, weight: Ints) -> Ints:

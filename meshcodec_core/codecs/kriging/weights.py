@@ -10,6 +10,8 @@ Arrays have the vertices last, so every step of the Cholesky factorisation is on
 systems, which is several times faster than LAPACK on each.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...arrays import Floats, Ints
@@ -18,6 +20,7 @@ from ...geometry.hierarchy import Hierarchy
 _BATCH = 1024  # systems that are solved together, within the CPU's cache
 _LEAST_BEND, _MOST_BEND, _BEND_PER_MISS = 0.001, 0.1, 0.4  # ε grows with how badly the last components were predicted
 _NUGGET, _NOISE_NUGGET = 0.0001, 0.004
+_WORTH_A_MATRIX = 600  # predictions; for fewer, building a sparse matrix costs more than it saves
 _TINY = 1e-30
 
 
@@ -26,17 +29,19 @@ class Kriging:
         self.near: Ints = tree.near[:neighbours]
         self.weights: Floats = np.zeros(self.near.shape)
         """(neighbours, vertices), like `near`."""
+        self._columns = (self.near.T % len(tree.order)).astype(np.int32, order="C")
+        self._starts = np.arange(len(tree.order) + 1, dtype=np.int32) * neighbours
         self._shares = tree.shares[:neighbours] / tree.shares[:neighbours].sum(0)
         self._gram = [np.zeros((neighbours - j, len(tree.order))) for j in range(neighbours)]  # x_i · x_j for i ≥ j
 
     def learn(self, known: Floats, noise: Floats, missed: Floats, gain: float = 1, only: Ints | None = None) -> None:
-        """Add the components `known` (n, vertices + 1) to the space, `gain` times, and refit the weights.
+        """Add the components `known` (vertices + 1, n) to the space, `gain` times, and refit the weights.
 
         `noise` (vertices,) is the square of the step that they were quantised with, and `missed` the mean square
         of their prediction errors. With `only`, the other vertices stay as they are.
         """
         count = len(noise) if only is None else len(only)
-        batches = -(-count // _BATCH)
+        batches, known = -(-count // _BATCH), np.ascontiguousarray(known.T)
         for index in range(batches):
             span = slice(index * count // batches, (index + 1) * count // batches)
             batch = span if only is None else only[span]
@@ -48,6 +53,21 @@ class Kriging:
             bend = np.minimum(_LEAST_BEND + _BEND_PER_MISS * missed[batch] * whitening, _MOST_BEND)
             nugget = _NUGGET + _NOISE_NUGGET * floor / (spread + 0.2 * floor)
             self.weights[:, batch] = self._solved(self._grown(batch, offsets, gain * whitening), bend, nugget)
+
+    def matrix(self, rows: slice = slice(None)) -> Any:
+        """The sparse W (rows, vertices) that predicts those vertices from coarser ones."""
+        from scipy.sparse import csr_matrix
+
+        count = len(self._columns)
+        values, columns = self.weights[:, rows].T.copy(), self._columns[rows]
+        values[self.near[0, rows] == count] = 0  # these have no neighbours
+        return csr_matrix((values.ravel(), columns.ravel(), self._starts[: len(values) + 1]), (len(values), count))
+
+    def predicted(self, values: Floats, level: slice) -> Floats:
+        """W `values` (vertices + 1, n), for one level."""
+        if (level.stop - level.start) * values.shape[1] > _WORTH_A_MATRIX:
+            return self.matrix(level) @ values[:-1]
+        return np.einsum("nv,nvc->vc", self.weights[:, level], values.take(self.near[:, level], 0))
 
     def _grown(self, batch: slice | Ints, offsets: Floats, factor: Floats) -> list[Floats]:
         """Add the inner products of `offsets` (n, neighbours, batch), times `factor`. Returns a copy of the sums."""
