@@ -9,14 +9,18 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
 
 import meshcodec_core as mc
 from meshcodec_core import formats
+from meshcodec_core.arrays import Floats
 
 REPEATS = 3
 EXPORTS = {"smooth grid": (300, True), "flat grid": (100, False)}  # cuts a side, and shading
@@ -24,7 +28,7 @@ FRAMES = 12
 
 
 @contextmanager
-def silenced():
+def silenced() -> Iterator[None]:
     """Blender prints a line for every file."""
     sys.stdout.flush()
     kept = os.dup(1)
@@ -37,33 +41,34 @@ def silenced():
         os.close(kept)
 
 
-def export_waves(folder, cuts, smooth):
+def export_waves(folder: Path, cuts: int, smooth: bool) -> None:
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=cuts, y_subdivisions=cuts)
     if smooth:
         bpy.ops.object.shade_smooth()
-    bpy.context.object.modifiers.new("Wave", "WAVE").width = 0.3
+    wave: Any = bpy.context.object.modifiers.new("Wave", "WAVE")
+    wave.width = 0.3
     folder.mkdir()
     bpy.ops.wm.obj_export(filepath=str(folder / "f.obj"), export_animation=True, start_frame=1, end_frame=FRAMES)
 
 
-def blender_seconds(files):
+def blender_seconds(files: list[Path]) -> Floats:
     """Only the importer is timed, each time into an empty scene."""
     total = np.zeros(2)
     for file in files:
-        total += seconds(lambda file=file: bpy.ops.wm.obj_import(filepath=str(file)))
+        total += seconds(partial(bpy.ops.wm.obj_import, filepath=str(file)))
         bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
     return total
 
 
-def seconds(action):
+def seconds(action: Callable[[], object]) -> Floats:
     """On the clock, and on the CPU."""
     before = np.array([time.perf_counter(), time.process_time()])
     action()
     return np.array([time.perf_counter(), time.process_time()]) - before
 
 
-def measured(name, folder):
+def measured(name: str, folder: Path) -> dict[str, object]:
     files, animation = formats.files_read(folder), mc.load(folder)
     bpy.ops.wm.read_homefile(use_empty=True)
     ours = np.min([seconds(lambda: mc.load(folder)) for _ in range(REPEATS)], axis=0)
@@ -78,7 +83,7 @@ def measured(name, folder):
     }
 
 
-def main():
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, silenced():
         folders = {Path(folder).name: Path(folder) for folder in sys.argv[1:]}
         for name, (cuts, smooth) in EXPORTS.items():
