@@ -1,15 +1,13 @@
 import contextlib
 import lzma
-import math
 
 import numpy as np
 import pytest
 
 from meshcodec_core.animation import Faces
-from meshcodec_core.coding.binary import Reader
-from meshcodec_core.coding.packed import read_bytes, read_ints
 from meshcodec_core.container.topology import decode_topology, encode_topology
 from meshcodec_core.errors import DamagedFileError
+from tests.second_decoder.topology import read_topology
 
 NO_EDGES = np.zeros((0, 2), np.int32)
 
@@ -99,74 +97,7 @@ def test_counts_that_do_not_match_the_bytes(counts):
 
 
 def test_a_decoder_written_from_the_specification_agrees():
-    faces = untidy()
-    source = Reader(round_trip(faces))
-    assert source.uint() == 0
-    sizes = (read_ints(source, len(faces)) + 3).tolist()
-    assert source.uint() == 0
-    shapes = [min(4, size - start) for size in sizes for start in range(0, size - 2, 2)]
-    pieces = iter(run_lanes(read_programs(source, shapes)))
-    decoded = []
-    for size in sizes:
-        corners = next(pieces)
-        while len(corners) < size:
-            corners = corners + next(pieces)[2:]
-        decoded.append([vertex - 1 for vertex in corners[:size]])
+    faces, edges = untidy(), [[9, 3], [4, 500]]
+    decoded, decoded_edges = read_topology(round_trip(faces, edges), len(faces), len(edges))
     assert Faces.of(decoded) == faces
-
-
-def read_programs(source, shapes):
-    """For each piece, its visits as (slot, source, offset)."""
-    records = read_bytes(source, 4 * len(shapes)).reshape(-1, 4).tolist()
-    operations = [[byte & 127 for byte in record[:shape]] for record, shape in zip(records, shapes, strict=True)]
-    flat = [operation for piece in operations for operation in piece]
-    listed = iter(read_ints(source, sum(operation % 4 == 3 for operation in flat)).tolist())
-    gaps, literals = read_bytes(source, flat.count(0)).tolist(), []
-    for gap, step in zip(gaps, read_ints(source, len(gaps)).tolist(), strict=True):
-        literals.append(step + (literals[-gap - 1] if gap < len(literals) else 0))
-
-    def offset(operation):
-        if operation == 0:
-            return literals.pop(0)
-        return next(listed) if operation % 4 == 3 else (0, 1, -1)[operation % 4]
-
-    starts = [record[0] // 128 + 2 * (record[1] // 128) for record in records]
-    return [
-        [((start + visit) % len(piece), operation // 4, offset(operation)) for visit, operation in enumerate(piece)]
-        for start, piece in zip(starts, operations, strict=True)
-    ]
-
-
-def run_lanes(programs):
-    steps = min(len(programs), max(192, math.isqrt(len(programs))))
-    pieces, lists, blank = [[0] * 4 for _ in programs], {}, ([0, 0], [0, 0])
-    for step in range(steps):
-        changes = {}
-        for index in range(step, len(programs), steps):
-            piece, size, seen = pieces[index], len(programs[index]), []
-            history = [vertex for age in range(1, 7) for vertex in (pieces[index - age] if age <= step else [0] * 4)]
-            for slot, source, offset in programs[index]:
-                offers = [0, *history]
-                if seen:
-                    offers += [seen[-1], *lists.get(seen[-1], blank)[0], seen[0], *lists.get(seen[0], blank)[1]]
-                piece[slot] = offers[source] + offset
-                seen.append(piece[slot])
-            for slot in range(size):
-                changes[piece[slot]] = updated(
-                    *lists.get(piece[slot], blank), piece[(slot + 1) % size], piece[(slot - 1) % size]
-                )
-        lists.update(changes)
-    return pieces
-
-
-def updated(nexts, previouses, following, preceding):
-    def change(entries, closing, push):
-        entries = [*entries, 0]
-        if closing in entries:
-            entries.remove(closing)
-        return (push + entries)[:2]
-
-    return (
-        change(nexts, following, [] if preceding in previouses else [preceding]),
-        change(previouses, preceding, [] if following in nexts else [following]),
-    )
+    assert decoded_edges == edges
