@@ -10,6 +10,7 @@ import meshcodec_core as mc
 from .common import print_table, sequence
 
 _THREE = ("cow", "dance", "chicken")
+_PREFIXES = (30, 50, 75)
 # Váša and Skala, Table 1: KG error and bpvf with the neighbour average, and with ideal weights sent for nothing.
 _VASA = {
     "cow": ((0.31, 2.33), (0.31, 1.70)),
@@ -69,7 +70,7 @@ def _pca() -> Iterator[list[object]]:
 def _gft() -> Iterator[list[object]]:
     files = {name: _checked(name, "gft", kg_error=0.5) for name in _THREE}
     yield ["bpvf at KG 0.5%", *(mc.info(data).objects[0].rate for data in files.values())]
-    for share in (30, 50, 75):
+    for share in _PREFIXES:
         errors = (_kg_error(name, mc.trim(data, size=len(data) * share // 100)) for name, data in files.items())
         yield [f"KG % of that file trimmed to {share}%", *errors]
     yield ["bpvf in Table 3", *(rate for rate, _ in _YANG.values())]

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -58,8 +58,10 @@ def command(*arguments: str | Path) -> tuple[str, float, float]:
     return output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
 
 
-def rows_for(codec: str, seconds: list[tuple[float, float]]) -> Iterator[list[object]]:
-    for shape in _SHOTS:
+def rows_for(
+    codec: str, shapes: Sequence[tuple[int, int, int]], seconds: list[tuple[float, float]]
+) -> Iterator[list[object]]:
+    for shape in shapes:
         with tempfile.TemporaryDirectory() as folder:
             cache, mesh, packed, unpacked = (Path(folder, n) for n in ("in.pc2", "in.npz", "out.mcodec", "out.pc2"))
             # A child inherits its parent's peak memory, so this process stays small and has another write the input.
@@ -84,8 +86,8 @@ def write(folder: str, *shape: str) -> None:
 def main(codec: str = "kriging") -> None:
     header = ["vertices × frames", "PC2 MB", "file MB", "error ÷ bound", "compress s", "peak MB"]
     seconds: list[tuple[float, float]] = []
-    print_table(codec, [*header, "decompress s", "peak MB", "10 frames s"], rows_for(codec, seconds))
-    for what, small, large in (("frames", *seconds[:2]), ("vertices", *seconds[2:])):
+    print_table(codec, [*header, "decompress s", "peak MB", "10 frames s"], rows_for(codec, _SHOTS, seconds))
+    for what, small, large in (("frames", seconds[0], seconds[1]), ("vertices", seconds[2], seconds[3])):
         print(f"\nTen times the {what}: {large[0] / small[0]:.1f} times to compress, {large[1] / small[1]:.1f} back.")
 
 

@@ -19,7 +19,7 @@ def prepare(folder):
     from tests import shots
 
     folder = Path(folder)
-    cloth = shots.cloth(24, 60, name="Cloth")
+    cloth = shots.cloth(16, 60, name="Cloth")
     (folder / "shots").mkdir()
     for name in ("cloth.npz", "cloth.pc2", "frames", "shots/a.npz"):
         mc.save(cloth, folder / name)

@@ -1,11 +1,14 @@
 """`build.py test`: the core's tests, then tests/blender against the built zip in each Blender."""
 
 import os
-from collections.abc import Sequence
+import subprocess
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 
 from . import extension
-from .environments import BLENDERS, PYTEST, NoPythonError, SetupError, blender, environment, run, summarise
+from .environments import BLENDERS, PYTEST, ROOT, NoPythonError, SetupError, blender, environment, run, summarise
 
 NAMES = ("core", *BLENDERS)
 
@@ -13,23 +16,30 @@ _built_zip = cache(extension.build)
 
 
 def run_suites(names: Sequence[str]) -> int:
-    outcomes = {}
+    outcomes = {"core": _outcome(_test_core)} if "core" in names else {}
     binary = os.environ.get("MESHCODEC_BLENDER", "")
-    for name in names:
-        title = name if name == "core" else f"Blender {name}"
-        print(f"\n--- {title} ---")
-        try:
-            if name == "core":
-                passed = _test_core()
-            else:
-                passed = _test_zip(name, binary)
+    with ThreadPoolExecutor(len(BLENDERS)) as pool:  # the Blenders are set up in turn, and then run side by side
+        running = {}
+        for version in (name for name in BLENDERS if name in names):
+            title = f"Blender {version}"
+            try:
+                running[title] = pool.submit(_test_zip, title, blender(version), _built_zip(), binary)
                 binary = ""  # the binary's tests do not depend on bpy's version, so once is enough
-            outcomes[title] = "passed" if passed else "FAILED"
-        except NoPythonError as error:
-            outcomes[title] = f"skipped, as {error}"
-        except SetupError as error:
-            outcomes[title] = f"FAILED: {error}"
+            except SetupError as error:
+                outcomes[title] = _not_run(error)
+        outcomes |= {title: _outcome(future.result) for title, future in running.items()}
     return summarise(outcomes)
+
+
+def _outcome(test: Callable[[], bool]) -> str:
+    try:
+        return "passed" if test() else "FAILED"
+    except SetupError as error:
+        return _not_run(error)
+
+
+def _not_run(error: SetupError) -> str:
+    return f"skipped, as {error}" if isinstance(error, NoPythonError) else f"FAILED: {error}"
 
 
 def _test_core() -> bool:
@@ -42,7 +52,16 @@ def _test_core() -> bool:
     return run(python, "-m", "pytest", *arguments, MESHCODEC_OTHER_PYTHON=oldest, OPENBLAS_NUM_THREADS="1")
 
 
-def _test_zip(version: str, binary: str) -> bool:
+def _test_zip(title: str, python: Path, archive: Path, binary: str) -> bool:
     # -P and the empty pythonpath keep the checkout off sys.path, so that the core is the zip's.
-    arguments = ["-P", "-m", "pytest", "tests/blender", "--override-ini=pythonpath=", "--quiet"]
-    return run(blender(version), *arguments, MESHCODEC_ZIP=str(_built_zip()), MESHCODEC_BLENDER=binary)
+    arguments = ["-P", "-m", "pytest", "tests/blender", "--override-ini=pythonpath=", "--quiet", "-pno:cacheprovider"]
+    variables = {"MESHCODEC_ZIP": str(archive), "MESHCODEC_BLENDER": binary, "OPENBLAS_NUM_THREADS": "1"}
+    result = subprocess.run(
+        [python, *arguments],
+        cwd=ROOT,
+        env={**os.environ, **variables},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    print(f"\n--- {title} ---\n{result.stdout.decode(errors='replace')}", flush=True)
+    return result.returncode == 0

@@ -110,3 +110,10 @@ def test_the_example_compresses_a_folder_and_goes_on_past_a_bad_shot(shot, tmp_p
     with pytest.raises(SystemExit, match="1"):
         runpy.run_path(str(ROOT / "examples" / "compress_shots.py"), run_name="__main__")
     assert {one.name for one in mc.info(tmp_path / "out" / "shot.mcodec").objects} == {"Cloth", "Keyed"}
+
+
+@pytest.mark.skipif(bpy.app.version[:2] != (4, 5), reason="the demo uses Blender 4.5, and is slow")
+def test_the_demo_leaves_a_scene_and_a_picture(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["blender", "--", str(tmp_path)])
+    runpy.run_path(str(ROOT / "examples" / "cloth_demo.py"), run_name="__main__")
+    assert {path.suffix for path in tmp_path.iterdir()} >= {".blend", ".png", ".mcodec"}

@@ -34,7 +34,7 @@ def test_the_weights_solve_the_documented_system():
     tree = graph_of(Mesh.of(144, mc.Faces.of(quads)), NO_CELLS, 8).tree
     known = np.pad(shots.waving(points, 2)[:, tree.order].transpose(0, 2, 1).reshape(6, -1), ((0, 0), (0, 1)))
     kriging = Kriging(tree, 8)
-    kriging.learn(known.T, np.zeros(144), np.zeros(144))
+    kriging.learn(known.T, np.full(144, 1e-12), np.zeros(144), gain=1e6)
     for vertex in (60, 143):
         offsets = (known[:, tree.near[:, vertex]] - known[:, [vertex]]).T
         offsets /= np.sqrt((offsets**2).sum(1).mean())
@@ -105,3 +105,20 @@ def test_rates_on_public_sequences(sequence, name, kg_error, rate, whole_rate):
 def test_effort_trades_time_for_size(sequence):
     fast, normal, best = (len(mc.encode(sequence("dance"), effort=effort)) for effort in ("fast", "normal", "best"))
     assert best < normal < fast < 1.3 * normal
+
+
+@pytest.mark.parametrize("bound", [1e-5, 1e-3, 0.03, 0.3])
+def test_rounding_differences_do_not_grow_in_small_pieces(monkeypatch, bound):
+    """Within a triangle or tetrahedron the guides, and at a loose bound the shape too, differ only by rounding."""
+    cloth, rng = shots.cloth(8, 12), np.random.default_rng(0)
+    corners = rng.random((12, 1, 3)) + np.geomspace(1e-6, 0.1, 12)[:, None, None] * rng.random((12, 4, 3))
+    faces = [64 + 4 * piece + np.array(face) for piece in range(12) for face in ([0, 1, 2], [0, 1, 3], [2, 3, 0])]
+    pieces = shots.waving(corners.reshape(-1, 3), 12) + np.arange(12)[:, None, None] ** 2 * rng.normal(0, 1e-4, (48, 3))
+    data = mc.encode(mc.Animation(np.hstack([cloth.positions, pieces]), [*cloth.faces, *faces[:-2]]), max_error=bound)
+    expected, learn = mc.decode(data).positions, Kriging.learn
+
+    def jittered(self, known, *arguments, **keywords):
+        learn(self, known * (1 + 4e-16 * rng.normal(size=known.shape)), *arguments, **keywords)
+
+    monkeypatch.setattr(Kriging, "learn", jittered)
+    assert np.abs(mc.decode(data).positions - expected).max() <= max(1e-4 * bound, 2e-7)

@@ -13,7 +13,7 @@ BOUND = 5e-4
 
 def cases():
     """A regular grid, in two clips, is where eigenvectors and ties are most ambiguous."""
-    scenes = {"grid": shots.cloth(24, 48), "pieces": shots.loose_pieces(120, 10)}
+    scenes = {"grid": shots.cloth(24, 48), "pieces": shots.loose_pieces(120, 10), "odd": shots.AWKWARD["bad faces"]()}
     return {f"{codec}-{name}": (codec, shot) for codec in mc.CODECS for name, shot in scenes.items()}
 
 

@@ -87,7 +87,7 @@ def test_verify_holds_a_file_against_its_source(shot, data):
     assert mc.verify(data, shot)[0].max_error == pytest.approx(mc.info(data).objects[0].max_error)
     moved = shot.positions.copy()
     moved[33, 7] += 0.01
-    with pytest.raises(mc.MeshCodecError, match="vertex 7 is .* away in frame 33"):
+    with pytest.raises(mc.MeshCodecError, match=r"vertex 7 is .* away in frame 33"):
         mc.verify(data, shot.replace(positions=moved))
     with pytest.raises(mc.MeshCodecError, match="faces differ"):
         mc.verify(data, shot.replace(faces=np.array(shot.faces)[::-1]))

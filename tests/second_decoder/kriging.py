@@ -33,7 +33,7 @@ def decode_kriging(payload, graph, frames):
     guides = cells[tree.order] if len(cells) == tree.count else smooth_noise(tree, graph)
     predictor = Predictor(tree, shape_size)
     for v in range(tree.count):
-        predictor.learn(v, with_imaginary(guides), 0, 0, 1 / guides.shape[1])
+        predictor.learn(v, with_imaginary(guides), 1e-6, 0, 1 / guides.shape[1])
     values, hints = np.zeros((tree.count + 1, rank)), np.zeros((tree.count, rank))
     for index, group in enumerate(groups):
         q = np.maximum((np.array(tree.ends) / tree.count) ** (min(slopes[index], 64) / 64), 0.08)
@@ -131,10 +131,10 @@ class Predictor:
     def learn(self, v, values, noise, miss, gain):
         neighbours, shares = self.tree.neighbours[v][: self.size], self.tree.shares[v][: self.size]
         offsets, gram = values[neighbours] - values[v], self.grams[v]
-        spread = np.dot(shares, (offsets**2).sum(1)) / sum(shares) / values.shape[1] + 1e-30
+        spread = np.dot(shares, (offsets**2).sum(1)) / sum(shares) / values.shape[1]
         gram += gain * offsets @ offsets.T / (spread + noise / 2)
         epsilon = min(0.001 + 0.4 * miss / (spread + noise / 2), 0.1)
-        h = gram.diagonal() * (0.5 + 1e-12) + 1e-30
+        h = gram.diagonal() * (0.5 + 1e-12) + 1e-5
         mu = h.mean()
 
         def gamma(x):

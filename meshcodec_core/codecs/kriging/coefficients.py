@@ -22,6 +22,7 @@ _WIDEST_GROUP = 64
 _SLOPE_UNIT, _GAIN_UNIT = 64, 64
 _FINEST_STEP = 0.08
 _SHAPE_GAIN = 3
+_GUIDE_NOISE = 1e-6  # far above their rounding, and far below their differences across an edge
 
 _LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.22
 _ROUNDING, _SHAPE_ROUNDING = 0.43, 0.46
@@ -95,7 +96,7 @@ class _Loop:
         self.coefficients: list[Floats] = []
         self._known = np.array([level.stop for level in graph.tree.levels]) / count
         self.kriging = Kriging(graph.tree, effort.shape_neighbours)
-        self.kriging.learn(graph.guides, np.zeros(count), np.zeros(count), gain=1 / graph.guides.shape[1])
+        self.kriging.learn(graph.guides, np.full(count, _GUIDE_NOISE), np.zeros(count), gain=1 / graph.guides.shape[1])
 
     def begin(self, group: slice, slope: int) -> None:
         """Each level's step goes as a power of the share of vertices that are known after it."""

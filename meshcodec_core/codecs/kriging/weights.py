@@ -21,7 +21,7 @@ _BATCH = 1024  # systems that are solved together, within the CPU's cache
 _LEAST_BEND, _MOST_BEND, _BEND_PER_MISS = 0.001, 0.1, 0.4  # ε grows with how badly the last components were predicted
 _NUGGET, _NOISE_NUGGET = 0.0001, 0.004
 _WORTH_A_MATRIX = 600  # predictions; for fewer, building a sparse matrix costs more than it saves
-_TINY = 1e-30
+_LEAST_DISTANCE = 1e-5  # squared and whitened; neighbours that differ only by rounding must not be told apart
 
 
 class Kriging:
@@ -48,7 +48,7 @@ class Kriging:
             offsets = known.take(self.near[:, batch], 1, mode="clip")
             offsets -= known[:, None, batch]
             spread = np.einsum("nv,nv->v", self._shares[:, batch], np.einsum("cnv,cnv->nv", offsets, offsets))
-            spread, floor = spread / len(known) + _TINY, noise[batch]
+            spread, floor = spread / len(known), noise[batch]
             whitening = 1 / (spread + 0.5 * floor)
             bend = np.minimum(_LEAST_BEND + _BEND_PER_MISS * missed[batch] * whitening, _MOST_BEND)
             nugget = _NUGGET + _NOISE_NUGGET * floor / (spread + 0.2 * floor)
@@ -81,7 +81,7 @@ class Kriging:
 
     def _solved(self, gram: list[Floats], bend: Floats, nugget: Floats) -> Floats:
         """(neighbours, batch) S⁻¹ 1, scaled to add up to 1. Each column of S is factorised as soon as it is made."""
-        size, half = len(gram), np.array([column[0] for column in gram]) * (0.5 + 1e-12) + _TINY
+        size, half = len(gram), np.array([column[0] for column in gram]) * (0.5 + 1e-12) + _LEAST_DISTANCE
         # Distances are in units of the neighbours' RMS distance. To save passes over the data, these are all
         # halves of squared distances, and S is divided by ε, neither of which changes the weights.
         mean = half.mean(0)
