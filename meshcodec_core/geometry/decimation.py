@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Ints
+from .independent import independent_set
 from .mesh import Mesh
 from .scramble import scramble
 
@@ -85,7 +86,7 @@ def _removable_set(graph: _Graph, level: int) -> tuple[Ints, Ints]:
     priority = np.full(len(graph.valence), -1, np.int64)
     urgency = _WIDEST_RING - np.maximum(graph.valence[candidates], _REGULAR_VALENCE - 1)
     priority[candidates] = np.where(costs.min(1) < _FORBIDDEN, urgency << 32 | scramble(candidates + level), -1)
-    chosen = np.flatnonzero(_independent_set(graph, priority)[candidates])
+    chosen = np.flatnonzero(_taken(graph, priority)[candidates])
     chosen = chosen[~_repeat_a_diagonal(graph, hubs[chosen], rings[chosen])]
     chosen = chosen[~_starve_a_vertex(graph, rings[chosen])]
     return candidates[chosen], hubs[chosen]
@@ -106,20 +107,10 @@ def _fan_costs(graph: _Graph, vertices: Ints, rings: Ints) -> Ints:
     return np.where(keeps_topology & ~starves, costs, _FORBIDDEN)
 
 
-def _independent_set(graph: _Graph, priority: Ints) -> Bools:
+def _taken(graph: _Graph, priority: Ints) -> Bools:
     """(vertices,) take vertices by falling `priority`, but none beside one already taken, and none below 0."""
-    taken, waiting = np.zeros(len(priority), bool), priority >= 0
     outranked = priority[graph.tails] < priority[graph.heads]
-    tails, heads = graph.tails[outranked], graph.heads[outranked]
-    while waiting.any():
-        live = waiting[tails] & waiting[heads]
-        tails, heads = tails[live], heads[live]
-        winners = waiting.copy()
-        winners[tails] = False
-        taken |= winners
-        waiting &= ~winners
-        waiting[tails[winners[heads]]] = False
-    return taken
+    return independent_set(priority >= 0, graph.heads[outranked], graph.tails[outranked])
 
 
 def _repeat_a_diagonal(graph: _Graph, hubs: Ints, rings: Ints) -> Bools:

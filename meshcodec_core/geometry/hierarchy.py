@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Ints
+from .independent import independent_set
 from .scramble import scramble
 
 MOST_VERTICES = 1 << 15
@@ -57,7 +58,7 @@ def hierarchy(count: int, edges: Ints, neighbours: int) -> Hierarchy:
     lists, alive = _adjacent(count, edges, neighbours), np.arange(count, dtype=np.int64)
     lists[:count] = _refilled(lists, alive, lists[:count, : 2 * _DONORS])
     luck, peeled = scramble(alive), []
-    while (chosen := _independent_set(lists, alive, luck)).any():
+    while (chosen := _next_level(lists, alive, luck)).any():
         own = lists.take(alive, 0)
         leaving = np.zeros(count + 1, bool)
         leaving[alive[chosen]] = True
@@ -110,7 +111,7 @@ def _swapped(entries: Ints) -> Ints:
     return entries
 
 
-def _independent_set(lists: Ints, alive: Ints, luck: Ints) -> Bools:
+def _next_level(lists: Ints, alive: Ints, luck: Ints) -> Bools:
     """(alive,) the vertices to peel next. Empty once none has a neighbour. `luck` breaks the ties."""
     rivals = min(_RIVALS, 1 + len(alive) // _FEW)
     own = np.ascontiguousarray(lists.take(alive, 0)[:, :_RIVALS].T, np.int64)
@@ -122,18 +123,9 @@ def _independent_set(lists: Ints, alive: Ints, luck: Ints) -> Bools:
     row = np.full(len(lists), -1)
     row[alive] = np.arange(len(alive))
     a, b = np.tile(np.arange(len(alive)), rivals), row.take(own[:rivals].ravel() & 0xFFFF, mode="clip")
+    a, b = a[b >= 0], b[b >= 0]
     ahead = crowd[a] < crowd[b]
-    first, second = np.where(ahead, a, b), np.where(ahead, b, a)
-    contested, chosen = b >= 0, np.zeros(len(alive), bool)
-    for _ in range(_ROUNDS):
-        kept = (contested & undecided[first] & undecided[second]).nonzero()[0]
-        first, second, contested = first[kept], second[kept], contested[kept]
-        winners = undecided.copy()
-        winners[second] = False
-        chosen |= winners
-        undecided &= ~winners
-        undecided[second[winners[first]]] = False
-    return chosen
+    return independent_set(undecided, np.where(ahead, a, b), np.where(ahead, b, a), _ROUNDS)
 
 
 def _numbered(levels: list[Ints], lists: Ints) -> Hierarchy:

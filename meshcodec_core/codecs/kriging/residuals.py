@@ -28,20 +28,17 @@ def code_symbols(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None 
     count, depth = len(tree.order), len(tree.levels)
     level_of = tree.per_vertex(np.arange(depth, dtype=np.int64))
     ends = level_of + _code_lengths(coder, tree, rank, symbols)
-    # Coarse levels have finer steps, so magnitudes are compared after scaling by the usual ratio, known ** 1/4.
-    usual = tree.per_vertex(
-        np.array([4 + isqrt(isqrt((level.stop << 24) // count)) for level in tree.levels], np.int64)
-    )
+    usual = _usual_steps(tree)
     sizes, coded = np.zeros((rank, count + 1), np.int32), []
     near, shares = tree.near[:_TAPS], tree.shares[:_TAPS]
     shares = shares * UNIT * 16 // (shares.sum(0) * usual)
-    histories = np.zeros((3, count), np.int64)
+    histories = np.zeros((3, count), np.int64)  # fading sums of own magnitudes, of the neighbours', and of `_SAMPLE`
     for t in range(ends.max() if rank else 0):
         now = (ends[: tree.levels[min(t, depth - 1)].stop] > t).nonzero()[0]
         component = t - level_of[now]
-        row, (own, theirs, weight) = component * (count + 1), histories.take(now, 1)
+        row, past = component * (count + 1), histories.take(now, 1)
         around = np.einsum("nv,nv->v", shares.take(now, 1), sizes.take(near.take(now, 1) + row)) >> 4
-        contexts = scale_context(_expected(around, own, theirs, weight))
+        contexts = scale_context(_expected(around, *past))
         contexts[np.count_nonzero(component > SHAPE) :] += SCALES
         contexts[(ends[now] == t + 1) & (component >= SHAPE)] = 2 * SCALES
         values = coder.code(_SYMBOLS, contexts, None if symbols is None else symbols[now, component])
@@ -49,11 +46,15 @@ def code_symbols(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None 
         sizes.ravel()[row + now] = magnitudes * usual[now]
         coded.append((now * rank + component, values))
         moving = component >= SHAPE  # the shape's residuals say little about the motion's, so histories start after it
-        for history, past, newest in zip(
-            histories, (own, theirs, weight), (UNIT * magnitudes, around, _SAMPLE), strict=True
-        ):
-            history[now] = (past * 13 >> 4) + newest * moving
+        newest = np.stack([UNIT * magnitudes, around, np.full_like(around, _SAMPLE)])
+        histories[:, now] = (past * 13 >> 4) + newest * moving
     return _scattered(coded, (count, rank)) if symbols is None else symbols
+
+
+def _usual_steps(tree: Hierarchy) -> Ints:
+    """(vertices,) about 64 × known ** 1/4. Coarse levels have finer steps, so magnitudes are scaled to be compared."""
+    known = [(level.stop << 24) // len(tree.order) for level in tree.levels]
+    return tree.per_vertex(np.array([4 + isqrt(isqrt(share)) for share in known], np.int64))
 
 
 def _scattered(coded: list[tuple[Ints, Ints]], shape: tuple[int, int]) -> Ints:
