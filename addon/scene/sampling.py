@@ -1,8 +1,9 @@
 """Play the scene, and write each object's evaluated mesh, in world space, to a file frame by frame."""
 
 import math
+import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -18,6 +19,8 @@ from ..steps import Step, Steps, warn
 from .simulations import playback_order
 from .state import evaluating, go_to, in_object_mode, keeping_playhead
 from .surface import Y_UP_TO_Z_UP, read_corners, read_edges, read_positions, read_surface, turned_over
+
+_SPARE_FILES = 256
 
 
 class FrameRange(NamedTuple):
@@ -39,6 +42,7 @@ def sample(
 ) -> Steps[None]:
     """Write each object to its path, whole or not at all. Only one frame is in memory at a time."""
     scene, frames = bpy.context.scene, span.frames()
+    _allow_open_files(len(objects))
     with in_object_mode(), keeping_playhead(scene), evaluating(objects), ExitStack() as files:
         visits = playback_order(scene, frames)
         recorders: list[tuple[_Recorder, Append]] = []
@@ -129,6 +133,17 @@ def scene_fps(scene: bpy.types.Scene) -> float:
 
 def scene_unit_scale(scene: bpy.types.Scene) -> float:
     return as_typed(scene.unit_settings.scale_length)
+
+
+def _allow_open_files(count: int) -> None:
+    """Each object's file stays open, and a scene of debris has more objects than macOS or Linux allow at first."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < count + _SPARE_FILES:
+            with suppress(ValueError, OSError):  # beyond the hard limit, opening a file says what is wrong
+                resource.setrlimit(resource.RLIMIT_NOFILE, (count + _SPARE_FILES, hard))
 
 
 def _counts(mesh: bpy.types.Mesh) -> tuple[int, int, int]:

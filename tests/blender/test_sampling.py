@@ -2,6 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
+import meshcodec_core as mc
 from tests.blender.scenes import (
     ROUNDING,
     addon,
@@ -256,3 +257,18 @@ def test_frame_rate_and_unit_scale_are_kept_and_lengths_are_in_the_scenes_units(
     scene.unit_settings.scale_length = 1
     imported(file)
     assert "Scale 0.01" in said("WARNING")
+
+
+def test_more_objects_than_files_may_be_open(scene, file):
+    resource = pytest.importorskip("resource")
+    bpy.ops.mesh.primitive_plane_add()
+    for _ in range(149):
+        scene.collection.objects.link(bpy.context.object.copy())
+    bpy.ops.object.select_all(action="SELECT")
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (128, limits[1]))
+    try:
+        bpy.ops.meshcodec.compress(filepath=file, codec="wavelet")
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert len(mc.info(file).objects) == 150
