@@ -52,6 +52,7 @@ def _compress(argv: list[str]) -> None:
     encode_keywords(arguments)
     if not bpy.data.filepath:
         raise InputError("no .blend file was named before -c, or Blender could not read it")
+    arguments.output = bpy.path.abspath(arguments.output)  # // is the .blend's folder, as in the operators
     check_replaceable([Path(arguments.output)], [Path(bpy.data.filepath)], arguments.force)
     scene = bpy.context.scene
     start = scene.frame_start if wanted.frame_start is None else wanted.frame_start

@@ -190,6 +190,10 @@ def frame_range(operator: Any, scene: bpy.types.Scene) -> tuple[float, float, fl
 def target_keywords(operator: Any) -> dict[str, Any]:
     """The target, as `meshcodec_core.encode` takes it."""
     target = operator.target if is_given(operator, "target") else _implied_target(operator) or "PRESET"
+    if not (operator.options.is_invoke or is_given(operator, TARGETS[target][0])):
+        other = _implied_target(operator)
+        if other:
+            raise InputError(f"target is {target}, so {TARGETS[other][0]} would be ignored; give one target")
     if target == "PRESET":
         return {"max_error": PRESETS[operator.preset][0]}
     if target == "SIZE":

@@ -66,12 +66,6 @@ def is_compressed(path: AnyPath) -> bool:
     return Path(path).suffix.lower() == ".mcodec"
 
 
-def check_compressed_name(path: AnyPath) -> None:
-    """Compressed data under another format's name would be misread later, or replace a file of that format."""
-    if Path(path).suffix.lower() in (*formats.SUFFIXES, ".blend", ".abc"):
-        raise InputError(f"{path} names another format; compressed files end in .mcodec")
-
-
 def _with_surface(source: FrameSource, path: AnyPath, mesh: AnyPath | Animation, limits: Limits) -> FrameSource:
     if isinstance(mesh, Animation):
         surface, label = mesh, "the mesh"

@@ -1,11 +1,13 @@
 """The selected objects into one .mcodec file."""
 
+import os
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
 from meshcodec_core.codecs import CODECS
+from meshcodec_core.errors import InputError
 from meshcodec_core.pipeline.target import Target
 
 from ..settings import (
@@ -59,6 +61,8 @@ class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, Sampli
         from .. import tasks
         from ..scene.sampling import FrameRange, sample_into
 
+        if self.filepath.endswith(("/", os.sep)):
+            raise InputError(f"{self.filepath} is a folder; give the file's name too")
         path = user_path(self.filepath and bpy.path.ensure_ext(self.filepath, _SUFFIX))
         keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         check_writable(path)

@@ -77,7 +77,8 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
         y_up = self.up_axis == "Y" or (self.up_axis == "AUTO" and path.suffix.lower() == ".obj")
         span = FrameRange(*frame_range(self, bpy.context.scene))
         yield from sample(objects, span, _one_for_each(path, objects), y_up)
-        return f"Wrote {len(span.frames()):,} frames to {path.parent if len(objects) > 1 else path}"
+        many_files = len(objects) > 1 or (path.suffix.lower() in (".obj", ".ply") and len(span.frames()) > 1)
+        return f"Wrote {len(span.frames()):,} frames to {path.parent if many_files else path}"
 
 
 def _one_for_each(path: Path, objects: list[bpy.types.Object]) -> list[Path]:

@@ -12,10 +12,11 @@ from meshcodec_core.errors import InputError, MeshCodecError
 
 from ..properties import selected_meshes, settings_of
 from ..settings import is_given, take_from_sidebar
-from ..steps import Step, Steps, collecting_warnings, finish
+from ..steps import Step, Steps, collecting_warnings, finish, warn
 from ..workspace import Workspace, workspace
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5  # seconds of work between two redraws
+_OTHER_GEOMETRY = ("CURVE", "CURVES", "FONT", "META", "POINTCLOUD", "SURFACE")
 _NAVIGATION = ("MOUSEMOVE", "INBETWEEN_MOUSEMOVE", "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "TIMER", "WINDOW")
 
 
@@ -146,6 +147,9 @@ class SamplingJob(Job):
     def objects(self) -> list[bpy.types.Object]:
         if not (meshes := selected_meshes(bpy.context)):
             raise InputError("select a mesh object")
+        for other in bpy.context.selected_objects:
+            if other.type in _OTHER_GEOMETRY:
+                warn(f'"{other.name}" is not a mesh, so it is left out')
         return meshes
 
     def choose_file(self, context: bpy.types.Context, suffix: str) -> Any:

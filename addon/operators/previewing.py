@@ -108,7 +108,7 @@ class MESHCODEC_OT_clear_preview(_OnPreview):
     bl_label = "Remove Preview"
 
     def execute(self, context: bpy.types.Context) -> Any:
-        from ..preview.staging import clear
+        from ..preview.removal import clear
 
         clear(preview_of(context.scene))
         context.scene.property_unset("meshcodec_preview")

@@ -1,4 +1,4 @@
-"""Put decoded copies into the scene, and take every trace of them out again."""
+"""Put decoded copies into the scene."""
 
 import re
 from collections.abc import Sequence
@@ -12,12 +12,13 @@ from meshcodec_core.report.notation import byte_size
 
 from ..properties import preview_of
 from ..scene import playback
-from ..scene.state import all_or_nothing
+from ..scene.state import all_or_nothing, time_stretch
 from ..scene.surface import build_mesh, write_attribute
 from ..steps import Steps
 from ..tasks import Part, Variant
 from ..units import length_text
-from . import captions, display, heat_map, shading
+from . import captions, display, heat_map
+from .removal import clear
 
 _NAME = "MeshCodec Preview"
 
@@ -55,19 +56,6 @@ def stage(variants: Sequence[Variant], originals: Sequence[int]) -> Steps[None]:
     display.refresh(preview)
 
 
-def clear(preview: Any) -> None:
-    """Only the choices of how to show a preview are left."""
-    display.hide_originals(preview, False)
-    blocks = [entry.block for entry in preview.blocks if entry.block]
-    if any(isinstance(block, bpy.types.Object) and block.mode != "OBJECT" for block in blocks):
-        bpy.ops.object.mode_set(mode="OBJECT")
-    for entries in (preview.results, preview.copies, preview.originals, preview.blocks, preview.swatches):
-        entries.clear()
-    preview.report = ""
-    bpy.data.batch_remove(blocks)
-    shading.follow(preview)
-
-
 def _label(variant: Variant) -> str:
     return CODECS[variant.info.objects[0].codec].label
 
@@ -78,7 +66,7 @@ def _build_copy(part: Part, label: str, column: int) -> Steps[_Copy]:
         f"{decoded.first.name} ({label})",
         playback.Timing(decoded.first.frame_start, decoded.first.frame_step),
     )
-    frames = timing.frames(decoded.frame_count)
+    frames = timing.frames(decoded.frame_count) / time_stretch(bpy.context.scene)  # it is in the samples already
     mesh = build_mesh(decoded.first, name)
     write_attribute(mesh, heat_map.WORST_ERROR, "FLOAT", "POINT", part.comparison.vertex_max)
     write_attribute(mesh, heat_map.COLOR, "FLOAT_COLOR", "POINT", np.ones((len(mesh.vertices), 4)))

@@ -19,7 +19,7 @@ from ..workspace import Workspace
 from . import onto, playback
 from .playback import Timing
 from .sampling import scene_fps, scene_unit_scale
-from .state import all_or_nothing
+from .state import all_or_nothing, time_stretch
 from .surface import Y_UP_TO_Z_UP, build_mesh
 
 _DEFAULT_TOLERANCE = 0.005  # of the first frame's diagonal
@@ -72,7 +72,9 @@ def import_file(path: Path, options: ImportOptions, space: Workspace) -> Steps[s
         what = f'"{options.onto or built[0][0].name}"' if len(plans) == 1 else f"{len(plans)} objects"
     _put_in_scene(plans, built, options.onto)
     frames = plans[0].timing.frames(plans[0].source.frame_count)
-    return f"Imported {what}, frames {frames[0]:g} to {frames[-1]:g}, as {_mode_text(plans, built[0][1])}"
+    return (
+        f"Imported {what}, frames {frames[0]:g} to {frames[-1 - options.loop]:g}, as {_mode_text(plans, built[0][1])}"
+    )
 
 
 def _plan(file: Path, path: Path, options: ImportOptions, space: Workspace) -> Steps[_Plan]:
@@ -106,6 +108,8 @@ def _timing(first: Animation, path: Path, options: ImportOptions) -> Timing:
             f"{path.name} is at {first.fps:.5g} fps and the scene at {fps:.5g}. It plays frame for frame; "
             "import it with Retime to keep its duration"
         )
+    if (stretch := time_stretch(bpy.context.scene)) != 1:
+        warn(f"the scene's Time Stretching applies to the import too; a Speed of {stretch:g} makes up for it")
     return Timing(first.frame_start if options.frame_start is None else options.frame_start, step, options.loop)
 
 

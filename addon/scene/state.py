@@ -14,6 +14,11 @@ def go_to(scene: bpy.types.Scene, frame: float) -> None:
     scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
 
 
+def time_stretch(scene: bpy.types.Scene) -> float:
+    """How many of the scene's frames Time Stretching makes of one frame of an action or a cache."""
+    return scene.render.frame_map_new / scene.render.frame_map_old
+
+
 @contextmanager
 def keeping_playhead(scene: bpy.types.Scene) -> Iterator[None]:
     frame, subframe = scene.frame_current, scene.frame_subframe

@@ -86,7 +86,8 @@ def target_value(kind: str, text: str) -> float | str:
     try:
         target = Target.of(**given)
     except InputError:
-        raise ArgumentTypeError(f"must be a number above 0, such as 0.5, not {text!r}") from None
+        example = "0.001 (in scene units) or 0.1%" if kind == "max_error" else "0.5"
+        raise ArgumentTypeError(f"must be a number above 0, such as {example}, not {text!r}") from None
     return text if target.relative else target.value
 
 

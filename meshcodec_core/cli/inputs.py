@@ -16,9 +16,14 @@ T = TypeVar("T")
 
 
 def all_objects(paths: list[str], mesh: str | None, limits: Limits) -> list[FrameSource]:
-    """One object for each path, and all of those in a .mcodec file."""
-    sources = []
+    """One object for each path, and all of those in a .mcodec file. Frames of one sequence, as from *.obj, are one."""
+    sources: list[FrameSource] = []
+    frames: set[Path] = set()
     for path in paths:
+        if Path(path) in frames:
+            continue
+        if Path(path).is_file() and len(sequence := formats.files_read(path)) > 1:
+            frames.update(sequence)
         whole = is_compressed(path) and mesh is None
         sources += open_objects(path, limits=limits) if whole else [open_frames(path, mesh, limits=limits)]
     return sources

@@ -190,7 +190,7 @@ class ChunkReader:
             cut = next(chunk for chunk in self.chunks if chunk.offset + chunk.length > self.size)
             raise DamagedFileError(
                 f"{self.label} is cut off in its {cut.what}, after {self.size:,} of {expected:,} bytes; "
-                "a partial decode may recover some of it"
+                "`meshcodec decompress --partial` recovers any clips that are whole"
             )
 
     def _bytes(self, offset: int, length: int) -> bytes:

@@ -26,6 +26,8 @@ def open_frames(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
     if path.suffix.lower() not in _ONE_FILE:
         with reading(path):
             path.stat()
+            if path.suffix.lower() in (".blend", ".abc"):
+                raise InputError("only Blender reads this; see `blender -b FILE.blend -c meshcodec compress --help`")
             raise InputError(f"not a kind of file that MeshCodec reads; give a .mcodec, {_KNOWN}")
     return _ONE_FILE[path.suffix.lower()].open_frames(path, limits)
 

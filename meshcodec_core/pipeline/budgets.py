@@ -3,15 +3,17 @@
 Still tiles are fitted first, and what they leave goes to the moving ones.
 """
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ..errors import TargetError
+from ..errors import MeshCodecWarning, TargetError
 from ..metrics import Extent
 from .fitting import Bound, Bytes, Fitted, Goal, SquaredError
 from .layout import Layout, Tile
 from .target import Target
 
+_LOOSEST_BOUND = 0.25  # of the diagonal: a looser one is more likely a slip than a wish
 _STILL_FRAMES = 32  # a still vertex may take as many bytes as so many frames of a moving one
 _LEAST_STILL_SHARE = 0.03  # of the bytes, since even one still vertex has a tile's overhead
 _STILL_PRECISION = 2e-5  # of the diagonal: finer than this, still vertices leave their bytes to moving ones
@@ -32,12 +34,17 @@ class Budget:
             still = int((layout.labels < layout.still_parts).sum())
             self._weights[True] += still
             self._weights[False] += (len(layout.labels) - still) * len(layout.repeats)
+        if target.kind == "max_error" and 0 < _LOOSEST_BOUND * self._diagonal < self._distance:
+            message = (
+                f"{target} is {100 * self._distance / self._diagonal:.3g}% of the object's size; are its units right?"
+            )
+            warnings.warn(message, MeshCodecWarning, stacklevel=2)
         self._spent = {True: 0.0, False: 0.0}
         self._needed = {True: 0.0, False: 0.0}  # the least pool whose shares would have covered every tile
 
     def goal(self, layout: Layout, tile: Tile) -> Goal:
         if self._target.kind == "max_error":
-            return Bound(self._target.value * (self._diagonal / 100 if self._target.relative else 1))
+            return Bound(self._distance)
         pool = self._total * self._still_share if tile.still else self._total - self._spent[True]
         share = max(pool, 0) * self._share(layout, tile)
         if self._target.kind == "kg_error":
@@ -62,6 +69,10 @@ class Budget:
             needed += 1 + self._overhead(2 * (needed + self._overhead(needed)))  # overhead grows, but slowly
             nearest = needed * (8 / self._samples if self._target.kind == "rate" else 1)
         raise TargetError(f"{what} cannot reach {self._target}; the nearest is {self._target.rounded_up(nearest)}")
+
+    @property
+    def _distance(self) -> float:
+        return self._target.value * (self._diagonal / 100 if self._target.relative else 1)
 
     @cached_property
     def _total(self) -> float:

@@ -85,8 +85,10 @@ def _wanted(reader: ObjectReader, frames: range | None, partial: bool = False) -
     if frames is None:
         return range(reader.frame_count)
     total = reader.header.frames
-    if not isinstance(frames, range) or not frames or frames.step < 0 or frames[0] < 0 or frames[-1] >= total:
-        raise InputError(f"frames must be a rising range within range(0, {total}), not {frames!r}")
+    if not isinstance(frames, range) or not frames or frames.step < 0:
+        raise InputError(f"frames must be a rising range that is not empty, not {frames!r}")
+    if frames[0] < 0 or frames[-1] >= total:
+        raise InputError(f"frames {frames[0]} to {frames[-1]} were asked for, but there are only 0 to {total - 1}")
     if frames.start >= reader.frame_count:
         raise DamagedFileError(f"{reader.file.label} is damaged or cut off before frame {frames.start}")
     return range(frames.start, min(frames.stop, reader.frame_count), frames.step) if partial else frames

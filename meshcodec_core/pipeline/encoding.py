@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from numbers import Integral
+from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
@@ -23,6 +24,7 @@ from .survey import Survey
 from .target import Target
 from .writing import ObjectWriter
 
+_OTHER_FORMATS = ".npz", ".pc2", ".mdd", ".obj", ".ply", ".blend", ".abc"
 _SPOOL_BYTES = 64 << 20  # more compressed data than this waits in a temporary file
 _READ_ONCE_SAMPLES = 1 << 23  # sources this small are kept in memory between the two passes
 
@@ -76,10 +78,19 @@ def encode_file(
 ) -> FileInfo:
     """Like `encode`, into a file. An existing one is replaced only once the new one is whole and has been read back."""
     target = Target.of(max_error, kg_error, rate, size)
+    check_compressed_name(path)
     with replacing(path) as out:
         _write(out, animation, codec, options, target, clip_frames, executor, progress)
         out.flush()
         return info(out.name)
+
+
+def check_compressed_name(path: str | os.PathLike[str]) -> None:
+    """Compressed data under another format's name would be misread later, or replace its own source."""
+    if os.fspath(path).endswith(("/", os.sep)):
+        raise InputError(f"{path} is a folder; give the file's name too")
+    if Path(path).suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"{path} names another format; compressed files end in .mcodec")
 
 
 def _write(

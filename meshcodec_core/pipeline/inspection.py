@@ -127,15 +127,18 @@ def reporting(source: FrameSource, progress: Callable[[float], None], done: int 
 
 def _compared(reader: ObjectReader, source: FrameSource, decoded: FrameSource) -> Comparison:
     mismatch = f"{reader.file.label} does not match the source of {reader.header.name or reader.owner!r}"
+    if not (measured := reader.header.measured):
+        raise MeshCodecError(
+            f"{reader.file.label} was trimmed, so it promises no error to check; `compare` measures it"
+        )
     comparison = compare(source, decoded)
     if len(source.first.faces) and source.first.faces != decoded.first.faces:
         raise MeshCodecError(f"{mismatch}: the faces differ")
-    if measured := reader.header.measured:
-        worst = source.read(comparison.worst_frame, comparison.worst_frame + 1)[0, comparison.worst_vertex]
-        rounding = float(np.abs(np.spacing(worst)).sum()) if measured.max_error else 0
-        if comparison.max_error > measured.max_error * (1 + _DRIFT) + rounding:
-            raise MeshCodecError(
-                f"{mismatch}: vertex {comparison.worst_vertex} is {comparison.max_error:.4g} away in frame "
-                f"{comparison.worst_frame}, and the file promises {measured.max_error:.4g}"
-            )
+    worst = source.read(comparison.worst_frame, comparison.worst_frame + 1)[0, comparison.worst_vertex]
+    rounding = float(np.abs(np.spacing(worst)).sum()) if measured.max_error else 0
+    if comparison.max_error > measured.max_error * (1 + _DRIFT) + rounding:
+        raise MeshCodecError(
+            f"{mismatch}: vertex {comparison.worst_vertex} is {comparison.max_error:.4g} away in frame "
+            f"{comparison.worst_frame}, and the file promises {measured.max_error:.4g}"
+        )
     return comparison

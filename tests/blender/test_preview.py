@@ -167,3 +167,30 @@ def test_compared_codecs_stand_in_a_labelled_row_with_a_report(source, scene, tm
         assert result.seconds > 0
     assert "<svg" in page.read_text("utf-8")
     assert "hybrid" in page.with_suffix(".csv").read_text("utf-8")
+
+
+def test_removing_it_spares_what_the_user_added_or_kept(preview, source, scene):
+    collection, kept = bpy.data.collections["MeshCodec Preview"], preview.copies[0].object
+    guest, folder = bpy.data.objects.new("Guest", None), bpy.data.collections.new("Folder")
+    collection.objects.link(guest)
+    collection.children.link(folder)
+    collection.objects.unlink(kept)
+    scene.collection.objects.link(kept)
+    before = played(kept, FRAMES)
+    bpy.ops.meshcodec.clear_preview()
+    assert set(scene.objects) == {source, guest, kept}
+    assert list(scene.collection.children) == [folder]
+    assert distance(played(kept, FRAMES), before) <= ROUNDING
+    assert not kept.modifiers
+
+
+def test_it_follows_the_original_under_time_stretching(source, scene):
+    scene.render.frame_map_new = 200
+    bpy.ops.meshcodec.preview(codec="wavelet", max_error=0.001)
+    assert np.linalg.norm(errors_over(scene.meshcodec_preview, source), axis=2).max() <= 0.001 + ROUNDING
+
+
+@pytest.mark.parametrize("target", ["RATE", "PRESET"])
+def test_a_value_for_another_target_is_not_ignored(source, target):
+    with pytest.raises(RuntimeError, match="max_error would be ignored"):
+        bpy.ops.meshcodec.preview(target=target, max_error=0.01)

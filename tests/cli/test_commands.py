@@ -49,7 +49,7 @@ def test_frames_need_only_their_clips():
     part = mc.load("a.npz")
     assert np.array_equal(part.positions, mc.decode(whole).positions[1:8:3])
     assert (part.frame_start, part.frame_step) == (2, 3)
-    assert "range(0, 12)" in error("decompress cloth.mcodec -o b.npz --frames 12")
+    assert "only 0 to 11" in error("decompress cloth.mcodec -o b.npz --frames 12")
 
 
 def test_partial_recovers_a_cut_off_file():
@@ -119,3 +119,9 @@ def test_bench_writes_what_it_reports():
 def test_results_for_people(command):
     code, out, _ = meshcodec(f"{command} cloth.mcodec")
     assert code == 0 and ("error" in out or "undamaged" in out)
+
+
+def test_the_frames_that_a_shell_pattern_lists_are_one_object():
+    frames = " ".join(map(str, sorted(Path("frames").iterdir())))
+    (only,) = result(f"compress {frames} -o a.mcodec --codec wavelet")["objects"]
+    assert only["frames"] == 12

@@ -37,6 +37,7 @@ def test_kg_error_and_rate_hold_on_awkward_geometry(codec, case):
     ("case", "bound"),
     [("long strip", 1e-4), ("far away", 1e-3), ("far away", 1e-5), ("flat", 1e-7), ("flat", 1e-12), ("noise", 1e9)],
 )
+@pytest.mark.filterwarnings("ignore:max_error")
 def test_extreme_bounds_hold(codec, case, bound):
     shot = shots.AWKWARD[case]()
     assert distances(shot, mc.decode(mc.encode(shot, codec, max_error=bound))).max() <= bound

@@ -41,7 +41,7 @@ def test_some_frames_read_only_their_clips(data, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("frames", [range(0), range(-1, 3), range(50, 61), range(9, 0, -1), "1-3"])
 def test_frames_outside_the_animation_are_refused(data, frames):
-    with pytest.raises(mc.InputError, match=r"range\(0, 60\)"):
+    with pytest.raises(mc.InputError, match=r"rising range|only 0 to 59"):
         mc.decode(data, frames=frames)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.codecs.wavelet import codec as wavelet
+from meshcodec_core.formats import SUFFIXES
 from meshcodec_core.pipeline import layout
 from tests import shots
 
@@ -140,3 +141,15 @@ def test_the_bound_is_kept_on_what_the_decoder_gives_not_on_what_the_codec_claim
     assert shots.distances(shot, mc.decode(mc.encode(shot, "wavelet", max_error=0.001))).max() <= 0.001
     with pytest.raises(mc.MeshCodecError):
         mc.encode(shot, "wavelet", kg_error=0.1)
+
+
+@pytest.mark.parametrize("name", [*(f"shot{suffix.upper()}" for suffix in SUFFIXES), "folder/"])
+def test_a_file_of_another_format_is_never_replaced(tmp_path, name):
+    with pytest.raises(mc.InputError, match=r"another format|is a folder"):
+        mc.encode_file(shots.cloth(), f"{tmp_path}/{name}")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_bound_near_the_size_of_the_object_is_queried():
+    with pytest.warns(mc.MeshCodecWarning, match="are its units right"):
+        mc.encode(shots.cloth(), max_error=1)

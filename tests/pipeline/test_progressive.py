@@ -29,7 +29,10 @@ def test_trimming_gives_a_whole_file_of_the_size(coded):
     assert 0.97 * size <= len(small) <= size
     assert 0.97 * rate <= mc.info(large).objects[0].rate <= rate
     assert mc.info(small).objects[0].max_error is None
-    assert mc.verify(small, shot)[0].kg_error > mc.verify(large, shot)[0].kg_error
+    assert shots.kg_error(shot, mc.decode(small)) > shots.kg_error(shot, mc.decode(large))
+    assert mc.verify(small) == []
+    with pytest.raises(mc.MeshCodecError, match="was trimmed"):
+        mc.verify(small, shot)
     assert mc.trim(data, size=len(data)) == data
 
 

@@ -3,9 +3,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...batch.executors import clip_executor
-from ...files import check_compressed_name
 from ...formats.outputs import check_replaceable, distinct
-from ...pipeline.encoding import encode_file
+from ...pipeline.encoding import check_compressed_name, encode_file
 from ..console import progress_display, show
 from ..flags import encode_keywords, limits_of
 from ..inputs import all_objects, files_read, suggest_mesh
@@ -18,7 +17,7 @@ def run(arguments: Namespace) -> None:
     check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
     sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
     suggest_mesh(arguments.inputs, arguments.mesh)
-    if len(arguments.inputs) > 1:  # so that --object can tell them apart
+    if len(arguments.inputs) > 1 and len(sources) > 1:  # so that --object can tell them apart
         names = distinct((source.first.name or "object" for source in sources), key=str)
         sources = [
             replace(each, first=each.first.replace(name=name)) for each, name in zip(sources, names, strict=True)

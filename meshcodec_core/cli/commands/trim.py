@@ -3,8 +3,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...atomic import replacing
-from ...files import check_compressed_name
 from ...formats.outputs import check_replaceable
+from ...pipeline.encoding import check_compressed_name
 from ...pipeline.inspection import info
 from ...pipeline.trimming import trim
 from ..console import show
