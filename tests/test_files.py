@@ -46,3 +46,10 @@ def test_an_unknown_format(tmp_path, name, message):
     (tmp_path / name).write_bytes(b"Ogawa")
     with pytest.raises(mc.InputError, match=message):
         mc.load(tmp_path / name)
+
+
+def test_an_output_that_names_no_format(tmp_path):
+    with pytest.raises(mc.InputError, match="cannot tell a format"):
+        mc.save(waving(), tmp_path / "a.abc")
+    with pytest.raises(mc.InputError, match="does not fit"):
+        mc.save(waving(), tmp_path / "a.npz", sequence_format="ply")
