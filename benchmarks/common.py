@@ -38,12 +38,12 @@ def timed(action: Callable[[], T]) -> tuple[T, float]:
     return action(), time.perf_counter() - start
 
 
-def memory_now(field: str = "VmRSS") -> float:
-    """This process's resident megabytes, or with "VmHWM" their peak. NaN where there is no /proc."""
+def peak_megabytes() -> float:
+    """Of this process alone: `getrusage` would count its parent's too. NaN where there is no /proc."""
     status = Path("/proc/self/status")
     if not status.exists():
         return float("nan")
-    return int(status.read_text().split(f"{field}:")[1].split()[0]) * 1024 / 1e6
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -16,7 +16,7 @@ import meshcodec_core as mc
 from meshcodec_core.report.plot import Axis, Series, line_plot
 from tools.environments import SetupError, any_blender
 
-from .common import OUT, SEQUENCES, bits_per_sample, first_diagonal, memory_now, print_table, sequence, timed
+from .common import OUT, SEQUENCES, bits_per_sample, first_diagonal, peak_megabytes, print_table, sequence, timed
 from .peers import Method, max_error
 from .peers.arrays import DIFFERENCES, SZ3
 from .peers.draco import DRACO
@@ -91,7 +91,7 @@ def _measure(method_name: str, name: str, bound: float, setting: Any) -> Result:
     data, encode_seconds = timed(lambda: method.encode(animation, bound, setting))
     frames, decode_seconds = timed(lambda: method.decode(data))
     children = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
-    megabytes = max(memory_now("VmHWM"), children)
+    megabytes = max(peak_megabytes(), children)
     return Result(len(data), max_error(animation, frames, method.reorders), encode_seconds, decode_seconds, megabytes)
 
 

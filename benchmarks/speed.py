@@ -10,7 +10,7 @@ import meshcodec_core as mc
 from .common import bits_per_sample, first_diagonal, print_table, sequence, timed
 from .peers.draco import DRACO, decode_frames, encode_frames
 
-_ROUNDS = 5
+_ROUNDS = 3
 
 
 def main() -> None:

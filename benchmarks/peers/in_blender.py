@@ -4,7 +4,6 @@ Runs in a Python that has bpy: `python in_blender.py SEQUENCE.npz abc|usdc`. Bot
 """
 
 import json
-import resource
 import sys
 import tempfile
 import time
@@ -62,7 +61,7 @@ def main(source: str, suffix: str) -> None:
             "size": path.stat().st_size,
             "encode_seconds": exported - start,
             "decode_seconds": time.perf_counter() - exported,
-            "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6,
+            "megabytes": int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6,
             "error": float(np.linalg.norm(decoded - positions, axis=2).max()),
         }
     print(f"\nfigures: {json.dumps(figures)}")

@@ -5,20 +5,24 @@ import numpy as np
 from ..arrays import Ints
 from ..errors import DamagedFileError
 
+_BATCH = 1 << 18  # fields that are packed at once; each needs some 60 bytes meanwhile
+
 
 def pack_bits(values: Ints, widths: Ints) -> bytes:
     """The low `widths[i]` bits of each `values[i]`, which must have no others set."""
-    used = np.flatnonzero(widths)
-    if not len(used):
-        return b""
-    fields, ends = values[used].astype(np.uint64), np.cumsum(widths[used], dtype=np.int64)
-    starts = ends - widths[used]
-    word, shift = starts >> 6, (starts & 63).astype(np.uint64)
-    first = np.flatnonzero(np.diff(word, prepend=-1))  # the first field that starts in each word
-    words = np.zeros(word[-1] + 2, "<u8")
-    words[word[first]] = np.bitwise_or.reduceat(fields << shift, first)
-    words[word[first] + 1] |= np.bitwise_or.reduceat(fields >> np.uint64(1) >> (np.uint64(63) - shift), first)
-    return words.tobytes()[: (ends[-1] + 7) // 8]
+    total, done = int(widths.sum(dtype=np.int64)), 0
+    words = np.zeros(total // 64 + 2, "<u8")
+    for start in range(0, len(widths), _BATCH):
+        used = start + np.flatnonzero(widths[start : start + _BATCH])
+        if not len(used):
+            continue
+        fields, ends = values[used].astype(np.uint64), done + np.cumsum(widths[used], dtype=np.int64)
+        starts, done = ends - widths[used], int(ends[-1])
+        word, shift = starts >> 6, (starts & 63).astype(np.uint64)
+        first = np.flatnonzero(np.diff(word, prepend=-1))  # the first field that starts in each word
+        words[word[first]] |= np.bitwise_or.reduceat(fields << shift, first)
+        words[word[first] + 1] |= np.bitwise_or.reduceat(fields >> np.uint64(1) >> (np.uint64(63) - shift), first)
+    return words.tobytes()[: (total + 7) // 8]
 
 
 class BitReader:

@@ -24,6 +24,7 @@ from . import rans
 from .binary import Reader, Writer
 from .bits import BitReader, pack_bits
 from .models import MAGNITUDE_BITS, TOKEN_FLOORS, TOKEN_WIDTHS, Model, Statistics, tokens_of
+from .quantise import narrowed
 
 # More lanes mean fewer steps, of about 10 µs each. But a lane wastes 4 bytes, or 1 if it carries cargo.
 _BYTES_PER_WASTED_BYTE = 200
@@ -67,8 +68,8 @@ class Encoder:
             fields, widths = magnitudes[used] - TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
             if model.signed:
                 fields, widths = fields << 1 | (flat[used] < 0), widths + 1
-            self._raw.append((fields, widths.astype(np.uint8)))
-            self._batches.append((model, contexts.astype(np.int32).ravel(), tokens.astype(np.uint8)))
+            self._raw.append((narrowed(fields), widths.astype(np.uint8)))
+            self._batches.append((model, narrowed(contexts).ravel(), tokens.astype(np.uint8)))
         return values
 
     def write(self, values: Ints, signed: bool = True) -> None:

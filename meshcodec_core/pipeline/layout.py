@@ -51,14 +51,17 @@ class Layout:
     def of(cls, first: Animation, survey: Survey, longest_clip: int) -> Layout:
         coded = np.flatnonzero(survey.twins == np.arange(first.vertex_count))
         pose, moves = first.positions[0, coded], survey.moves[coded]
-        still, moving = (_compact_parts(pose, np.flatnonzero(group)) for group in (~moves, moves))
+        repeats = np.diff(np.flatnonzero(~survey.held), append=len(survey.held))
+        clips = -(-len(repeats) // min(longest_clip, max(_CLIP_SAMPLES // first.vertex_count, _SHORTEST_CLIP)))
+        clip_poses = -(-len(repeats) // clips)
+        # Where a clip needs several tiles, all of it stays in memory beside each, so they get a third of the room.
+        room = _TILE_SAMPLES if int(moves.sum()) * clip_poses <= _TILE_SAMPLES else _TILE_SAMPLES // 3
+        still = _compact_parts(pose, np.flatnonzero(~moves), MOST_VERTICES)
+        moving = _compact_parts(pose, np.flatnonzero(moves), min(MOST_VERTICES, room // clip_poses))
         labels = np.zeros(len(coded), np.int64)
         for label, members in enumerate(still + moving):
             labels[members] = label
-        repeats = np.diff(np.flatnonzero(~survey.held), append=len(survey.held))
-        fitting = min(_TILE_SAMPLES // max(map(len, moving), default=1), _CLIP_SAMPLES // first.vertex_count)
-        clips = -(-len(repeats) // min(longest_clip, max(fitting, _SHORTEST_CLIP)))
-        return cls(survey.twins, labels, len(still), repeats, -(-len(repeats) // clips))
+        return cls(survey.twins, labels, len(still), repeats, clip_poses)
 
     @cached_property
     def coded(self) -> Ints:
@@ -148,15 +151,15 @@ class Layout:
         return cls(twins, np.repeat(run_labels, lengths), still_parts, repeats, clip_poses)
 
 
-def _compact_parts(pose: Floats, members: Ints) -> list[Ints]:
-    """Cut `members` across their longest side, again and again, into equal parts that are small enough."""
-    count = -(-len(members) // MOST_VERTICES)
+def _compact_parts(pose: Floats, members: Ints, most: int) -> list[Ints]:
+    """Cut `members` across their longest side, again and again, into equal parts of at most `most`."""
+    count = -(-len(members) // most)
     if count <= 1:
         return [members] * count
     points = pose[members].astype(np.float64)
     ordered = members[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
     cut = len(members) * (count // 2) // count
-    return _compact_parts(pose, ordered[:cut]) + _compact_parts(pose, ordered[cut:])
+    return _compact_parts(pose, ordered[:cut], most) + _compact_parts(pose, ordered[cut:], most)
 
 
 def _grouped(rows: Ints, labels: Ints, count: int) -> list[Ints]:

@@ -88,6 +88,7 @@ def smallest_within(attempt: Callable[[float], tuple[Floats, int, int, T]], boun
         best = result
         tried.append((tolerance, payload, corrections))
         factor, saving = _best_factor(squared, bound, payload, corrections, power)
+        del squared, result  # they can be large
         proposal = min(max(tolerance * factor, FINEST_TOLERANCE), COARSEST_TOLERANCE)
         if saving < _WORTH_A_TRIAL or proposal == tolerance:
             break

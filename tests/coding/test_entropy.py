@@ -13,7 +13,9 @@ def encoded(values, signed=True):
     return encoder.finish()
 
 
-def test_fields_of_every_width_come_back():
+@pytest.mark.parametrize("batch", [7, 1 << 18])
+def test_fields_of_every_width_come_back(monkeypatch, batch):
+    monkeypatch.setattr("meshcodec_core.coding.bits._BATCH", batch)
     rng = np.random.default_rng(0)
     widths = rng.integers(0, 57, 3000)
     values = rng.integers(0, 1 << widths)

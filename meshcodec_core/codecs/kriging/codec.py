@@ -58,8 +58,9 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
         scaled = np.vstack([mean * math.sqrt(mesh.count), axes[:rank] * singular[:rank, None]])
         basis = Basis.fitting(scaled.reshape(-1, 3, frames) / (_BASIS_STEP * step), effort.sliding)
         paths = _paths(basis, step, mesh.count)
-        exact = linalg.matmul(paths[1:], centred) + linalg.matmul(paths[1:], (mean - paths[0])[:, None])
-        residuals, decoded = quantised(exact.T[graph.tree.order] / step, graph, effort)
+        exact = linalg.matmul(centred.T, paths[1:].T / step)[graph.tree.order]
+        exact += linalg.matmul((mean - paths[0])[None], paths[1:].T / step)
+        residuals, decoded = quantised(exact, graph, effort)
         clip = _Clip(options.effort, step, cells, graph, basis, residuals)
         return Trial(partial(_positions, clip, paths, decoded), partial(_write, clip))
 
@@ -109,13 +110,8 @@ def _positions(clip: _Clip, paths: Floats, decoded: list[Floats]) -> Floats:
 def _write(clip: _Clip) -> bytes:
     rank, frames = clip.residuals.symbols.shape[1], clip.basis.symbols.shape[2]
     out, coder, basis_coder = Writer(), Encoder(), Encoder()
-    for number in (
-        list(EFFORTS).index(clip.effort),
-        rank,
-        clip.basis.blocks,
-        clip.residuals.lessons,
-        bool(clip.cells.size),
-    ):
+    effort, linked = list(EFFORTS).index(clip.effort), bool(clip.cells.size)
+    for number in (effort, rank, clip.basis.blocks, clip.residuals.lessons, linked):
         out.uint(number)
     out.float32(clip.step)
     coder.write(np.diff(clip.cells, prepend=0))

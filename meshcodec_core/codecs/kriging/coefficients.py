@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...coding.quantise import quantise
+from ...coding.quantise import narrowed, quantise
 from .efforts import Effort
 from .filters import HINTS, Hints, denoising
 from .graph import Graph
@@ -65,7 +65,8 @@ def restored(residuals: Residuals, graph: Graph, effort: Effort) -> list[Floats]
 def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, list[Floats]]:
     """`exact` has the coarse vertices first. Also returns what `restored` will give."""
     loop, lessons = _Loop(graph, effort, exact.shape[1]), 0
-    symbols, gains = np.empty(exact.shape, np.int64), np.zeros((len(loop.groups), HINTS), np.int64)
+    symbols: list[Ints] = [np.zeros((len(exact), 0), np.int8)]
+    gains = np.zeros((len(loop.groups), HINTS), np.int64)
     slopes = np.zeros(len(loop.groups), np.int64)
     for index, group in enumerate(loop.groups):
         target, matrix = np.ascontiguousarray(exact[:, group]), loop.kriging.matrix()
@@ -74,17 +75,17 @@ def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, l
         loop.begin(group, int(slopes[index]))
         if filtered:
             target = target + denoising(misses, matrix, loop.steps, *effort.denoising)
-        symbols[:, group] = loop.descend(np.empty(target.shape, np.int64), target)
+        symbols.append(narrowed(loop.descend(np.empty(target.shape, np.int64), target)))
         if filtered:
             hints = loop.hints()
             gains[index] = quantise(hints.best_gains(exact[:, group] - loop.coefficients[index]) * _GAIN_UNIT)
             if gains[index].any():
                 loop.correct(hints, gains[index])
-        teaches = group.start < _SURE_LESSONS or symbols[:, group].any(1).mean() >= effort.least_mispredicted
+        teaches = group.start < _SURE_LESSONS or symbols[-1].any(1).mean() >= effort.least_mispredicted
         if teaches and lessons == index < len(loop.groups) - 1:
             loop.learn()
             lessons += 1
-    return Residuals(symbols, slopes, gains, lessons), loop.coefficients
+    return Residuals(np.hstack(symbols), slopes, gains, lessons), loop.coefficients
 
 
 class _Loop:

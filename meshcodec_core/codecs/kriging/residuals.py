@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Ints
 from ...coding.entropy import Coder
 from ...coding.models import SCALES, UNIT, Model, scale_context
+from ...coding.quantise import narrowed
 from ...errors import DamagedFileError
 from ...geometry.hierarchy import SHARE_UNIT, Hierarchy
 from .coefficients import SHAPE
@@ -44,7 +45,8 @@ def code_symbols(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None 
         values = coder.code(_SYMBOLS, contexts, None if symbols is None else symbols[now, component])
         magnitudes = np.minimum(np.abs(values), _LARGEST)
         sizes.ravel()[row + now] = magnitudes * usual[now]
-        coded.append((now * rank + component, values))
+        if symbols is None:
+            coded.append((narrowed(now * rank + component), narrowed(values)))
         moving = component >= SHAPE  # the shape's residuals say little about the motion's, so histories start after it
         newest = np.stack([UNIT * magnitudes, around, np.full_like(around, _SAMPLE)])
         histories[:, now] = (past * 13 >> 4) + newest * moving
@@ -59,8 +61,7 @@ def _usual_steps(tree: Hierarchy) -> Ints:
 
 def _scattered(coded: list[tuple[Ints, Ints]], shape: tuple[int, int]) -> Ints:
     """Values at their flat indices, in the narrowest type that holds them: the array is large, and mostly zeros."""
-    largest = max((int(np.abs(values).max(initial=0)) for _, values in coded), default=0)
-    result = np.zeros(shape, np.min_scalar_type(-largest - 1))
+    result = np.zeros(shape, np.result_type(np.int8, *{values.dtype for _, values in coded}))
     for cells, values in coded:
         result.ravel()[cells] = values
     return result
