@@ -29,7 +29,7 @@ def public_names():
             for member in sorted(set(vars(value)) - fields):
                 if not member.startswith("_"):
                     method = getattr(value, member)
-                    yield f"{name}.{member}{signature(method) if inspect.isroutine(method) else ''}"
+                    yield f"{name}.{member}{signature(method) if callable(method) else ''}"
     for codec in mc.CODECS.values():
         for name, option in codec.options.described().items():
             allowed = " | ".join(option.choices) or f"{option.least:g} to {option.most:g}"

@@ -45,6 +45,7 @@ FRESH = {
 
 
 @pytest.mark.parametrize("name", FRESH)
+@pytest.mark.filterwarnings("ignore:max_error")
 def test_fresh_files(name):
     data = FRESH[name]()
     assert_agrees(data, [mc.decode(data).positions])
