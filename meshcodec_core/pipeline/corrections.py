@@ -15,7 +15,6 @@ from ..coding.quantise import quantise
 _STEP = 0.8  # of the bound; rounding to this lattice leaves at most 0.8 × √3 / 2 of it
 _AXIS_STEPS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 0, 0], [0, -1, 0], [0, 0, -1], [0, 0, 0]])
 _WHOLE_VECTOR = 6
-_MOST_TRIED = 500_000  # at which they take about a byte each
 _KINDS = Model(2, signed=False)  # the context says whether a correction goes on from the frame before
 
 
@@ -39,12 +38,6 @@ def encode_corrections(original: Floats, decoded: Floats, squared: Floats, bound
     coder.write(quantise(missing[kinds == _WHOLE_VECTOR], step))
     out.raw(coder.finish())
     return out.finish()
-
-
-def corrections_size(original: Floats, decoded: Floats, squared: Floats, bound: float) -> int:
-    """The bytes that they take. Where so many are needed that coding them costs much memory, an estimate."""
-    outside = int(np.count_nonzero(squared > bound**2))
-    return outside if outside > _MOST_TRIED else len(encode_corrections(original, decoded, squared, bound))
 
 
 def apply_corrections(data: bytes, decoded: Floats) -> None:

@@ -15,7 +15,7 @@ from ..errors import MeshCodecError
 from ..geometry.mesh import Mesh
 from ..metrics import squared_distances
 from . import exact
-from .corrections import apply_corrections, corrections_size, encode_corrections
+from .corrections import apply_corrections, encode_corrections
 from .seams import apply_seams, encode_seams
 from .search import just_under, smallest_within
 from .tiles import Box, CodedTile, join_fixes
@@ -114,7 +114,7 @@ class _Fitter:
         def attempt(tolerance: float) -> tuple[Floats, int, int, Trial]:
             trial = self._trial(tolerance)
             squared = squared_distances(self._unit, decoded := trial.positions())
-            return squared, len(trial.payload), corrections_size(self._unit, decoded, squared, bound), trial
+            return squared, len(trial.payload), len(encode_corrections(self._unit, decoded, squared, bound)), trial
 
         return self._finished(self._trial(bound) if self._job.codec.bounded else smallest_within(attempt, bound), bound)
 
