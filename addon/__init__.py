@@ -1,6 +1,6 @@
 """MeshCodec in Blender: scene in, scene out, and the UI. All compression is `meshcodec_core`'s.
 
-Enabling the extension must stay instant, so what loads numpy (`tasks`, `scene` and most of `preview`) is
+Enabling the extension must stay instant, so what loads numpy (`jobs.tasks`, `scene` and most of `preview`) is
 imported where it is first used.
 """
 
@@ -9,12 +9,15 @@ from typing import Any
 import bpy
 
 from . import command, properties
-from .operators import compress, export_input, import_animation, job, previewing
+from .jobs import operator as job
+from .operators import compress, export_input, import_animation, previewing
+from .preview import properties as preview_properties
 from .preview import shading
 from .ui import menus, panels
 
 _CLASSES: tuple[Any, ...] = (
     *properties.CLASSES,
+    *preview_properties.CLASSES,
     job.MESHCODEC_OT_cancel,
     compress.MESHCODEC_OT_compress,
     export_input.MESHCODEC_OT_export_input,
@@ -23,7 +26,7 @@ _CLASSES: tuple[Any, ...] = (
     *panels.CLASSES,
     menus.MESHCODEC_FH_import,
 )
-_ATTACHED = properties, menus, shading
+_ATTACHED = properties, preview_properties, menus, shading
 _commands: list[Any] = []
 
 

@@ -5,16 +5,15 @@ from pathlib import Path
 
 import bpy
 
-from meshcodec_core.errors import InputError
+from meshcodec_core import InputError
 
-from .properties import made_by_preview
-from .steps import finish
-from .workspace import workspace
+from .jobs.steps import finish
+from .jobs.workspace import workspace
+from .preview.properties import made_by_preview
 
 
 def run(argv: list[str]) -> int:
-    from meshcodec_core.cli import main
-    from meshcodec_core.cli.console import exit_code
+    from meshcodec_core.host.command import exit_code, main
 
     return exit_code(lambda: _compress(argv[1:])) if argv[:1] == ["compress"] else main(argv)
 
@@ -33,12 +32,10 @@ def scene_parser() -> ArgumentParser:
 
 def _compress(argv: list[str]) -> None:
     """Sample the scene into temporary files, and hand those to the command's own `compress`."""
-    from meshcodec_core.cli.commands import compress
-    from meshcodec_core.cli.flags import encode_keywords
-    from meshcodec_core.cli.parser import build_parser
-    from meshcodec_core.formats.outputs import check_replaceable
+    from meshcodec_core.host import check_replaceable
+    from meshcodec_core.host.command import build_parser, compress, encode_keywords
 
-    from .scene.sampling import FrameRange, sample_into
+    from .scene.reading.sampling import FrameRange, sample_into
 
     wanted, rest = scene_parser().parse_known_args(argv)
     if {"-h", "--help"} & set(rest):

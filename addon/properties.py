@@ -1,21 +1,13 @@
-"""What a scene remembers: the sidebar's settings, and the preview that stands in it."""
+"""The sidebar's settings, as a scene remembers them."""
 
 from typing import Any
 
 import bpy
 from bpy.props import (
-    BoolProperty,
-    CollectionProperty,
-    EnumProperty,
-    FloatProperty,
-    FloatVectorProperty,
-    IntProperty,
     PointerProperty,
-    StringProperty,
 )
 from bpy.types import PropertyGroup
 
-from .preview.updates import on_change
 from .settings import CodecSettings, ComparisonSettings, RangeSettings, TargetSettings
 
 
@@ -23,141 +15,16 @@ class MeshCodecSettings(RangeSettings, TargetSettings, CodecSettings, Comparison
     pass
 
 
-class MeshCodecResult(PropertyGroup):
-    """One codec's figures. `name` is its label."""
-
-    size: FloatProperty(description="The whole file, in bytes")
-    ratio: FloatProperty(description="How many times smaller than the uncompressed positions")
-    max_error: FloatProperty(description="The largest distance of any vertex from its true place")
-    seconds: FloatProperty(description="The time that compressing took")
-    worst_frame: FloatProperty(description="The frame on which the error is largest")
-    worst_vertex: IntProperty(description="The vertex whose error is largest")
-    worst_copy: PointerProperty(type=bpy.types.Object, description="The decoded object that has this vertex")
-    worst_place: FloatVectorProperty(description="Where that vertex is then, in its object's space")
-    label: PointerProperty(type=bpy.types.Object, description="The caption in the scene")
-
-
-class MeshCodecCopy(PropertyGroup):
-    """A decoded object, and the hidden meshes whose positions carry its error and its regions' colours."""
-
-    object: PointerProperty(type=bpy.types.Object, description="The decoded object")
-    errors: PointerProperty(type=bpy.types.Object, description="Each vertex's error, as its position")
-    regions: PointerProperty(type=bpy.types.Object, description="Each vertex's region colour, as its position")
-    nodes: PointerProperty(type=bpy.types.NodeTree, description="Colours and exaggerates the error")
-    own_color: StringProperty(description="The colour attribute that is active when the heat map is off")
-    column: IntProperty(description="Its place in the row, counted from the original")
-
-
-class MeshCodecOriginal(PropertyGroup):
-    object: PointerProperty(type=bpy.types.Object, description="An object that was previewed")
-    hidden: BoolProperty(description="The preview hid it, and must show it again")
-
-
-class MeshCodecBlock(PropertyGroup):
-    block: PointerProperty(type=bpy.types.ID, description="A datablock to remove with the preview")
-
-
-class MeshCodecSwatch(PropertyGroup):
-    color: FloatVectorProperty(
-        description="The heat map runs from no error on the left to the largest on the right", subtype="COLOR"
-    )
-
-
-class MeshCodecPreview(PropertyGroup):
-    placement: EnumProperty(
-        name="Place",
-        description="Where the decoded copy stands",
-        items=[
-            ("BESIDE", "Beside", "Next to the original"),
-            ("OVER", "Over", "In the same place as the original, so that you see where they part"),
-            ("FLIP", "Flip", "In the same place, with a button that switches between the two"),
-        ],
-        update=on_change,
-        options=set(),
-    )
-    show_original: BoolProperty(
-        name="Show Original",
-        description="Switch between the original and the decoded copy",
-        update=on_change,
-        options=set(),
-    )
-    colors: EnumProperty(
-        name="Color",
-        description="What the colours of the decoded copy show",
-        items=[
-            ("MATERIALS", "Materials", "The object's own look"),
-            ("FRAME", "Error on This Frame", "A heat map of how far each vertex is from its true place now"),
-            ("WORST", "Worst Error", "A heat map of the furthest that each vertex ever is from its true place"),
-            ("REGIONS", "Regions", "The clusters or segments that the codec cut the mesh into, if it does so"),
-        ],
-        update=on_change,
-        options=set(),
-    )
-    exaggerate: FloatProperty(
-        name="Exaggerate",
-        description="Magnify the error this many times, to see its shape. The file is not affected",
-        default=1.0,
-        min=1.0,
-        soft_max=100.0,
-        step=100,
-        precision=0,
-        update=on_change,
-        options=set(),
-    )
-    results: CollectionProperty(type=MeshCodecResult, description="The figures of each codec shown")
-    report: StringProperty(description="The comparison's HTML page")
-    copies: CollectionProperty(type=MeshCodecCopy, description="The decoded objects")
-    originals: CollectionProperty(type=MeshCodecOriginal, description="The objects that were previewed")
-    blocks: CollectionProperty(type=MeshCodecBlock, description="Everything that the preview made")
-    swatches: CollectionProperty(type=MeshCodecSwatch, description="The heat map's colours")
-    legend: PointerProperty(type=bpy.types.Object, description="The heat map's scale in the scene")
-    marker: PointerProperty(type=bpy.types.Object, description="Marks the vertex with the largest error")
-    material: PointerProperty(type=bpy.types.Material, description="Shows the heat map in renders")
-    spacing: FloatProperty(description="The distance from one place in the row to the next")
-
-
-CLASSES = (
-    MeshCodecSettings,
-    MeshCodecResult,
-    MeshCodecCopy,
-    MeshCodecOriginal,
-    MeshCodecBlock,
-    MeshCodecSwatch,
-    MeshCodecPreview,
-)
-_ON_SCENE = {"meshcodec": MeshCodecSettings, "meshcodec_preview": MeshCodecPreview}
+CLASSES = (MeshCodecSettings,)
 
 
 def attach() -> None:
-    for name, group in _ON_SCENE.items():
-        setattr(bpy.types.Scene, name, PointerProperty(type=group))
+    setattr(bpy.types.Scene, "meshcodec", PointerProperty(type=MeshCodecSettings))  # noqa: B010
 
 
 def detach() -> None:
-    for name in _ON_SCENE:
-        delattr(bpy.types.Scene, name)
+    delattr(bpy.types.Scene, "meshcodec")
 
 
 def settings_of(scene: Any) -> Any:
     return scene.meshcodec
-
-
-def preview_of(scene: Any) -> Any:
-    return scene.meshcodec_preview
-
-
-def made_by_preview(scene: bpy.types.Scene) -> set[bpy.types.ID]:
-    return {entry.block for entry in preview_of(scene).blocks if entry.block}
-
-
-def selected_meshes(context: bpy.types.Context) -> list[bpy.types.Object]:
-    """The objects to act on. A preview stands for its originals, and so does the selection that Flip hid."""
-    made, selected = made_by_preview(context.scene), context.selected_objects
-    originals = [
-        entry.object
-        for entry in preview_of(context.scene).originals
-        if entry.object
-        and entry.object.users_scene
-        and (made.intersection(selected) or (entry.hidden and not selected))
-    ]
-    return list(dict.fromkeys(originals + [one for one in selected if one.type == "MESH" and one not in made]))

@@ -5,9 +5,8 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from meshcodec_core.codecs import CODECS, DEFAULT_CODEC
-from meshcodec_core.codecs.options import Option
-from meshcodec_core.errors import InputError
+from meshcodec_core import CODECS, InputError
+from meshcodec_core.host import DEFAULT_CODEC, Option
 
 PRESETS = {
     "DRAFT": ("0.5%", "For layout, crowds and distant objects"),

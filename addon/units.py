@@ -2,7 +2,7 @@
 
 import bpy
 
-from meshcodec_core.report.notation import byte_size
+from meshcodec_core.host import byte_size
 
 
 def length_text(scene: bpy.types.Scene, length: float) -> str:

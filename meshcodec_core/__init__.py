@@ -9,9 +9,14 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from .animation import Animation, ColorAttribute, Faces, FrameSource
+    from .animation import Animation, Attribute, ColorAttribute, Faces, FrameSource, Material
     from .batch.running import ShotResult, run_batch
     from .codecs import CODECS
+    from .decoding.decode import decode, decode_all
+    from .decoding.inspection import FileInfo, ObjectInfo, info, verify
+    from .decoding.views import coarse_mesh, regions
+    from .encoding.encode import encode, encode_file
+    from .encoding.trimming import trim
     from .errors import (
         DamagedFileError,
         InputError,
@@ -22,38 +27,34 @@ if TYPE_CHECKING:
         OutputError,
         TargetError,
     )
-    from .files import load, open_frames, save
+    from .files.paths import load, open_frames, save
+    from .geometry.similarity import similar
     from .limits import Limits
     from .metrics import Comparison, compare
-    from .pipeline.decoding import decode, decode_all
-    from .pipeline.encoding import encode, encode_file
-    from .pipeline.inspection import FileInfo, ObjectInfo, info, verify
-    from .pipeline.trimming import trim
-    from .pipeline.views import coarse_mesh, regions
-    from .report.similarity import similar
 
 _MODULES = {
-    "animation": "Animation ColorAttribute Faces FrameSource",
+    "animation": "Animation Attribute ColorAttribute Faces FrameSource Material",
     "batch.running": "ShotResult run_batch",
     "codecs": "CODECS",
     "errors": "DamagedFileError InputError LimitError MeshCodecError MeshCodecWarning NewerFileError OutputError "
     "TargetError",
-    "files": "load open_frames save",
+    "files.paths": "load open_frames save",
     "limits": "Limits",
     "metrics": "Comparison compare",
-    "pipeline.decoding": "decode decode_all",
-    "pipeline.encoding": "encode encode_file",
-    "pipeline.inspection": "FileInfo ObjectInfo info verify",
-    "pipeline.trimming": "trim",
-    "pipeline.views": "coarse_mesh regions",
-    "report.similarity": "similar",
+    "decoding.decode": "decode decode_all",
+    "encoding.encode": "encode encode_file",
+    "decoding.inspection": "FileInfo ObjectInfo info verify",
+    "encoding.trimming": "trim",
+    "decoding.views": "coarse_mesh regions",
+    "geometry.similarity": "similar",
 }
 
 __all__ = [
-    "CODECS", "Animation", "ColorAttribute", "Comparison", "DamagedFileError", "Faces", "FileInfo", "FrameSource",
-    "InputError", "LimitError", "Limits", "MeshCodecError", "MeshCodecWarning", "NewerFileError", "ObjectInfo",
-    "OutputError", "ShotResult", "TargetError", "coarse_mesh", "compare", "decode", "decode_all", "encode",
-    "encode_file", "info", "load", "open_frames", "regions", "run_batch", "save", "similar", "trim", "verify",
+    "CODECS", "Animation", "Attribute", "ColorAttribute", "Comparison", "DamagedFileError", "Faces", "FileInfo",
+    "FrameSource", "InputError", "LimitError", "Limits", "Material", "MeshCodecError", "MeshCodecWarning",
+    "NewerFileError", "ObjectInfo", "OutputError", "ShotResult", "TargetError", "coarse_mesh", "compare", "decode",
+    "decode_all", "encode", "encode_file", "info", "load", "open_frames", "regions", "run_batch", "save", "similar",
+    "trim", "verify",
 ]  # fmt: skip
 
 

@@ -139,13 +139,17 @@ def kg_error(original, decoded):
 
 
 def surface(animation):
-    """All but the positions, in a form that == compares exactly."""
+    """All but the positions, in a form that == compares exactly. What version 1 lacked counts only where it is set."""
 
     def plain(value):
-        if isinstance(value, mc.ColorAttribute | mc.Faces):
+        if isinstance(value, mc.ColorAttribute | mc.Faces | mc.Attribute):
             value = {key: item for key, item in vars(value).items() if key != "starts"}
         if isinstance(value, dict):
             return [(key, plain(item)) for key, item in value.items()]
         return value.tolist() if isinstance(value, np.ndarray) else value
 
-    return plain({key: value for key, value in vars(animation).items() if key != "positions"})
+    names = list(vars(animation))
+    blank, later = mc.Animation(np.zeros((1, 1, 3))), names[names.index("colors") + 1 :]
+    unset = [name for name in later if plain(getattr(animation, name)) == plain(getattr(blank, name))]
+    values = {**vars(animation), "shapes": [surface(shape) for shape in animation.shapes]}
+    return plain({key: value for key, value in values.items() if key not in ("positions", *unset)})

@@ -17,7 +17,7 @@ def run_checks() -> int:
         "lint": ["-m", "ruff", "check"],
         "formatting": ["-m", "ruff", "format", "--check"],
         "types": ["-m", "mypy", *_OTHER_SOURCE],
-        "types in Blender": ["-m", "mypy", "--cache-dir=.cache/mypy-bpy", *_FOR_BPY, *_BLENDER_SOURCE],
+        "types in Blender": ["-m", "mypy", "--cache-dir=.mypy_cache/bpy", *_FOR_BPY, *_BLENDER_SOURCE],
         "import directions": ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
         "add-on import": ["-m", "tools.import_addon"],
     }

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CACHE = ROOT / ".cache"
+CACHE = (ROOT / ".cache").resolve()  # several checkouts may link to one
 
 PYTEST = "pytest==9.2.0"
 BLENDERS = {  # the Python and numpy of each official build
@@ -49,7 +49,7 @@ def environment(name: str, requirements: Sequence[str], version: str | None = No
     if python.exists() and record.exists() and record.read_text("utf-8") == wanted:
         return python
     base = find_python(version) if version else sys.executable
-    print(f"Setting up {folder.relative_to(ROOT)} {' '.join(requirements)}")
+    print(f"Setting up {folder} {' '.join(requirements)}")
     if not run(base, "-m", "venv", "--clear", folder):
         raise SetupError(f"{base} cannot make a virtual environment; on Debian or Ubuntu, install python3-venv")
     if requirements:

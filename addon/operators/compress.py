@@ -6,10 +6,12 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
-from meshcodec_core.codecs import CODECS
-from meshcodec_core.errors import InputError
-from meshcodec_core.pipeline.target import Target
+from meshcodec_core import CODECS, InputError
+from meshcodec_core.host import Target
 
+from ..jobs.operator import SamplingJob
+from ..jobs.steps import Steps
+from ..jobs.workspace import Workspace, check_writable, deliver, user_path
 from ..settings import (
     CodecSettings,
     RangeSettings,
@@ -19,11 +21,8 @@ from ..settings import (
     path_property,
     target_keywords,
 )
-from ..steps import Steps
 from ..ui.fields import draw_codec, draw_range, draw_target
 from ..units import result_text
-from ..workspace import Workspace, check_writable, deliver, user_path
-from .job import SamplingJob
 
 _SUFFIX = ".mcodec"
 
@@ -58,8 +57,8 @@ class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, Sampli
             draw(self.layout, self)
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from .. import tasks
-        from ..scene.sampling import FrameRange, sample_into
+        from ..jobs import tasks
+        from ..scene.reading.sampling import FrameRange, sample_into
 
         if self.filepath.endswith(("/", os.sep)):
             raise InputError(f"{self.filepath} is a folder; give the file's name too")

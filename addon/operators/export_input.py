@@ -7,11 +7,11 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
+from ..jobs.operator import SamplingJob
+from ..jobs.steps import Steps
+from ..jobs.workspace import Workspace, user_path
 from ..settings import RangeSettings, frame_range, is_given, path_property
-from ..steps import Steps
 from ..ui.fields import draw_range
-from ..workspace import Workspace, user_path
-from .job import SamplingJob
 
 _FORMATS = {
     "NPZ": ("NumPy (.npz)", "Positions, faces and attributes in one file: all that Compress would be given"),
@@ -64,9 +64,9 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
             self.layout.prop(self, name)
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from meshcodec_core import formats
+        from meshcodec_core.host.work import formats
 
-        from ..scene.sampling import FrameRange, sample
+        from ..scene.reading.sampling import FrameRange, sample
 
         path, objects = user_path(self.filepath), self.objects()
         suffix = f".{self.file_format.lower()}" if is_given(self, "file_format") else None
@@ -83,7 +83,7 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
 
 def _one_for_each(path: Path, objects: list[bpy.types.Object]) -> list[Path]:
     """Several objects get files with their names in them, or a folder each for a sequence."""
-    from meshcodec_core.formats.outputs import distinct, file_stem
+    from meshcodec_core.host import distinct, file_stem
 
     if len(objects) == 1:
         return [path]

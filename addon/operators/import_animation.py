@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
+from ..jobs.operator import Job
+from ..jobs.steps import Steps
+from ..jobs.workspace import Workspace, user_path
 from ..settings import as_typed, is_given, is_ticked, path_property
-from ..steps import Steps
-from ..workspace import Workspace, user_path
-from .job import Job
 
 
 class MESHCODEC_OT_import_animation(Job):
@@ -98,7 +98,7 @@ class MESHCODEC_OT_import_animation(Job):
             layout.prop(self, "local_space")
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from ..scene.importing import ImportOptions, import_file
+        from ..scene.building.importing import ImportOptions, import_file
 
         options = ImportOptions(
             mode=self.mode,

@@ -6,13 +6,13 @@ from typing import Any
 import bpy
 from bpy.props import IntProperty
 
-from meshcodec_core.atomic import replacing
-from meshcodec_core.codecs import CODECS
-from meshcodec_core.errors import InputError
-from meshcodec_core.pipeline.target import Target
-from meshcodec_core.report.notation import counted
+from meshcodec_core import CODECS, InputError
+from meshcodec_core.host import Target, counted, replacing
 
-from ..properties import preview_of
+from ..jobs.operator import SamplingJob, status
+from ..jobs.steps import Steps, warn
+from ..jobs.workspace import Workspace, check_writable, user_path
+from ..preview.properties import preview_of
 from ..settings import (
     CodecSettings,
     ComparisonSettings,
@@ -22,11 +22,8 @@ from ..settings import (
     path_property,
     target_keywords,
 )
-from ..steps import Steps, warn
 from ..units import result_text
-from ..workspace import Workspace, check_writable, user_path
 from .compress import encoding_keywords
-from .job import SamplingJob, status
 
 
 class MESHCODEC_OT_preview(RangeSettings, TargetSettings, CodecSettings, SamplingJob):
@@ -37,9 +34,9 @@ class MESHCODEC_OT_preview(RangeSettings, TargetSettings, CodecSettings, Samplin
     leaves_note = False
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from .. import tasks
+        from ..jobs import tasks
         from ..preview.staging import stage
-        from ..scene.sampling import FrameRange, sample_into
+        from ..scene.reading.sampling import FrameRange, sample_into
 
         keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         subjects = [one.session_uid for one in self.objects()]
@@ -60,9 +57,9 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSetti
     filepath: path_property("The HTML page to write, with a .json and a .csv beside it. By default a temporary file")
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from .. import tasks
+        from ..jobs import tasks
         from ..preview.staging import stage
-        from ..scene.sampling import FrameRange, sample_into
+        from ..scene.reading.sampling import FrameRange, sample_into
 
         codecs, target = [name for name in CODECS if name in self.codecs], target_keywords(self)
         if not codecs:

@@ -6,9 +6,10 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Animation, ColorAttribute
-from meshcodec_core.arrays import Floats
+from meshcodec_core.host.work import Floats
 
-from ..scene.surface import build_mesh, read_positions
+from ..scene.attributes import read_positions
+from ..scene.building.mesh import build_mesh
 from .heat_map import COLOR, RAMP
 
 _INK = (0.85, 0.85, 0.85)

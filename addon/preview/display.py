@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from mathutils import Vector
 
+from ..scene.building.mesh import show_color
 from ..scene.state import go_to
-from ..scene.surface import show_color
 from . import heat_map, shading
 
 

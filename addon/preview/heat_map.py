@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from meshcodec_core.arrays import Floats, Ints
+from meshcodec_core.host.work import Floats, Ints
 
 COLOR = "Heat Map"
 WORST_ERROR = "Worst Error"

@@ -8,8 +8,6 @@ from typing import Any
 
 import bpy
 
-from ..properties import preview_of
-
 
 def follow(preview: Any) -> None:
     """Switch to the colour attribute if the preview is coloured, and back if it is not."""
@@ -37,7 +35,7 @@ def _shadings(scene: bpy.types.Scene) -> Iterator[tuple[Any, str, Any]]:
 
 @bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
 def _after_undo(*_: object) -> None:
-    follow(preview_of(bpy.context.scene))
+    follow(getattr(bpy.context.scene, "meshcodec_preview"))  # noqa: B009
 
 
 def attach() -> None:

@@ -8,16 +8,17 @@ import bpy
 import numpy as np
 
 from meshcodec_core import CODECS, Animation, FrameSource, open_frames
-from meshcodec_core.report.notation import byte_size
+from meshcodec_core.host import byte_size
 
-from ..properties import preview_of
-from ..scene import playback
+from ..jobs.steps import Steps
+from ..jobs.tasks import Part, Variant
+from ..scene.attributes import write_attribute
+from ..scene.building.mesh import build_mesh
+from ..scene.playback import shape_keys as playback
 from ..scene.state import all_or_nothing, time_stretch
-from ..scene.surface import build_mesh, write_attribute
-from ..steps import Steps
-from ..tasks import Part, Variant
 from ..units import length_text
 from . import captions, display, heat_map
+from .properties import preview_of
 from .removal import clear
 
 _NAME = "MeshCodec Preview"

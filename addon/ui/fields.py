@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from meshcodec_core.codecs import CODECS
+from meshcodec_core import CODECS
 
 from ..settings import TARGETS
 

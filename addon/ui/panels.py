@@ -6,10 +6,12 @@ from typing import Any
 
 import bpy
 
-from meshcodec_core.report.notation import byte_size
+from meshcodec_core.host import byte_size
 
-from ..operators.job import status
-from ..properties import preview_of, selected_meshes, settings_of
+from ..jobs.operator import status
+from ..preview.properties import preview_of
+from ..properties import settings_of
+from ..selection import selected_meshes
 from ..units import length_text, ratio_text
 from .fields import draw_codec, draw_range, draw_target
 

@@ -9,9 +9,9 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from ..atomic import replacing
+from ..disk.atomic import replacing
+from ..disk.outputs import file_stem, make_folder
 from ..formats.common import reading
-from ..formats.outputs import file_stem, make_folder
 from .shots import Shot
 
 

@@ -8,12 +8,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ..atomic import replacing
+from ..decoding.inspection import info
+from ..disk.atomic import replacing
+from ..disk.outputs import check_replaceable
 from ..errors import MeshCodecError
 from ..formats.common import AnyPath, warn
-from ..formats.outputs import check_replaceable
 from ..limits import DEFAULT_LIMITS, Limits
-from ..pipeline.inspection import info
 from . import jobs as job_runner
 from .jobs import Job, Outcome
 from .ledger import Ledger

@@ -8,10 +8,10 @@ from typing import Any
 
 from .. import formats
 from ..codecs import DEFAULT_CODEC, codec_named
+from ..encoding.target import Target
 from ..errors import InputError
 from ..formats.common import AnyPath
 from ..limits import Limits
-from ..pipeline.target import Target
 from .jobs import Job
 from .ledger import fingerprint
 from .shots import Shot

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import MeshCodecError
-from ..formats import numbering
 from ..formats.common import AnyPath, reading
+from ..formats.sequences import numbering
 
 _ONE_FILE = ".npz", ".pc2", ".mdd", ".blend"
 

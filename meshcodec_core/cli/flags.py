@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from ..codecs import CODECS, DEFAULT_CODEC
+from ..encoding.target import Target
 from ..errors import InputError
 from ..limits import Limits
-from ..pipeline.target import Target
 
 _TARGETS = "max_error", "kg_error", "rate", "size"
 _AMOUNT = re.compile(r"(\d{1,18}\.?\d*) ?([kmgt]?)(i?)b?", re.IGNORECASE)

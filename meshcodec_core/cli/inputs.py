@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from .. import formats
 from ..animation import FrameSource
+from ..decoding.decode import open_objects
 from ..errors import InputError
-from ..files import is_compressed, open_frames
+from ..files.paths import is_compressed, open_frames
 from ..formats.common import warn
 from ..limits import Limits
-from ..pipeline.decoding import open_objects
 
 T = TypeVar("T")
 

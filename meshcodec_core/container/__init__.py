@@ -1,1 +1,1 @@
-"""The .mcodec file: chunks, object headers, topology and attributes. See docs/format.md."""
+"""The .mcodec file: chunks, object headers, topology and attributes. See docs/spec/format.md."""

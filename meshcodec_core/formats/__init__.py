@@ -7,11 +7,17 @@ from pathlib import Path
 
 from ..animation import Animation, FrameSource, checked_positions
 from ..arrays import Floats
-from ..atomic import replacing
+from ..disk.atomic import replacing
 from ..errors import InputError
 from ..limits import DEFAULT_LIMITS, Limits
-from . import mdd, npz, numbering, obj_writer, pc2, ply_writer, sequence_reader, sequence_writer
 from .common import AnyPath, Append, reading
+from .npz import arrays as npz
+from .obj import writer as obj_writer
+from .ply import writer as ply_writer
+from .point_caches import mdd, pc2
+from .sequences import numbering
+from .sequences import reader as sequence_reader
+from .sequences import writer as sequence_writer
 
 _ONE_FILE = {".npz": npz, ".pc2": pc2, ".mdd": mdd}
 SUFFIXES = (*_ONE_FILE, *numbering.SUFFIXES)

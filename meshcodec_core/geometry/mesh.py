@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..animation import Faces
+from ..animation import Faces, unique_edges
 from ..arrays import Ints
 
 T = TypeVar("T")
@@ -46,11 +46,3 @@ class Mesh:
         if key not in self._derived:
             self._derived[key] = build(self, *arguments)
         return self._derived[key]
-
-
-def unique_edges(pairs: Ints) -> Ints:
-    """(n, 2) the distinct unordered pairs of `pairs`, lower vertex first, sorted."""
-    a, b = pairs.astype(np.int64, copy=False).T
-    keys = np.sort(np.minimum(a, b) << 32 | np.maximum(a, b))
-    keys = keys[np.diff(keys, prepend=-1) != 0]
-    return np.stack([keys >> 32, keys & 0xFFFFFFFF], 1)

@@ -9,12 +9,12 @@ from typing import Any
 from ..animation import Animation, FrameSource
 from ..arrays import Floats
 from ..codecs import CODECS, codec_named
+from ..decoding.decode import open_object
+from ..decoding.inspection import info
+from ..encoding.encode import encode
+from ..encoding.target import Target
 from ..errors import TargetError
 from ..metrics import Comparison, compare
-from ..pipeline.decoding import open_object
-from ..pipeline.encoding import encode
-from ..pipeline.inspection import info
-from ..pipeline.target import Target
 
 _IN_MEMORY_SAMPLES = 1 << 24  # up to here the source is read once, so that the times are the codecs' alone
 _CURVE_STEPS = {"max_error": 2.0, "kg_error": 2.0, "rate": 1.5, "size": 1.5}

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import __version__
 from ..codecs import CODECS
-from ..pipeline.target import Target
+from ..encoding.target import Target
 from .bench import Bench, Entry
 from .notation import byte_size, counted, figure, printable
 from .plot import PALETTE, Axis, Series, line_plot

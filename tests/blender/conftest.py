@@ -57,7 +57,7 @@ def file(tmp_path):
 @pytest.fixture
 def said():
     """said("WARNING") gives what the last operator reported at that level."""
-    status = sys.modules["bl_ext.user_default.meshcodec.operators.job"].status
+    status = sys.modules["bl_ext.user_default.meshcodec.jobs.operator"].status
     return lambda wanted: "\n".join(text for level, text in status.messages if level == wanted)
 
 

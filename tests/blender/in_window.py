@@ -6,7 +6,7 @@ import traceback
 
 import bpy
 
-status = sys.modules["bl_ext.user_default.meshcodec.operators.job"].status
+status = sys.modules["bl_ext.user_default.meshcodec.jobs.operator"].status
 
 
 def view():

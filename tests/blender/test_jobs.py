@@ -10,16 +10,16 @@ from tests.blender.scenes import MODES, addon, distance, keyed, played, quad, sn
 
 
 def import_steps(path, space, **changes):
-    importing = addon("scene.importing")
+    importing = addon("scene.building.importing")
     defaults = {"mode": "AUTO", "tolerance": 0, "frame_start": None, "speed": 1, "loop": False, "retime": False}
     defaults |= {"up_axis": "AUTO", "scale": 1, "onto": "", "local_space": False}
     return importing.import_file(path, importing.ImportOptions(**defaults | changes), space)
 
 
 def preview_steps(source, space):
-    sampling = addon("scene.sampling")
+    sampling = addon("scene.reading.sampling")
     originals = yield from sampling.sample_into(space.folder, [source], sampling.FrameRange(1, 3, 1))
-    variants = yield from space.run("Compressing", addon("tasks").preview, originals, {"codec": "wavelet"})
+    variants = yield from space.run("Compressing", addon("jobs.tasks").preview, originals, {"codec": "wavelet"})
     yield from addon("preview.staging").stage(variants, [source.session_uid])
 
 
@@ -27,7 +27,7 @@ def cancel_at_every_step(start, folder):
     """Close the job after one step, after two and so on, until it gets to its end."""
     before = snapshot(), set(folder.iterdir())
     for count in range(1, 100):
-        with addon("workspace").workspace(use_child=False) as space:
+        with addon("jobs.workspace").workspace(use_child=False) as space:
             steps = start(space)
             if len(list(zip(range(count), steps, strict=False))) < count:
                 return count
@@ -56,7 +56,7 @@ def test_a_cancelled_preview_leaves_the_former_one(tmp_path):
 
 def test_a_child_process_gives_the_same_result(scene):
     source = waving()
-    with addon("workspace").workspace(use_child=True) as space:
+    with addon("jobs.workspace").workspace(use_child=True) as space:
         waiting = [step.fraction for step in preview_steps(source, space) if step.waiting]
     assert waiting == sorted(waiting)
     assert waiting[0] < waiting[-1]
@@ -69,8 +69,8 @@ def test_a_child_process_gives_the_same_result(scene):
 def test_a_childs_warnings_and_errors_come_through(tmp_path):
     path, _ = quad(tmp_path, name="a.pc2")
     path.write_bytes(path.read_bytes() + b"extra")
-    finish = addon("steps").finish
-    with addon("workspace").workspace(use_child=True) as space:
+    finish = addon("jobs.steps").finish
+    with addon("jobs.workspace").workspace(use_child=True) as space:
         with pytest.warns(mc.MeshCodecWarning, match="ignored 5 bytes"):
             finish(import_steps(path, space, mode="COMPACT"))
         with pytest.raises(mc.InputError, match=r"missing\.pc2"):
@@ -80,7 +80,7 @@ def test_a_childs_warnings_and_errors_come_through(tmp_path):
 def test_cancelling_ends_the_child_and_a_killed_child_is_an_error(tmp_path, monkeypatch):
     children, start = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: children.append(start(*a, **k)) or children[-1])
-    with addon("workspace").workspace(use_child=True) as space:
+    with addon("jobs.workspace").workspace(use_child=True) as space:
         cancelled, killed = (import_steps(quad(tmp_path)[0], space) for _ in range(2))
         next(cancelled)
         cancelled.close()
@@ -88,4 +88,4 @@ def test_cancelling_ends_the_child_and_a_killed_child_is_an_error(tmp_path, monk
         next(killed)
         children[1].kill()
         with pytest.raises(mc.MeshCodecError, match="background process failed"):
-            addon("steps").finish(killed)
+            addon("jobs.steps").finish(killed)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from meshcodec_core.animation import Animation, ColorAttribute
-from meshcodec_core.container.attributes import decode_attributes, encode_attributes
 from meshcodec_core.errors import DamagedFileError, LimitError
 from meshcodec_core.limits import DEFAULT_LIMITS, Limits
+from meshcodec_core.surface.attributes import decode_attributes, encode_attributes
 from tests.container.test_topology import grid, untidy
 
 

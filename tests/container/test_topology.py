@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from meshcodec_core.animation import Faces
-from meshcodec_core.container.topology import decode_topology, encode_topology
 from meshcodec_core.errors import DamagedFileError
+from meshcodec_core.surface.topology import decode_topology, encode_topology
 from tests.second_decoder.topology import read_topology
 
 NO_EDGES = np.zeros((0, 2), np.int32)

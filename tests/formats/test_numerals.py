@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from meshcodec_core.formats.numerals import numbers, words
+from meshcodec_core.formats.mesh_files.numerals import numbers, words
 
 
 def parsed(text):

@@ -132,7 +132,7 @@ def test_a_failed_write_changes_nothing(tmp_path, monkeypatch, name, kind, fault
 
 @pytest.mark.parametrize("name", ["a.npz", "a.pc2", "a.mdd", "deflated.npz"])
 def test_memory_follows_the_block_and_not_the_file(tmp_path, monkeypatch, name):
-    monkeypatch.setattr("meshcodec_core.animation._BLOCK_SAMPLES", 20_000)
+    monkeypatch.setattr("meshcodec_core.animation.source._BLOCK_SAMPLES", 20_000)
     frames, vertices = 400, 10_000
     endless = np.broadcast_to(np.float32(1), (frames, vertices, 3))
     if name == "deflated.npz":

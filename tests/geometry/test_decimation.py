@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from meshcodec_core.animation import unique_edges
 from meshcodec_core.geometry.decimation import decimate
-from meshcodec_core.geometry.mesh import unique_edges
 from tests.geometry.surfaces import lattice, mesh_of
 
 

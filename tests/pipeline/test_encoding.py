@@ -6,8 +6,8 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.codecs.wavelet import codec as wavelet
+from meshcodec_core.encoding import cutting
 from meshcodec_core.formats import SUFFIXES
-from meshcodec_core.pipeline import layout
 from tests import shots
 
 
@@ -75,7 +75,7 @@ def test_the_ends_of_float32_keep_the_bound(scale):
 
 
 def test_vertices_that_part_later_are_not_welded(monkeypatch):
-    monkeypatch.setattr("meshcodec_core.animation._BLOCK_SAMPLES", 12)
+    monkeypatch.setattr("meshcodec_core.animation.source._BLOCK_SAMPLES", 12)
     positions = shots.cloth().positions[:, [0, 0, 0, 0, 0, 5]].copy()
     positions[9:, [1, 3]] += 1
     positions[15:, 4] -= 1
@@ -86,7 +86,7 @@ def test_vertices_that_part_later_are_not_welded(monkeypatch):
 
 @pytest.mark.parametrize("vertices", [49, 50, 51, 144])
 def test_large_meshes_are_cut_into_parts(monkeypatch, vertices):
-    monkeypatch.setattr(layout, "MOST_VERTICES", 50)
+    monkeypatch.setattr(cutting, "MOST_VERTICES", 50)
     shot = shots.cloth() if vertices == 144 else mc.Animation(shots.cloth().positions[:, :vertices])
     data = mc.encode(shot, max_error=0.002, clip_frames=10)
     assert data.count(b"TILE") == 2 * -(-vertices // 50)
@@ -94,8 +94,8 @@ def test_large_meshes_are_cut_into_parts(monkeypatch, vertices):
 
 
 def test_a_long_source_is_read_a_clip_at_a_time(monkeypatch):
-    monkeypatch.setattr("meshcodec_core.pipeline.encoding._READ_ONCE_SAMPLES", 0)
-    monkeypatch.setattr("meshcodec_core.animation._BLOCK_SAMPLES", 250)
+    monkeypatch.setattr("meshcodec_core.encoding.encode._READ_ONCE_SAMPLES", 0)
+    monkeypatch.setattr("meshcodec_core.animation.source._BLOCK_SAMPLES", 250)
     shot, lengths = shots.cloth(5, 100), []
 
     def read(start, stop):

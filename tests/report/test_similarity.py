@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from meshcodec_core import animation as animation_module
-from meshcodec_core.report.similarity import strength_curve
+from meshcodec_core.animation import source as animation_module
+from meshcodec_core.geometry.similarity import strength_curve
 from tests.geometry.surfaces import lattice
 
 

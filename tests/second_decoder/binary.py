@@ -1,4 +1,4 @@
-"""The numbers, blocks and packed arrays of docs/format.md and docs/format-surface.md."""
+"""The numbers, blocks and packed arrays of docs/spec/format.md and docs/spec/surface.md."""
 
 import lzma
 import struct

@@ -1,6 +1,6 @@
 """A slow second decoder for the positions in kriging files. It follows the docs, and shares no code with the product.
 
-This module has the file, its plans and its tiles, from docs/format.md.
+This module has the file, its plans and its tiles, from docs/spec/format.md.
 """
 
 import zlib

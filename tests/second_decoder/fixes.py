@@ -1,4 +1,4 @@
-"""Seams and corrections, from docs/format.md. Each gives (frames, vertices, 3) to add to the codec's values."""
+"""Seams and corrections, from docs/spec/format.md. Each gives (frames, vertices, 3) to add to the codec's values."""
 
 import numpy as np
 

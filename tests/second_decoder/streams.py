@@ -1,4 +1,4 @@
-"""Entropy-coded streams, from docs/format.md."""
+"""Entropy-coded streams, from docs/spec/format.md."""
 
 from bisect import bisect_right
 from functools import cache

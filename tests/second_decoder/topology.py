@@ -1,4 +1,4 @@
-"""Faces and loose edges, from docs/format-surface.md."""
+"""Faces and loose edges, from docs/spec/surface.md."""
 
 import math
 from itertools import accumulate

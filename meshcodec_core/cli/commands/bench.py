@@ -1,10 +1,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ...atomic import replacing
 from ...codecs import CODECS
+from ...disk.atomic import replacing
+from ...disk.outputs import check_replaceable, make_folder
 from ...errors import OutputError, TargetError
-from ...formats.outputs import check_replaceable, make_folder
 from ...report.bench import Bench, bench
 from ...report.page import page
 from ...report.tables import HEADINGS, cells, csv_text

@@ -1,7 +1,7 @@
 from argparse import Namespace
 
+from ...decoding.inspection import reporting
 from ...metrics import compare
-from ...pipeline.inspection import reporting
 from ...report.notation import figure
 from ..console import progress_display, show, table
 from ..flags import limits_of

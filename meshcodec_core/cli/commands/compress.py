@@ -3,8 +3,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...batch.executors import clip_executor
-from ...formats.outputs import check_replaceable, distinct
-from ...pipeline.encoding import check_compressed_name, encode_file
+from ...disk.outputs import check_replaceable, distinct
+from ...encoding.encode import check_compressed_name, encode_file
 from ..console import progress_display, show
 from ..flags import encode_keywords, limits_of
 from ..inputs import all_objects, files_read, suggest_mesh

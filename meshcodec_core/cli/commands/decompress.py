@@ -3,12 +3,12 @@ from pathlib import Path
 
 from ... import formats
 from ...animation import FrameSource
+from ...decoding.decode import open_object, open_objects
+from ...decoding.inspection import info, reporting
+from ...decoding.views import coarse_mesh
+from ...disk.outputs import check_replaceable, distinct, file_stem
 from ...errors import InputError
-from ...files import is_compressed, save
-from ...formats.outputs import check_replaceable, distinct, file_stem
-from ...pipeline.decoding import open_object, open_objects
-from ...pipeline.inspection import info, reporting
-from ...pipeline.views import coarse_mesh
+from ...files.paths import is_compressed, save
 from ...report.notation import counted
 from ..console import progress_display, show
 from ..flags import limits_of

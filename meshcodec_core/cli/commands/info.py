@@ -1,7 +1,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from ...pipeline.inspection import FileInfo, ObjectInfo, info
+from ...decoding.inspection import FileInfo, ObjectInfo, info
 from ...report.notation import byte_size, counted, figure
 from ..console import show, table
 from ..flags import limits_of

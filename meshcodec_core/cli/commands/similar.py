@@ -1,9 +1,9 @@
 from argparse import Namespace
 
-from ...files import open_frames
-from ...pipeline.inspection import reporting
+from ...decoding.inspection import reporting
+from ...files.paths import open_frames
+from ...geometry.similarity import similar
 from ...report.notation import figure
-from ...report.similarity import similar
 from ..console import progress_display, show, table
 from ..flags import limits_of
 

@@ -2,11 +2,11 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from ...atomic import replacing
-from ...formats.outputs import check_replaceable
-from ...pipeline.encoding import check_compressed_name
-from ...pipeline.inspection import info
-from ...pipeline.trimming import trim
+from ...decoding.inspection import info
+from ...disk.atomic import replacing
+from ...disk.outputs import check_replaceable
+from ...encoding.encode import check_compressed_name
+from ...encoding.trimming import trim
 from ..console import show
 from ..flags import limits_of
 from .info import written

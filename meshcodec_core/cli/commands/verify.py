@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from ...pipeline.inspection import verify
+from ...decoding.inspection import verify
 from ...report.notation import figure
 from ..console import progress_display, show
 from ..flags import limits_of

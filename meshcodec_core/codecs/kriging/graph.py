@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ...animation import unique_edges
 from ...arrays import Floats, Ints
 from ...geometry.hierarchy import SHARE_UNIT, Hierarchy, hierarchy
-from ...geometry.mesh import Mesh, unique_edges
+from ...geometry.mesh import Mesh
 from ...geometry.scramble import scramble
 
 MOST_CELL_BITS = 10

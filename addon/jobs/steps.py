@@ -1,0 +1,43 @@
+"""Long work is a generator that reports between short steps. Closing it cancels, and its `finally` blocks tidy up."""
+
+import warnings
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, TypeAlias, TypeVar
+
+from meshcodec_core import MeshCodecWarning
+
+T = TypeVar("T")
+
+
+class Step(NamedTuple):
+    label: str
+    fraction: float
+    waiting: bool = False
+    """Another process is at work. The user may edit meanwhile, so no Blender data may be held across this step."""
+
+
+Steps: TypeAlias = Generator[Step, None, T]
+
+
+def finish(steps: Steps[T]) -> T:
+    """Run all the steps at once."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, MeshCodecWarning, stacklevel=2)
+
+
+@contextmanager
+def collecting_warnings(messages: list[str]) -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MeshCodecWarning)
+        try:
+            yield
+        finally:
+            messages += [str(entry.message) for entry in caught if entry.category is MeshCodecWarning]

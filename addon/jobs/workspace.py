@@ -1,0 +1,105 @@
+"""A job's temporary folder, and the running of its tasks: here for a script, in a child process for the UI."""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import bpy
+
+from meshcodec_core import InputError, MeshCodecError, OutputError
+from meshcodec_core.host import replacing
+
+from .steps import Step, Steps, warn
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Workspace:
+    folder: Path
+    use_child: bool
+
+    def run(
+        self, label: str, task: Callable[Concatenate[Callable[[float], None], P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> Steps[T]:
+        """Call a function of `tasks`. It may write only in `folder`, so that it can be killed at any time."""
+        if not self.use_child:
+            return task(lambda fraction: None, *args, **kwargs)
+        exchange = Path(tempfile.mkdtemp(dir=self.folder))
+        (exchange / "request").write_bytes(pickle.dumps((task.__name__, args, kwargs)))
+        yield from _wait_for_child(label, exchange)
+        with (exchange / "reply").open("rb") as file:
+            result, warnings = _ReplyReader(file).load()
+        for message in warnings:
+            warn(message)
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+
+@contextmanager
+def workspace(use_child: bool) -> Iterator[Workspace]:
+    """In Blender's own temporary folder, which the preferences can move to a larger disk."""
+    parent = bpy.app.tempdir if Path(bpy.app.tempdir).is_dir() else None
+    with tempfile.TemporaryDirectory(prefix="meshcodec-", dir=parent, ignore_cleanup_errors=True) as folder:
+        yield Workspace(Path(folder), use_child)
+
+
+def user_path(filepath: str) -> Path:
+    """An operator's `filepath`, which may be relative to the .blend."""
+    if not filepath:
+        raise InputError("no file was given")
+    return Path(bpy.path.abspath(filepath)).absolute()
+
+
+def check_writable(path: Path) -> None:
+    """Find out before the long work, not after it."""
+    if path.is_dir():
+        raise OutputError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise OutputError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path.parent, os.W_OK):
+        raise OutputError(f"cannot write {path}: its folder is read-only")
+
+
+def deliver(finished: Path, path: Path) -> None:
+    """Copy a file out of the workspace. What was at `path` stays until the copy is whole."""
+    with finished.open("rb") as source, replacing(path) as destination:
+        shutil.copyfileobj(source, destination)
+
+
+def _wait_for_child(label: str, exchange: Path) -> Steps[None]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("tasks.py")), str(exchange)]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    progress = exchange / "progress"
+    progress.touch()
+    with (exchange / "log").open("wb") as log:
+        child = subprocess.Popen(command, env=environment, stdout=log, stderr=log, creationflags=no_console)
+    try:
+        while child.poll() is None:
+            yield Step(label, progress.stat().st_size / 1000, waiting=True)
+    finally:
+        child.kill()
+        child.wait()
+    if child.returncode:
+        output = (exchange / "log").read_text(errors="replace").strip()
+        print(output, file=sys.stderr)
+        cause = output.splitlines()[-1] if output else f"exit code {child.returncode}; memory may have run out"
+        raise MeshCodecError(f"the background process failed ({cause})")
+
+
+class _ReplyReader(pickle.Unpickler):
+    """In the child, `tasks` is called `__main__`."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(f"{__package__}.tasks" if module == "__main__" else module, name)

@@ -1,0 +1,1 @@
+"""From animations to objects in a scene."""

@@ -1,0 +1,118 @@
+"""Instances as the geometry that they stand for, for readers and formats that know only meshes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+from .attributes import AXES, REST, SHAPE, TRANSFORM, ColorAttribute, described, domain_size
+from .faces import Faces
+from .model import Animation
+from .source import FrameSource, carried
+
+_PLACING = AXES, SHAPE, TRANSFORM, REST
+
+
+def realized(source: FrameSource) -> FrameSource:
+    """One mesh in world space with every instance of the first shape, then of the second, and so on.
+
+    Any other kind of object is returned as it is. Curves become chains of loose edges.
+    """
+    first = source.first
+    if first.kind != "INSTANCES":
+        return source
+    members = [np.flatnonzero(first.attributes[SHAPE].values == index) for index in range(len(source.shapes))]
+    used = [(shape, own) for shape, own in zip(source.shapes, members, strict=True) if len(own)]
+
+    def read(start: int, stop: int) -> Floats:
+        matrices = instance_matrices(source, start, stop)
+        return np.concatenate([_placed(shape, matrices[:, own], start) for shape, own in used], 1)
+
+    kept = {name: one for name, one in first.attributes.items() if one.domain == "OBJECT"}
+    lost = [name for owner in (first, *first.shapes) for name in owner.attributes if name not in (*_PLACING, *kept)]
+    mesh = first.replace(
+        positions=read(0, 1),
+        **_copied_surfaces([shape.first for shape, _ in used], [len(own) for _, own in used]),
+        kind="MESH",
+        shapes=(),
+        attributes=kept,
+        omissions=[*first.omissions, *(f"{described(name)} of the instances" for name in lost)],
+    )
+    readers = {name: reader for name, reader in source.attributes.items() if name in kept}
+    return FrameSource(mesh, source.frame_count, read, readers, late_omissions=source.late_omissions)
+
+
+def realized_counts(instancer: Animation) -> tuple[int, int]:
+    """The vertices and corners that `realized` would make."""
+    copies = np.bincount(instancer.attributes[SHAPE].values, minlength=len(instancer.shapes)).tolist()
+    pairs = list(zip(copies, instancer.shapes, strict=True))
+    return sum(n * shape.vertex_count for n, shape in pairs), sum(n * len(shape.faces.corners) for n, shape in pairs)
+
+
+def instance_matrices(source: FrameSource, start: int, stop: int) -> Floats:
+    """(frames, instances, 3, 4) from each one's shape to the world."""
+    return np.concatenate([source.read_attribute(AXES, start, stop), source.read(start, stop)[..., None]], -1)
+
+
+def chain_edges(curve_sizes: Ints) -> Ints:
+    """(n, 2) from each point of a curve to the next."""
+    has_next = np.ones(int(curve_sizes.sum()), bool)
+    has_next[curve_sizes.cumsum() - 1] = False
+    return np.flatnonzero(has_next)[:, None] + np.arange(2)
+
+
+def _placed(shape: FrameSource, matrices: Floats, start: int) -> Floats:
+    frames, count = matrices.shape[:2]
+    points = shape.first.positions if shape.frame_count == 1 else shape.read(start, start + frames)
+    return carried(np.tile(points, (1, count, 1)), matrices, np.repeat(np.arange(count), shape.first.vertex_count))
+
+
+def _copied_surfaces(shapes: Sequence[Animation], copies: Sequence[int]) -> dict[str, Any]:
+    """Keywords of `Animation` for so many `copies` of each of `shapes`."""
+    starts = np.cumsum([0, *(count * shape.vertex_count for shape, count in zip(shapes, copies, strict=True))])
+    materials = list(dict.fromkeys(name for shape in shapes for name in shape.materials or [""]))
+
+    def tiled(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        return np.concatenate([np.concatenate([part] * count) for part, count in zip(parts, copies, strict=True)])
+
+    def renumbered(parts: Sequence[Ints]) -> Ints:
+        firsts = (
+            start + shape.vertex_count * np.arange(n) for start, shape, n in zip(starts, shapes, copies, strict=False)
+        )
+        return np.concatenate(
+            [np.add.outer(own, part).reshape(-1, *part.shape[1:]) for own, part in zip(firsts, parts, strict=True)]
+        )
+
+    def slots(shape: Animation) -> Ints:
+        own = np.array([materials.index(name) for name in shape.materials or [""]])
+        return own.take(_or_zeros(shape.material_indices, len(shape.faces), np.int32), mode="clip")
+
+    def color(name: str, like: ColorAttribute, shape: Animation) -> Floats:
+        if name in shape.colors and shape.colors[name].domain == like.domain:
+            return shape.colors[name].values
+        return np.ones((domain_size(like.domain, shape.vertex_count, shape.faces, shape.loose_edges, 0), 4), np.float32)
+
+    colors = {name: one for shape in shapes for name, one in shape.colors.items()}
+    return {
+        "faces": Faces(tiled([one.faces.sizes for one in shapes]), renumbered([one.faces.corners for one in shapes])),
+        "loose_edges": renumbered([np.vstack([one.loose_edges, chain_edges(one.curve_sizes)]) for one in shapes]),
+        "sharp_edges": renumbered([one.sharp_edges for one in shapes]),
+        "smooth": tiled([_or_zeros(one.smooth, len(one.faces), bool) for one in shapes]),
+        "materials": materials if any(materials) else (),
+        "material_indices": tiled([slots(one) for one in shapes]) if any(materials) else None,
+        "material_looks": {name: look for shape in shapes for name, look in shape.material_looks.items()},
+        "uv_maps": {
+            name: tiled([_or_zeros(one.uv_maps.get(name), (len(one.faces.corners), 2), np.float32) for one in shapes])
+            for name in dict.fromkeys(name for shape in shapes for name in shape.uv_maps)
+        },
+        "colors": {
+            name: ColorAttribute(tiled([color(name, like, one) for one in shapes]), like.domain, like.storage)
+            for name, like in colors.items()
+        },
+    }
+
+
+def _or_zeros(values: NDArray[Any] | None, shape: int | tuple[int, int], dtype: type) -> NDArray[Any]:
+    return np.zeros(shape, dtype) if values is None else values

@@ -1,0 +1,1 @@
+"""From a file to animations, the same for every codec."""

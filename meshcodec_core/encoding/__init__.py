@@ -1,0 +1,1 @@
+"""From animations to a file, the same for every codec. See docs/architecture.md."""

@@ -1,0 +1,1 @@
+"""Animations on disk, compressed or not."""

@@ -1,0 +1,120 @@
+"""Frames parked in one scratch file, however many objects they belong to. What repeats is written once.
+
+A `FrameSource` made of tapes can be pickled, which is how Blender and its child process hand animations over.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import TracebackType
+from typing import Any, BinaryIO, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..animation import FrameSource
+from ..animation.source import Read, block_spans, carried
+from ..arrays import Floats
+from ..errors import InputError
+from ..formats.common import reading
+
+
+class Tape:
+    """One array for each frame, all of one shape and type. Once its spool is closed, it is a `Read`."""
+
+    def __init__(self, path: Path, file: BinaryIO) -> None:
+        self._path, self._file = path, file
+        self._offsets: list[int] = []
+        self._last = b""
+        self._form: tuple[tuple[int, ...], np.dtype[Any]] = (), np.dtype(np.uint8)
+
+    def __len__(self) -> int:
+        return len(self._offsets)
+
+    @property
+    def changes(self) -> bool:
+        return bool(self._offsets) and self._offsets[0] != self._offsets[-1]
+
+    def append(self, frame: NDArray[Any]) -> None:
+        data = frame.tobytes()
+        if self._offsets and data == self._last:
+            self.repeat()
+            return
+        self._offsets.append(self._file.tell())
+        self._file.write(data)
+        self._last, self._form = data, (frame.shape, frame.dtype)
+
+    def repeat(self) -> None:
+        """The next frame is like the last."""
+        self._offsets.append(self._offsets[-1])
+
+    def __call__(self, start: int, stop: int) -> NDArray[Any]:
+        shape, dtype = self._form
+        frames, offsets = np.empty((stop - start, *shape), dtype), self._offsets[start:stop]
+        if frames.size:
+            rows = frames.reshape(len(frames), -1).view(np.uint8)
+            with reading(self._path), self._path.open("rb") as file:
+                for row, offset in zip(rows, offsets, strict=True):
+                    file.seek(offset)
+                    if file.readinto(row.data) != len(row):
+                        raise InputError("the scratch file was cut off")
+        return frames
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_file", "_last")}
+
+
+class Spool:
+    """A context in which tapes are written."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
+        self._file = self._path.open("wb")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._file.close()
+
+    def tape(self) -> Tape:
+        return Tape(self._path, self._file)
+
+    def copy(self, source: FrameSource, progress: Callable[[float], None] = lambda share: None) -> FrameSource:
+        """`source` on tapes. An object that is all rigid pieces stays in its compact form."""
+        frames, rigid = source.frame_count, source.rigid
+        if rigid:
+            rigid = replace(rigid, read=self._recorded(rigid.read, frames, 8 * (1 + int(rigid.tracks.max()))))
+        if rigid and rigid.tracks.min() >= 0:
+            read: Read = rigid.positions
+        else:
+            read = self._recorded(source.read, frames, source.first.vertex_count, progress)
+        attributes = {
+            name: self._recorded(reader, frames, source.first.attributes[name].values.size // 3)
+            for name, reader in source.attributes.items()
+        }
+        shapes = tuple(map(self.copy, source.shapes))
+        progress(1.0)
+        return FrameSource(source.first, frames, read, attributes, shapes, rigid, list(source.late_omissions))
+
+    def _recorded(self, read: Read, frames: int, vectors: int, progress: Callable[[float], None] | None = None) -> Tape:
+        tape = self.tape()
+        for start, stop in block_spans(frames, vectors):
+            for frame in read(start, stop):
+                tape.append(frame)
+            if progress:
+                progress(stop / frames)
+        return tape
+
+
+@dataclass(frozen=True)
+class InWorld:
+    """A `Read` of world positions, from positions in an object's own space and its (frames, 1, 4, 4) transforms."""
+
+    local: Read
+    transforms: Read
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        return carried(self.local(start, stop), self.transforms(start, stop))

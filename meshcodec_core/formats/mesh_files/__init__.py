@@ -1,0 +1,1 @@
+"""What OBJ and PLY share: one mesh a file, often as text."""

@@ -1,0 +1,1 @@
+"""numpy archives, the one uncompressed format that holds everything."""

@@ -1,0 +1,1 @@
+"""PC2 and MDD: positions, and nothing else."""

@@ -1,0 +1,59 @@
+"""PC2 point caches: a little-endian header with the start frame and step, then float32 positions. No fps."""
+
+import math
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ...animation import Animation, FrameSource
+from ...disk.atomic import replacing
+from ...errors import InputError
+from ...limits import Limits
+from ..common import Append, cut_off, raw_frames, reading, warn
+
+_MAGIC = b"POINTCACHE2\0"
+_HEADER = struct.Struct("<12siiffi")  # magic, version, vertices, start frame, frames per sample, samples
+
+
+def open_frames(path: Path, limits: Limits) -> FrameSource:
+    with reading(path), path.open("rb") as file:
+        vertices, start, step, frames = _header(file.read(_HEADER.size))
+        held = path.stat().st_size - _HEADER.size
+        if held < 12 * vertices * frames:
+            raise cut_off(held, frames, vertices)
+        limits.check(vertices=vertices, frames=frames)
+    if extra := held - 12 * vertices * frames:
+        warn(f"{path}: ignored {extra} bytes after the {frames} frames that its header counts")
+    if not (math.isfinite(start) and 0 < step < math.inf):
+        warn(f"{path}: its start frame {start:g} and step {step:g} are not usable; assumed 1 and 1")
+        start = step = 1.0
+    read = raw_frames(path, _HEADER.size, vertices, np.dtype("<f4"))
+    return FrameSource(Animation(read(0, 1), frame_start=start, frame_step=step, name=path.stem), frames, read)
+
+
+@contextmanager
+def create(path: Path, first: Animation, frame_count: int) -> Iterator[Append]:
+    with replacing(path) as file:
+        file.write(_HEADER.pack(_MAGIC, 1, first.vertex_count, first.frame_start, first.frame_step, frame_count))
+        yield lambda positions: file.write(np.ascontiguousarray(positions, "<f4").data)
+
+
+def _header(header: bytes) -> tuple[int, float, float, int]:
+    if not header:
+        raise InputError("the file is empty")
+    if not _MAGIC.startswith(header[: len(_MAGIC)]):
+        raise InputError("not a PC2 file: it does not begin with POINTCACHE2")
+    if len(header) < _HEADER.size:
+        raise InputError("the file is cut off in its header")
+    _, _, vertices, start, step, frames = _HEADER.unpack(header)
+    if vertices < 1 or frames < 1:
+        raise InputError(f"its header says {frames} frames of {vertices} vertices")
+    return vertices, _as_typed(start), _as_typed(step), frames
+
+
+def _as_typed(value: float) -> float:
+    """The shortest decimal with the same float32: 0.1, not 0.10000000149."""
+    return float(str(np.float32(value)))

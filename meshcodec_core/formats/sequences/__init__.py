@@ -1,0 +1,1 @@
+"""A numbered file for each frame."""

@@ -1,0 +1,25 @@
+"""What the Blender extension may use of the core, beside the names of `meshcodec_core`. None of it is a promise.
+
+This module loads no numpy, so that the extension can import it as it is enabled. `work` has the rest, and
+`command` the pieces of the command line.
+"""
+
+from ..codecs import DEFAULT_CODEC
+from ..codecs.options import Option
+from ..disk.atomic import replacing
+from ..disk.outputs import check_replaceable, distinct, file_stem
+from ..encoding.target import Target
+from ..report.notation import byte_size, counted, json_text
+
+__all__ = [
+    "DEFAULT_CODEC",
+    "Option",
+    "Target",
+    "byte_size",
+    "check_replaceable",
+    "counted",
+    "distinct",
+    "file_stem",
+    "json_text",
+    "replacing",
+]

@@ -1,0 +1,50 @@
+"""The part of `host` that loads numpy."""
+
+from .. import formats
+from ..animation import Rigid, unique_edges
+from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, TYPES, VISIBLE, described
+from ..animation.instances import instance_matrices, realized
+from ..animation.source import Read, block_spans, carried, reader_of
+from ..arrays import Bools, Floats, Ints
+from ..decoding.decode import open_objects
+from ..files.paths import is_compressed
+from ..files.spool import InWorld, Spool, Tape
+from ..formats.common import Append
+from ..geometry.morph_basis import MorphBasis, morph_basis
+from ..report.bench import bench
+from ..report.page import page
+from ..report.tables import csv_text
+
+__all__ = [
+    "AXES",
+    "NORMAL",
+    "REST",
+    "SHAPE",
+    "TRANSFORM",
+    "TYPES",
+    "VISIBLE",
+    "Append",
+    "Bools",
+    "Floats",
+    "InWorld",
+    "Ints",
+    "MorphBasis",
+    "Read",
+    "Rigid",
+    "Spool",
+    "Tape",
+    "bench",
+    "block_spans",
+    "carried",
+    "csv_text",
+    "described",
+    "formats",
+    "instance_matrices",
+    "is_compressed",
+    "morph_basis",
+    "open_objects",
+    "page",
+    "reader_of",
+    "realized",
+    "unique_edges",
+]

@@ -1,1 +1,0 @@
-"""Everything between an animation and its file that is the same for every codec. See docs/architecture.md."""
