@@ -130,7 +130,8 @@ class Animation:
         except InputError:
             if "attributes" in changes or not self.attributes or arguments["kind"] == "INSTANCES":
                 raise
-        result = Animation(**{**arguments, "attributes": None})
+        del arguments["attributes"]
+        result = Animation(**arguments)
         for name, attribute in self.attributes.items():
             try:
                 result.attributes[name] = result._attribute(name, attribute)

@@ -151,9 +151,9 @@ def carried(points: Floats, matrices: Floats, tracks: Ints | None = None) -> Flo
     """
     result = np.empty((len(matrices), points.shape[-2], 3), np.float32)
     columns = np.array(np.moveaxis(points, -1, 0), np.float64, order="C")
-    one_track = tracks is None or matrices.shape[1] == 1
+    which = slice(1) if tracks is None or matrices.shape[1] == 1 else tracks
     for row in range(3):
-        entries = (matrices[:, :1, row, k] if one_track else matrices[:, :, row, k].take(tracks, 1) for k in range(4))
+        entries = (matrices[:, which, row, k] for k in range(4))
         total = next(entries) * columns[0]
         total += next(entries) * columns[1]
         total += next(entries) * columns[2]
