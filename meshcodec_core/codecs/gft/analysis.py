@@ -7,11 +7,12 @@ import numpy as np
 
 from ... import linalg
 from ...arrays import Floats
+from ...geometry.grouping import groups
 from ...geometry.mesh import Mesh
 from . import Options
 from .fourier import LARGEST_SEGMENT, Convention, choose_basis
 from .layout import Partition, Segment, most_clusters
-from .segmentation import cluster_frames, groups, motion_features, segment_vertices
+from .segmentation import cluster_frames, motion_features, segment_vertices
 from .timeline import Timeline, interval_for
 
 _CLUSTER_FRAMES = 100  # the usual sizes, where the options leave them open

@@ -14,13 +14,13 @@ from ...arrays import Floats, Ints
 from ...coding import spiht
 from ...coding.binary import Reader, Writer
 from ...coding.quantise import quantise
+from ...geometry.grouping import groups
 from ...geometry.mesh import Mesh
 from ..contract import Trial
 from . import Options
 from .analysis import Spectrum, partition, transform
 from .fourier import Convention, find_basis
 from .layout import Layout, Partition, Segment
-from .segmentation import groups
 from .timeline import Timeline, sent_count
 
 _ROUNDING = 0.2  # magnitudes under 0.8 steps are dropped

@@ -12,6 +12,7 @@ import numpy as np
 
 from ... import linalg
 from ...arrays import Bools, Floats, Ints
+from ...geometry.grouping import grouped, groups
 from ...geometry.mesh import Mesh
 from ...geometry.scramble import scramble
 from ...geometry.traversal import pieces
@@ -39,13 +40,11 @@ class Convention:
 
 def edges_within(mesh: Mesh, labels: Ints) -> list[Ints]:
     """For each segment of `labels` (vertices,), its own edges (n, 2) as indices into its ascending vertices."""
-    sizes = np.bincount(labels)
-    local = np.empty_like(labels)
-    local[np.argsort(labels, kind="stable")] = np.arange(len(labels)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    segments, local = groups(labels), np.empty_like(labels)
+    for vertices in segments:
+        local[vertices] = np.arange(len(vertices))
     inner = mesh.edges[labels[mesh.edges[:, 0]] == labels[mesh.edges[:, 1]]]
-    owner = labels[inner[:, 0]]
-    ends = np.bincount(owner, minlength=len(sizes)).cumsum()
-    return np.split(local[inner[np.argsort(owner, kind="stable")]], ends[:-1])
+    return grouped(local[inner], labels[inner[:, 0]], len(segments))
 
 
 def laplacian(edges: Ints, count: int) -> Floats:

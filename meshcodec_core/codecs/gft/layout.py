@@ -9,10 +9,10 @@ from ...arrays import Ints
 from ...coding.entropy import Coder, Decoder, Encoder
 from ...coding.models import Model
 from ...errors import DamagedFileError
+from ...geometry.grouping import groups
 from ...geometry.mesh import Mesh
 from ...geometry.traversal import stages
 from .fourier import LARGEST_SEGMENT, PROBE_SETS, Convention, edges_within
-from .segmentation import groups
 from .timeline import LONGEST_INTERVAL
 
 _FRAMES_PER_CLUSTER = 32  # at least, on average: each cluster costs a set of eigenproblems

@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import linalg
 from ...arrays import Floats, Ints
+from ...geometry.grouping import groups
 from ...geometry.motion import SPAN, curvature_and_torsion
 
 _ITERATIONS = 12
@@ -61,11 +62,6 @@ def k_means(rows: Floats, count: int) -> Ints:
         nearest = np.concatenate([(offsets - linalg.matmul(chunk, centres.T)).argmin(1) for chunk in chunks])
         labels = np.unique(nearest, return_inverse=True)[1]
     return labels
-
-
-def groups(labels: Ints) -> list[Ints]:
-    """The ascending indices that have each label from 0 on."""
-    return np.split(np.argsort(labels, kind="stable"), np.bincount(labels).cumsum()[:-1])
 
 
 def _halve(rows: Floats, labels: Ints, fewest: int, largest: int) -> Ints:

@@ -9,6 +9,7 @@ from ...coding.entropy import Coder
 from ...coding.models import Model
 from ...errors import DamagedFileError
 from ...geometry.forest import path_sums
+from ...geometry.grouping import grouped
 from ...geometry.mesh import Mesh
 from ..pose import vertex_parents
 
@@ -27,8 +28,8 @@ class Clusters:
         free = np.ones(len(pose), bool)
         free[self.triangles] = False
         vertices = np.flatnonzero(free)
-        vertices = vertices[np.lexsort((hilbert_keys(pose)[vertices], self.labels[vertices]))]
-        return np.split(vertices, np.bincount(self.labels[vertices], minlength=len(self.triangles)).cumsum()[:-1])
+        vertices = vertices[np.argsort(hilbert_keys(pose)[vertices], kind="stable")]
+        return grouped(vertices, self.labels[vertices], len(self.triangles))
 
 
 def code_clusters(coder: Coder, mesh: Mesh, count: int, known: Clusters | None = None) -> Clusters:
