@@ -31,9 +31,9 @@ def scene_parser() -> ArgumentParser:
 
 
 def _compress(argv: list[str]) -> None:
-    """Sample the scene into temporary files, and hand those to the command's own `compress`."""
+    """Sample the scene into a temporary file, and hand its animations to the command's own `compress`."""
     from meshcodec_core.host import check_replaceable
-    from meshcodec_core.host.command import build_parser, compress, encode_keywords
+    from meshcodec_core.host.command import build_parser, check_compressed_name, compress, encode_keywords
 
     from .scene.reading.sampling import FrameRange, sample_into
 
@@ -50,14 +50,14 @@ def _compress(argv: list[str]) -> None:
     if not bpy.data.filepath:
         raise InputError("no .blend file was named before -c, or Blender could not read it")
     arguments.output = bpy.path.abspath(arguments.output)  # // is the .blend's folder, as in the operators
+    check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], [Path(bpy.data.filepath)], arguments.force)
     scene = bpy.context.scene
     start = scene.frame_start if wanted.frame_start is None else wanted.frame_start
     end = scene.frame_end if wanted.frame_end is None else wanted.frame_end
     with workspace(use_child=False) as space:
         sampled = finish(sample_into(space.folder, _objects(wanted), FrameRange(start, end, wanted.frame_step)))
-        arguments.inputs = list(map(str, sampled))
-        compress.run(arguments)
+        compress.write(sampled, arguments)
 
 
 def _objects(wanted: Namespace) -> list[bpy.types.Object]:

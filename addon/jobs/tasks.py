@@ -1,6 +1,6 @@
 """The long calls into the core. For the UI this file runs as a child process, so it imports nothing of Blender's.
 
-Each task takes a progress callback first. Animations come and go as .npz files in the job's temporary folder.
+Each task takes a progress callback first. The frames of animations lie in the job's temporary folder.
 """
 
 import pickle
@@ -52,27 +52,34 @@ class Variant(NamedTuple):
     parts: list[Part]
 
 
-def compress(progress: Progress, originals: Sequence[Path], output: Path, keywords: dict[str, Any]) -> mc.FileInfo:
-    return mc.encode_file([mc.open_frames(path) for path in originals], output, progress=progress, **keywords)
+def compress(
+    progress: Progress, originals: Sequence[mc.FrameSource], output: Path, keywords: dict[str, Any]
+) -> mc.FileInfo:
+    return mc.encode_file(originals, output, progress=progress, **keywords)
 
 
-def preview(progress: Progress, originals: Sequence[Path], keywords: dict[str, Any]) -> list[Variant]:
-    output, began = originals[0].with_name("preview.mcodec"), time.perf_counter()
+def preview(
+    progress: Progress, folder: Path, originals: Sequence[mc.FrameSource], keywords: dict[str, Any]
+) -> list[Variant]:
+    output, began = folder / "preview.mcodec", time.perf_counter()
     compress(lambda done: progress(0.9 * done), originals, output, keywords)
     return [_variant(originals, output, time.perf_counter() - began)]
 
 
 def compare_codecs(
-    progress: Progress, original: Path, codecs: Sequence[str], points: int, target: dict[str, Any]
+    progress: Progress,
+    folder: Path,
+    original: mc.FrameSource,
+    codecs: Sequence[str],
+    points: int,
+    target: dict[str, Any],
 ) -> tuple[list[Variant], dict[str, str]]:
     """The codecs that meet the target, best first, and the report's text for each file extension."""
-    result = bench(
-        mc.open_frames(original), codecs, points=points, progress=lambda done: progress(0.9 * done), **target
-    )
+    result = bench(original, codecs, points=points, progress=lambda done: progress(0.9 * done), **target)
     variants = []
     for entry in result.ranked():
         if entry.run:
-            compressed = original.with_name(f"{entry.codec}.mcodec")
+            compressed = folder / f"{entry.codec}.mcodec"
             compressed.write_bytes(entry.data)
             variants.append(_variant([original], compressed, entry.run.encode_seconds))
         elif variants:
@@ -114,16 +121,16 @@ def transformed(source: mc.FrameSource, matrices: Floats) -> mc.FrameSource:
     return mc.FrameSource(source.first.replace(positions=read(0, 1)), source.frame_count, read)
 
 
-def _variant(originals: Sequence[Path], compressed: Path, seconds: float) -> Variant:
+def _variant(originals: Sequence[mc.FrameSource], compressed: Path, seconds: float) -> Variant:
     info = mc.info(compressed)
     return Variant(info, seconds, list(_parts(originals, compressed, mc.CODECS[info.objects[0].codec].has_regions)))
 
 
-def _parts(originals: Sequence[Path], compressed: Path, has_regions: bool) -> Iterator[Part]:
-    for index, path in enumerate(originals):
+def _parts(originals: Sequence[mc.FrameSource], compressed: Path, has_regions: bool) -> Iterator[Part]:
+    for index, original in enumerate(originals):
         decoded_path, errors_path = (compressed.with_suffix(f".{index}.{kind}.npz") for kind in ("decoded", "errors"))
         mc.save(mc.open_frames(compressed, name=index), decoded_path)
-        original, decoded, bounds = mc.open_frames(path), mc.open_frames(decoded_path), []
+        decoded, bounds = mc.open_frames(decoded_path), []
         with formats.create(errors_path, mc.Animation(decoded.first.positions), decoded.frame_count) as append:
             for before, after in zip(original.blocks(), decoded.blocks(), strict=True):
                 append(after - before)

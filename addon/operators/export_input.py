@@ -64,9 +64,10 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
             self.layout.prop(self, name)
 
     def steps(self, space: Workspace) -> Steps[str]:
+        from meshcodec_core import save
         from meshcodec_core.host.work import formats
 
-        from ..scene.reading.sampling import FrameRange, sample
+        from ..scene.reading.sampling import FrameRange, sample_into
 
         path, objects = user_path(self.filepath), self.objects()
         suffix = f".{self.file_format.lower()}" if is_given(self, "file_format") else None
@@ -76,7 +77,9 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
             path = path.with_suffix(suffix)
         y_up = self.up_axis == "Y" or (self.up_axis == "AUTO" and path.suffix.lower() == ".obj")
         span = FrameRange(*frame_range(self, bpy.context.scene))
-        yield from sample(objects, span, _one_for_each(path, objects), y_up)
+        sources = yield from sample_into(space.folder, objects, span, y_up)
+        for source, destination in zip(sources, _one_for_each(path, objects), strict=True):
+            save(source, destination)
         many_files = len(objects) > 1 or (path.suffix.lower() in (".obj", ".ply") and len(span.frames()) > 1)
         return f"Wrote {len(span.frames()):,} frames to {path.parent if many_files else path}"
 

@@ -41,7 +41,7 @@ class MESHCODEC_OT_preview(RangeSettings, TargetSettings, CodecSettings, Samplin
         keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         subjects = [one.session_uid for one in self.objects()]
         originals = yield from sample_into(space.folder, self.objects(), span)
-        variants = yield from space.run("Compressing", tasks.preview, originals, keywords)
+        variants = yield from space.run("Compressing", tasks.preview, space.folder, originals, keywords)
         yield from stage(variants, subjects)
         result = preview_of(bpy.context.scene).results[0]
         return f"Preview: {result_text(bpy.context.scene, result.size, result.ratio, result.max_error)}"
@@ -71,7 +71,7 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSetti
         subjects, span = [subject.session_uid], FrameRange(*frame_range(self, bpy.context.scene))
         (original,) = yield from sample_into(space.folder, [subject], span)
         variants, reports = yield from space.run(
-            "Comparing", tasks.compare_codecs, original, codecs, self.curve_points, target
+            "Comparing", tasks.compare_codecs, space.folder, original, codecs, self.curve_points, target
         )
         for suffix, text in reports.items():
             with replacing(page.with_suffix(suffix)) as file:

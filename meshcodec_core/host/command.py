@@ -5,9 +5,11 @@ from ..cli.commands import compress
 from ..cli.console import exit_code
 from ..cli.flags import encode_keywords
 from ..cli.parser import build_parser
+from ..encoding.encode import check_compressed_name
 
 __all__ = [
     "build_parser",
+    "check_compressed_name",
     "compress",
     "encode_keywords",
     "exit_code",

@@ -19,7 +19,9 @@ def import_steps(path, space, **changes):
 def preview_steps(source, space):
     sampling = addon("scene.reading.sampling")
     originals = yield from sampling.sample_into(space.folder, [source], sampling.FrameRange(1, 3, 1))
-    variants = yield from space.run("Compressing", addon("jobs.tasks").preview, originals, {"codec": "wavelet"})
+    variants = yield from space.run(
+        "Compressing", addon("jobs.tasks").preview, space.folder, originals, {"codec": "wavelet"}
+    )
     yield from addon("preview.staging").stage(variants, [source.session_uid])
 
 

@@ -1,17 +1,15 @@
 """Play the scene, and write each object's evaluated mesh, in world space, to a file frame by frame."""
 
 import math
-import sys
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
 import bpy
 import numpy as np
 
-from meshcodec_core import Animation, InputError
-from meshcodec_core.host.work import Append, Floats, Ints, formats
+from meshcodec_core import Animation, FrameSource, InputError
+from meshcodec_core.host.work import Floats, Ints, Spool, Tape
 
 from ...jobs.steps import Step, Steps, warn
 from ..attributes import read_corners, read_edges, read_positions
@@ -19,8 +17,6 @@ from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale
 from ..state import evaluating, go_to, in_object_mode, keeping_playhead
 from .mesh import read_surface, turned_over
 from .simulations import playback_order
-
-_SPARE_FILES = 256
 
 
 class FrameRange(NamedTuple):
@@ -37,33 +33,25 @@ class FrameRange(NamedTuple):
         return [round(self.start + index * float(self.step), 6) for index in range(count)]
 
 
-def sample(
-    objects: Sequence[bpy.types.Object], span: FrameRange, paths: Sequence[Path], y_up: bool = False
-) -> Steps[None]:
-    """Write each object to its path, whole or not at all. Only one frame is in memory at a time."""
+def sample_into(
+    folder: Path, objects: Sequence[bpy.types.Object], span: FrameRange, y_up: bool = False
+) -> Steps[list[FrameSource]]:
+    """The objects' animations, whose frames lie in a file in `folder`. Only one frame is in memory at a time."""
     scene, frames = bpy.context.scene, span.frames()
-    _allow_open_files(len(objects))
-    with in_object_mode(), keeping_playhead(scene), evaluating(objects), ExitStack() as files:
+    with in_object_mode(), keeping_playhead(scene), evaluating(objects), Spool(folder / "sampled") as spool:
         visits = playback_order(scene, frames)
-        recorders: list[tuple[_Recorder, Append]] = []
+        recorders: list[tuple[_Recorder, Tape]] = []
         for done, (frame, wanted) in enumerate(visits):
             yield Step(f"{'Sampling' if wanted else 'Simulating'} frame {frame:g}", done / len(visits))
             go_to(scene, frame)
             if not wanted:
                 continue
             if not recorders:
-                for source, path in zip(objects, paths, strict=True):
-                    recorder = _Recorder(source, span, y_up)
-                    recorders.append((recorder, files.enter_context(formats.create(path, recorder.first, len(frames)))))
+                recorders = [(_Recorder(source, span, y_up), spool.tape()) for source in objects]
                 _warn_of_instances(objects)
-            for recorder, append in recorders:
-                append(recorder.positions(frame))
-
-
-def sample_into(folder: Path, objects: Sequence[bpy.types.Object], span: FrameRange) -> Steps[list[Path]]:
-    paths = [folder / f"sampled-{index}.npz" for index in range(len(objects))]
-    yield from sample(objects, span, paths)
-    return paths
+            for recorder, tape in recorders:
+                tape.append(recorder.positions(frame)[0])
+    return [FrameSource(recorder.first, len(frames), tape) for recorder, tape in recorders]
 
 
 class _Recorder:
@@ -125,17 +113,6 @@ class _Recorder:
         else:
             return
         raise InputError(f'"{self._source.name}" has {change}; the topology must not change')
-
-
-def _allow_open_files(count: int) -> None:
-    """Each object's file stays open, and a scene of debris has more objects than macOS or Linux allow at first."""
-    if sys.platform != "win32":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        if 0 <= soft < count + _SPARE_FILES:
-            with suppress(ValueError, OSError):  # beyond the hard limit, opening a file says what is wrong
-                resource.setrlimit(resource.RLIMIT_NOFILE, (count + _SPARE_FILES, hard))
 
 
 def _counts(mesh: bpy.types.Mesh) -> tuple[int, int, int]:

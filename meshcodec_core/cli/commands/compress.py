@@ -1,7 +1,9 @@
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from ...animation import FrameSource
 from ...batch.executors import clip_executor
 from ...disk.outputs import check_replaceable, distinct
 from ...encoding.encode import check_compressed_name, encode_file
@@ -12,7 +14,7 @@ from .info import written
 
 
 def run(arguments: Namespace) -> None:
-    keywords = encode_keywords(arguments)
+    encode_keywords(arguments)
     check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
     sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
@@ -22,6 +24,11 @@ def run(arguments: Namespace) -> None:
         sources = [
             replace(each, first=each.first.replace(name=name)) for each, name in zip(sources, names, strict=True)
         ]
+    write(sources, arguments)
+
+
+def write(sources: Sequence[FrameSource], arguments: Namespace) -> None:
+    keywords = encode_keywords(arguments)
     with clip_executor(arguments.jobs, arguments.scheduler) as executor, progress_display(arguments.progress) as shown:
         file = encode_file(sources, arguments.output, executor=executor, progress=shown, **keywords)
     show(arguments.json, asdict(file), written(arguments.output, file))
