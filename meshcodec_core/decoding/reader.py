@@ -14,10 +14,10 @@ from ..container.header import ObjectHeader
 from ..errors import DamagedFileError, InputError, MeshCodecWarning
 from ..geometry.mesh import Mesh
 from ..limits import Limits
-from ..surface.attributes import decode_attributes
-from ..surface.topology import decode_topology
 from ..tiling.layout import Layout, Tile
 from ..tiling.tiles import CodedTile
+from ..version1.attributes import decode_attributes
+from ..version1.topology import decode_topology
 
 
 class ObjectReader:

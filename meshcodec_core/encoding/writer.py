@@ -15,9 +15,9 @@ from ..container.header import Measured, ObjectHeader
 from ..errors import MeshCodecError
 from ..geometry.mesh import Mesh
 from ..limits import DEFAULT_LIMITS
-from ..surface.attributes import decode_attributes, encode_attributes
-from ..surface.topology import decode_topology, encode_topology
 from ..tiling.layout import Layout, Tile
+from ..version1.attributes import decode_attributes, encode_attributes
+from ..version1.topology import decode_topology, encode_topology
 from .cutting import cut
 from .fitting import Fitted, Goal, Job
 from .survey import Survey

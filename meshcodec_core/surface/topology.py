@@ -1,156 +1,35 @@
-"""Faces and loose edges, exactly and in their order. docs/spec/surface.md is the specification.
-
-Polygons are cut into triangles and quads. Each corner of those is an offset from a recent corner, or from
-the far end of an open edge (`fans`), as the encoder chooses (`face_plan`). LZMA then removes what repeats.
-A plain grid needs none of that: each corner is a step from the one a fixed stride before it.
-"""
-
-from collections.abc import Iterator
+"""Faces and loose edges, exactly and in their order. docs/spec/surface.md is the specification."""
 
 import numpy as np
 
 from ..animation import Faces
-from ..arrays import Bools, Ints
-from ..coding.binary import Reader, Writer
-from ..coding.packed import read_bytes, read_ints, write_bytes, write_ints
+from ..arrays import Ints
+from ..coding.entropy import Decoder, Encoder
 from ..errors import DamagedFileError
-from ..geometry.forest import parent_differences, path_sums
-from .face_plan import KIND_OFFSETS, LISTED, plan, visited_slots
-from .fans import LITERAL, SOURCES, from_lanes, rebuild, to_lanes
-
-_LITERAL_REACH = 32
-_STRIDES = (3, 4, 6)  # the corners after which a fan, a grid and a triangulated grid repeat
 
 
 def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
-    out = Writer()
-    if len(faces):
-        uniform = (faces.sizes == faces.sizes[0]).all()
-        out.uint(faces.sizes[0] if uniform else 0)
-        if not uniform:
-            write_ints(out, faces.sizes - 3)
-        out.raw(min([_as_pieces(faces), *_as_strides(faces.corners)], key=len))
-    write_edges(out, loose_edges)
+    out = Encoder()
+    out.write(faces.sizes - 3, signed=False)
+    for indices in (faces.corners, loose_edges.ravel()):
+        out.write(np.diff(indices, prepend=0))
     return out.finish()
 
 
 def decode_topology(
     data: bytes, vertex_count: int, face_count: int, corner_count: int, loose_edge_count: int
 ) -> tuple[Faces, Ints]:
-    source = Reader(data)
     if not 3 * face_count <= corner_count <= face_count * corner_count:
         raise DamagedFileError("the numbers of faces and corners do not agree")
-    faces = _read_faces(source, vertex_count, face_count, corner_count) if face_count else Faces([], [])
-    loose_edges = read_edges(source, loose_edge_count, vertex_count)
-    if source.remaining:
-        raise DamagedFileError("the topology is longer than it should be")
-    return faces, loose_edges
-
-
-def write_edges(out: Writer, edges: Ints) -> None:
-    """(n, 2) each first vertex against the one before, and each second against its first."""
-    first, second = edges.astype(np.int64).reshape(-1, 2).T
-    write_ints(out, np.concatenate([np.diff(first, prepend=0), second - first]))
-
-
-def read_edges(source: Reader, count: int, vertex_count: int) -> Ints:
-    steps, spans = read_ints(source, 2 * count).reshape(2, count)
-    first = steps.cumsum()
-    return _vertices(np.stack([first, first + spans], 1), vertex_count)
-
-
-def _read_faces(source: Reader, vertex_count: int, face_count: int, corner_count: int) -> Faces:
-    size = source.uint(corner_count // face_count)
-    sizes = np.broadcast_to(size, face_count) if size else read_ints(source, face_count) + 3
-    if sizes.min() < 3 or sizes.max() > corner_count or sizes.sum() != corner_count:
+    source = Decoder(data)
+    sizes = source.read(face_count, signed=False) + 3
+    if sizes.sum() != corner_count:
         raise DamagedFileError("the face sizes do not add up")
-    stride = source.uint(max(_STRIDES))
-    corners = _read_strides(source, stride, corner_count) if stride else _read_pieces(source, sizes, vertex_count)
-    return Faces(sizes, _vertices(corners, vertex_count))
-
-
-def _as_strides(corners: Ints) -> Iterator[bytes]:
-    """The corners coded by each stride at which nearly all of them step by one at most."""
-    for stride in _STRIDES:
-        steps = np.concatenate([corners[:stride], corners[stride:] - corners[:-stride]])
-        if np.count_nonzero(np.abs(steps[stride:]) > 1) <= len(steps) // 8:
-            out = Writer()
-            out.uint(stride)
-            write_ints(out, steps)
-            yield out.finish()
-
-
-def _read_strides(source: Reader, stride: int, count: int) -> Ints:
-    steps = np.pad(read_ints(source, count), (0, -count % stride))
-    return steps.reshape(-1, stride).cumsum(0).ravel()[:count]
-
-
-def _pieces(sizes: Ints) -> tuple[Ints, Bools]:
-    """Fan each polygon into quads and at most one triangle: their corners (pieces, 4), and which are triangles."""
-    sizes = sizes.astype(np.int64)
-    counts = (sizes - 1) // 2
-    ends, start = np.repeat(sizes.cumsum(), counts), np.repeat(sizes.cumsum() - sizes, counts)
-    second = start + 1 + 2 * (np.arange(len(start)) - np.repeat(counts.cumsum() - counts, counts))
-    return np.stack([start, second, second + 1, np.minimum(second + 2, ends - 1)], 1), second + 2 == ends
-
-
-def _real_slots(triangles: Bools) -> Bools:
-    real = np.ones((len(triangles), 4), bool)
-    real[:, 3] = ~triangles
-    return real
-
-
-def _as_pieces(faces: Faces) -> bytes:
-    corners, triangles = _pieces(faces.sizes)
-    pieces = faces.corners[corners] + np.int32(1)
-    pieces[triangles, 3] = 0
-    planned = plan(to_lanes(pieces), to_lanes(triangles), int(pieces.max()))
-    starts, operations, offsets = (from_lanes(array, len(pieces)) for array in planned)
-    slots = visited_slots(starts, triangles)
-    operations, offsets = np.take_along_axis(operations, slots, 1), np.take_along_axis(offsets, slots, 1)
-    records = operations.copy()
-    records[:, 0] |= (starts & 1) << 7
-    records[:, 1] |= (starts >> 1) << 7
-    out = Writer()
-    out.uint(0)
-    write_bytes(out, records, record_bits=2)
-    write_ints(out, offsets[operations & 3 == LISTED])
-    _write_literals(out, offsets[(operations == 4 * LITERAL) & _real_slots(triangles)])
-    return out.finish()
-
-
-def _read_pieces(source: Reader, sizes: Ints, vertex_count: int) -> Ints:
-    records = read_bytes(source, 4 * int(((sizes - 1) // 2).sum())).reshape(-1, 4)
-    corners, triangles = _pieces(sizes)
-    starts, operations = records[:, 0] >> 7 | records[:, 1] >> 7 << 1, records & 127
-    if operations.max() >= 4 * SOURCES or records[triangles, 3].any():
-        raise DamagedFileError("a face is coded wrongly")
-    offsets = KIND_OFFSETS.take(operations & 3)
-    listed = operations & 3 == LISTED
-    offsets[listed] = read_ints(source, int(listed.sum()))
-    literal = (operations == 4 * LITERAL) & _real_slots(triangles)
-    offsets[literal] = _read_literals(source, int(literal.sum()))
-    arrays = (triangles, visited_slots(starts, triangles), operations >> 2, offsets)
-    pieces = from_lanes(rebuild(vertex_count, *map(to_lanes, arrays)), len(records))
-    own = _real_slots(triangles)
-    own[1:, :2] = (corners[1:, 0] != corners[:-1, 0])[:, None]  # a polygon's later pieces repeat two corners
-    return pieces[own] - 1
-
-
-def _write_literals(out: Writer, literals: Ints) -> None:
-    """Each literal against a near one among the last few."""
-    nearest, gaps = np.abs(np.diff(literals, prepend=0)) // 2, np.ones(len(literals), np.int64)
-    for gap in range(2, _LITERAL_REACH + 1):
-        distance = np.abs(literals[gap:] - literals[:-gap])
-        nearer = distance < nearest[gap:]
-        nearest[gap:][nearer], gaps[gap:][nearer] = distance[nearer] // 2, gap
-    write_bytes(out, gaps - 1)
-    write_ints(out, parent_differences(np.arange(len(literals)) - gaps, literals))
-
-
-def _read_literals(source: Reader, count: int) -> Ints:
-    gaps = read_bytes(source, count).astype(np.int64) + 1
-    return path_sums(np.arange(count) - gaps, read_ints(source, count))
+    corners, ends = (
+        _vertices(source.read(count).cumsum(), vertex_count) for count in (corner_count, 2 * loose_edge_count)
+    )
+    source.finish()
+    return Faces(sizes, corners), ends.reshape(-1, 2)
 
 
 def _vertices(indices: Ints, vertex_count: int) -> Ints:

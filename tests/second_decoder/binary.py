@@ -1,4 +1,4 @@
-"""The numbers, blocks and packed arrays of docs/spec/format.md and docs/spec/surface.md."""
+"""The numbers, blocks and packed arrays of docs/spec/format.md and docs/spec/version1-surface.md."""
 
 import lzma
 import struct

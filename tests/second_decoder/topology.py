@@ -1,4 +1,4 @@
-"""Faces and loose edges, from docs/spec/surface.md."""
+"""Faces and loose edges, from docs/spec/version1-surface.md."""
 
 import math
 from itertools import accumulate

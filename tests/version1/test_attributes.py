@@ -6,8 +6,8 @@ import pytest
 from meshcodec_core.animation import Animation, ColorAttribute
 from meshcodec_core.errors import DamagedFileError, LimitError
 from meshcodec_core.limits import DEFAULT_LIMITS, Limits
-from meshcodec_core.surface.attributes import decode_attributes, encode_attributes
-from tests.container.test_topology import grid, untidy
+from meshcodec_core.version1.attributes import decode_attributes, encode_attributes
+from tests.version1.test_topology import grid, untidy
 
 
 def surface(faces, count, **attributes):

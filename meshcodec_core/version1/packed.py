@@ -5,8 +5,8 @@ import lzma
 import numpy as np
 
 from ..arrays import Ints
+from ..coding.binary import Reader, Writer
 from ..errors import DamagedFileError
-from .binary import Reader, Writer
 
 _WINDOW = 1 << 20
 _MOST_PLANES = 5  # 35 bits: any difference of two 32-bit numbers

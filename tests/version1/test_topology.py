@@ -6,7 +6,7 @@ import pytest
 
 from meshcodec_core.animation import Faces
 from meshcodec_core.errors import DamagedFileError
-from meshcodec_core.surface.topology import decode_topology, encode_topology
+from meshcodec_core.version1.topology import decode_topology, encode_topology
 from tests.second_decoder.topology import read_topology
 
 NO_EDGES = np.zeros((0, 2), np.int32)

@@ -10,9 +10,9 @@ import numpy as np
 from ..animation import Faces, unique_edges
 from ..arrays import Floats, Ints
 from ..coding.binary import Reader, Writer
-from ..coding.packed import read_bytes, read_ints, write_bytes, write_ints
 from ..errors import DamagedFileError
 from ..geometry.forest import lower_neighbours, parent_differences, path_sums
+from .packed import read_bytes, read_ints, write_bytes, write_ints
 
 _REACH = 8  # how many of its vertex's earlier corners the encoder compares a corner with
 

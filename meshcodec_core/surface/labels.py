@@ -1,0 +1,104 @@
+"""Everything still that an object carries, as one list of labelled arrays."""
+
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..animation import Animation, Attribute, ColorAttribute
+from ..animation.attributes import DOMAINS, TYPES, Domain
+from ..coding.binary import Reader, Writer
+from ..errors import DamagedFileError
+
+
+class Role(IntEnum):
+    """Which keyword of `Animation` an array belongs to."""
+
+    SHARP_EDGES = 0
+    SMOOTH = 1
+    MATERIAL = 2
+    MATERIAL_INDICES = 3
+    UV_MAP = 4
+    COLOR = 5
+    ATTRIBUTE = 6
+
+
+class Label(NamedTuple):
+    """Arrays of different objects that have the same label are coded together."""
+
+    role: Role
+    domain: Domain
+    type: str
+    name: str = ""
+
+
+_FIXED = {
+    Role.SHARP_EDGES: Label(Role.SHARP_EDGES, "EDGE", "INT32_2D"),
+    Role.SMOOTH: Label(Role.SMOOTH, "FACE", "BOOLEAN"),
+    Role.MATERIAL: Label(Role.MATERIAL, "OBJECT", "INT"),
+    Role.MATERIAL_INDICES: Label(Role.MATERIAL_INDICES, "FACE", "INT"),
+    Role.UV_MAP: Label(Role.UV_MAP, "CORNER", "FLOAT2"),
+}
+_NAMED = Role.MATERIAL, Role.UV_MAP, Role.COLOR, Role.ATTRIBUTE
+_TYPE_NAMES = tuple(TYPES)
+
+
+def labelled(animation: Animation) -> Iterator[tuple[Label, NDArray[Any]]]:
+    """In order. A material is a label alone, so its array is empty."""
+    if len(animation.sharp_edges):
+        yield _FIXED[Role.SHARP_EDGES], animation.sharp_edges
+    if animation.smooth is not None:
+        yield _FIXED[Role.SMOOTH], animation.smooth
+    for name in animation.materials:
+        yield _FIXED[Role.MATERIAL]._replace(name=name), np.zeros(0, np.int32)
+    if animation.material_indices is not None:
+        yield _FIXED[Role.MATERIAL_INDICES], animation.material_indices
+    for name, values in animation.uv_maps.items():
+        yield _FIXED[Role.UV_MAP]._replace(name=name), values
+    for name, color in animation.colors.items():
+        yield Label(Role.COLOR, color.domain, f"{color.storage}_COLOR", name), color.values
+    for name, attribute in animation.attributes.items():
+        if not attribute.animated:
+            yield Label(Role.ATTRIBUTE, attribute.domain, attribute.type, name), attribute.values
+
+
+def keywords(arrays: Iterable[tuple[Label, NDArray[Any]]]) -> dict[str, Any]:
+    """The inverse of `labelled`: keyword arguments for `Animation`."""
+    result: dict[str, Any] = {"sharp_edges": np.zeros((0, 2), np.int32), "smooth": None, "material_indices": None}
+    result |= {"materials": [], "uv_maps": {}, "colors": {}, "attributes": {}}
+    for (role, domain, kind, name), values in arrays:
+        if role == Role.MATERIAL:
+            result["materials"].append(name)
+        elif role == Role.UV_MAP:
+            result["uv_maps"][name] = values
+        elif role == Role.COLOR:
+            result["colors"][name] = ColorAttribute(
+                values, "POINT" if domain == "POINT" else "CORNER", "BYTE" if kind == "BYTE_COLOR" else "FLOAT"
+            )
+        elif role == Role.ATTRIBUTE:
+            result["attributes"][name] = Attribute(values, domain, kind)
+        else:
+            result[role.name.lower()] = values
+    return result | {"materials": tuple(result["materials"])}
+
+
+def write_label(out: Writer, label: Label) -> None:
+    out.uint(label.role)
+    if label.role not in _FIXED:
+        out.uint(_TYPE_NAMES.index(label.type) * len(DOMAINS) + DOMAINS.index(label.domain))
+    if label.role in _NAMED:
+        out.text(label.name)
+
+
+def read_label(source: Reader) -> Label:
+    role = Role(source.uint(max(Role)))
+    if role in _FIXED:
+        label = _FIXED[role]
+    else:
+        kind, domain = divmod(source.uint(len(TYPES) * len(DOMAINS) - 1), len(DOMAINS))
+        label = Label(role, DOMAINS[domain], _TYPE_NAMES[kind])
+    if role == Role.COLOR and not (label.domain in ("POINT", "CORNER") and label.type.endswith("_COLOR")):
+        raise DamagedFileError("a colour has the wrong type")
+    return label._replace(name=source.text()) if role in _NAMED else label
