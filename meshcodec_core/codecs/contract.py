@@ -76,6 +76,16 @@ class Implementation(Protocol):
         """
 
 
+class WeighingImplementation(Protocol):
+    """What `analyse` is instead if `Codec.weighs_vertices`."""
+
+    def analyse(self, positions: Floats, mesh: Mesh, options: Any, slack: Floats | None) -> Callable[[float], Trial]:
+        """Vertex v may err `slack[v]` times the tolerance. `slack` is (vertices,) with a minimum of 1.
+
+        None stands for all 1. The payload holds whatever `decode` needs to know of it.
+        """
+
+
 @dataclass(frozen=True)
 class Codec:
     name: str
@@ -91,12 +101,22 @@ class Codec:
     """Its tolerance is not an RMS error but a distance that no vertex exceeds."""
     progressive: bool = False
     """`decode` takes any prefix of a payload from `base_size` on, and gives all frames with a larger error."""
+    weighs_vertices: bool = False
+    """Its `codec` module is a `WeighingImplementation`: it spends fewer bits on vertices that may err more."""
     has_regions: bool = False
     has_levels: bool = False
 
     @property
     def implementation(self) -> Implementation:
         return cast(Implementation, import_module(f"{self.options.__module__}.codec"))
+
+    def analyse(
+        self, positions: Floats, mesh: Mesh, options: CodecOptions, slack: Floats | None = None
+    ) -> Callable[[float], Trial]:
+        """The implementation's `analyse`. One that does not weigh vertices holds them all to the tolerance."""
+        if self.weighs_vertices:
+            return cast(WeighingImplementation, self.implementation).analyse(positions, mesh, options, slack)
+        return self.implementation.analyse(positions, mesh, options)
 
     def configured(self, **values: object) -> CodecOptions:
         known = self.options.described()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
+from meshcodec_core.codecs.kriging import Options
 from meshcodec_core.codecs.kriging.basis import Basis, code_basis
 from meshcodec_core.codecs.kriging.graph import cells_of, graph_of
 from meshcodec_core.codecs.kriging.weights import Kriging
@@ -10,6 +11,7 @@ from meshcodec_core.coding.lapped import inverse_lapped, lapped
 from meshcodec_core.geometry.mesh import Mesh
 from tests import shots
 
+KRIGING = mc.CODECS["kriging"]
 NO_CELLS = np.zeros((3, 0), int)
 
 
@@ -72,6 +74,37 @@ def test_sliding_makes_the_basis_cheaper_and_keeps_its_span():
         return 8 * len(data) + 10 * ((rows - rows @ span.T @ span) ** 2).sum()
 
     assert cost(32) < 0.98 * cost(0)
+
+
+def eye_beside_a_body():
+    body, eye = shots.cloth(20, 24), shots.cloth(12, 24, speed=2)
+    positions = np.hstack([body.positions, eye.positions / 1000 + body.positions[:, :1]]) / 4
+    faces = mc.Faces.of([*body.faces, *(400 + np.array(face) for face in eye.faces)])
+    return positions.astype(float), Mesh.of(544, faces), np.repeat([1000.0, 1], [400, 144])
+
+
+def sheet_with(slack_of):
+    shot = shots.cloth(30, 24)
+    return shot.positions.astype(float) / 4, Mesh.of(900, shot.faces), slack_of(np.arange(900))
+
+
+@pytest.mark.parametrize(
+    ("scene", "tolerance", "share"),
+    [
+        (eye_beside_a_body, 1e-7, 0.38),
+        (lambda: sheet_with(lambda vertex: 1.2 ** (vertex // 30)), 3e-6, 0.58),
+        (lambda: sheet_with(lambda vertex: np.where(vertex < 150, 1.0, 30)), 3e-6, 0.58),
+    ],
+    ids=["objects", "smooth", "group"],
+)
+def test_bits_are_spent_by_each_vertex_s_slack(scene, tolerance, share):
+    positions, mesh, slack = scene()
+    even, weighed = (KRIGING.analyse(positions, mesh, Options(), given)(tolerance) for given in (None, slack))
+    decoded = KRIGING.implementation.decode(weighed.payload, mesh, len(positions), KRIGING.revision)
+    errors = np.linalg.norm(decoded - positions, axis=2) / (slack * tolerance)
+    for part in slack < 3, slack >= 3:
+        assert 0.4 < np.sqrt(np.square(errors[:, part]).mean()) < 2
+    assert len(weighed.payload) < share * len(even.payload)
 
 
 def test_kriging_is_the_default_and_the_smallest():

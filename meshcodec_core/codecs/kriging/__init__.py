@@ -25,4 +25,6 @@ CODEC = Codec(
     label="Kriging",
     summary="The smallest files on nearly every shot",
     options=Options,
+    revision=2,
+    weighs_vertices=True,
 )

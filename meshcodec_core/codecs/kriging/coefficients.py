@@ -6,6 +6,7 @@ Values are in units of the finest step, and arrays are (vertices, components). E
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -49,9 +50,9 @@ def groups_of(rank: int, effort: Effort) -> list[slice]:
     return [slice(start, min(stop, rank)) for start, stop in pairwise(bounds) if start < rank]
 
 
-def restored(residuals: Residuals, graph: Graph, effort: Effort) -> list[Floats]:
+def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort) -> list[Floats]:
     """The coefficients, group by group."""
-    loop = _Loop(graph, effort, residuals.symbols.shape[1])
+    loop = _Loop(graph, factors, effort, residuals.symbols.shape[1])
     for index, group in enumerate(loop.groups):
         loop.begin(group, int(residuals.slopes[index]))
         loop.descend(np.ascontiguousarray(residuals.symbols[:, group]))
@@ -62,23 +63,28 @@ def restored(residuals: Residuals, graph: Graph, effort: Effort) -> list[Floats]
     return loop.coefficients
 
 
-def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, list[Floats]]:
+def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> tuple[Residuals, list[Floats]]:
     """`exact` has the coarse vertices first. Also returns what `restored` will give."""
-    loop, lessons = _Loop(graph, effort, exact.shape[1]), 0
+    loop, lessons = _Loop(graph, factors, effort, exact.shape[1]), 0
     symbols: list[Ints] = [np.zeros((len(exact), 0), np.int8)]
     gains = np.zeros((len(loop.groups), HINTS), np.int64)
     slopes = np.zeros(len(loop.groups), np.int64)
     for index, group in enumerate(loop.groups):
         target, matrix = np.ascontiguousarray(exact[:, group]), loop.kriging.matrix()
         misses, filtered = target - matrix @ target, effort.filters and group.start >= SHAPE
+        misses /= factors[:, None]
         slopes[index] = _slope_for(misses)
         loop.begin(group, int(slopes[index]))
         if filtered:
-            target = target + denoising(misses, matrix, loop.steps, *effort.denoising)
+            target = target + factors[:, None] * denoising(
+                misses, _relative(matrix, factors), loop.level_steps, *effort.denoising
+            )
         symbols.append(narrowed(loop.descend(np.empty(target.shape, np.int64), target)))
         if filtered:
             hints = loop.hints()
-            gains[index] = quantise(hints.best_gains(exact[:, group] - loop.coefficients[index]) * _GAIN_UNIT)
+            gains[index] = quantise(
+                hints.best_gains((exact[:, group] - loop.coefficients[index]) / factors[:, None]) * _GAIN_UNIT
+            )
             if gains[index].any():
                 loop.correct(hints, gains[index])
         teaches = group.start < _SURE_LESSONS or symbols[-1].any(1).mean() >= effort.least_mispredicted
@@ -91,8 +97,9 @@ def quantised(exact: Floats, graph: Graph, effort: Effort) -> tuple[Residuals, l
 class _Loop:
     """For each of `groups`: `begin`, `descend`, and perhaps `correct` and `learn`."""
 
-    def __init__(self, graph: Graph, effort: Effort, rank: int) -> None:
+    def __init__(self, graph: Graph, factors: Floats, effort: Effort, rank: int) -> None:
         self._tree, self._neighbours, count = graph.tree, effort.neighbours, len(graph.tree.order)
+        self._factors = factors
         self.groups = groups_of(rank, effort)
         self.coefficients: list[Floats] = []
         self._known = np.array([level.stop for level in graph.tree.levels]) / count
@@ -102,14 +109,15 @@ class _Loop:
     def begin(self, group: slice, slope: int) -> None:
         """Each level's step goes as a power of the share of vertices that are known after it."""
         self._group = group
-        self.steps = self._tree.per_vertex(np.maximum(self._known ** min(slope / _SLOPE_UNIT, 1), _FINEST_STEP))
+        self.level_steps = self._tree.per_vertex(np.maximum(self._known ** min(slope / _SLOPE_UNIT, 1), _FINEST_STEP))
+        self.steps = self.level_steps * self._factors
 
     def descend(self, symbols: Ints, target: Floats | None = None) -> Ints:
         """Decode the group level by level. With a `target`, fill in `symbols` on the way."""
         decoded = np.zeros((len(symbols) + 1, symbols.shape[1]))
         rounding = _ROUNDING if self._group.start >= SHAPE else _SHAPE_ROUNDING
         for level in self._tree.levels:
-            predicted, step = self.kriging.predicted(decoded, level), self.steps[level.start]
+            predicted, step = self.kriging.predicted(decoded, level), self.steps[level, None]
             if target is not None:
                 symbols[level] = quantise(target[level] - predicted, step, rounding)
             np.add(predicted, np.multiply(symbols[level], step, dtype=np.float64), out=decoded[level])
@@ -118,10 +126,10 @@ class _Loop:
         return symbols
 
     def hints(self) -> Hints:
-        return Hints(self._symbols, self.kriging.matrix(), self.steps)
+        return Hints(self._symbols, self.kriging.matrix(), self.level_steps)
 
     def correct(self, hints: Hints, gains: Ints) -> None:
-        self.coefficients[-1] = self.coefficients[-1] + hints.mixed(gains / _GAIN_UNIT)
+        self.coefficients[-1] = self.coefficients[-1] + hints.mixed(gains / _GAIN_UNIT) * self._factors[:, None]
 
     def learn(self) -> None:
         noise, missed = self.steps**2, np.zeros(len(self.steps))
@@ -134,6 +142,12 @@ class _Loop:
             rows = np.flatnonzero(self._symbols.any(1))
             missed[rows] = np.square(self._symbols[rows], dtype=np.float64).mean(1) + 0.05
             self.kriging.learn(self._decoded, noise, missed * noise, only=rows)
+
+
+def _relative(matrix: Any, factors: Floats) -> Any:
+    """The predictor of values that are each divided by their vertex's factor."""
+    matrix.data *= factors[matrix.indices] / factors.repeat(np.diff(matrix.indptr))
+    return matrix
 
 
 def _slope_for(misses: Floats) -> int:

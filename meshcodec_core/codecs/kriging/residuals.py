@@ -15,6 +15,7 @@ from ...coding.models import SCALES, UNIT, Model, scale_context
 from ...coding.quantise import narrowed
 from ...errors import DamagedFileError
 from ...geometry.hierarchy import SHARE_UNIT, Hierarchy
+from .coarseness import Coarseness
 from .coefficients import SHAPE
 
 _LENGTHS = Model(SCALES, signed=False)
@@ -24,7 +25,7 @@ _LARGEST = 1 << 18  # magnitudes are clipped, for contexts only, so that product
 _SAMPLE = 16  # the weight of the newest magnitude in a history, of which 13/16 is kept at each step
 
 
-def code_symbols(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None = None) -> Ints:
+def code_symbols(coder: Coder, tree: Hierarchy, coarseness: Coarseness, rank: int, symbols: Ints | None = None) -> Ints:
     """Write or read `symbols` (vertices, rank)."""
     count, depth = len(tree.order), len(tree.levels)
     level_of = tree.per_vertex(np.arange(depth, dtype=np.int64))
@@ -33,6 +34,8 @@ def code_symbols(coder: Coder, tree: Hierarchy, rank: int, symbols: Ints | None 
     sizes, coded = np.zeros((rank, count + 1), np.int32), []
     near, shares = tree.near[:_TAPS], tree.shares[:_TAPS]
     shares = shares * UNIT * 16 // (shares.sum(0) * usual)
+    if coarseness.grain:
+        shares = shares * _step_ratios(coarseness.exponents, near) >> 5
     histories = np.zeros((3, count), np.int64)  # fading sums of own magnitudes, of the neighbours', and of `_SAMPLE`
     for t in range(ends.max() if rank else 0):
         now = (ends[: tree.levels[min(t, depth - 1)].stop] > t).nonzero()[0]
@@ -57,6 +60,12 @@ def _usual_steps(tree: Hierarchy) -> Ints:
     """(vertices,) about 64 × known ** 1/4. Coarse levels have finer steps, so magnitudes are scaled to be compared."""
     known = [(level.stop << 24) // len(tree.order) for level in tree.levels]
     return tree.per_vertex(np.array([4 + isqrt(isqrt(share)) for share in known], np.int64))
+
+
+def _step_ratios(exponents: Ints, near: Ints) -> Ints:
+    """Like `near`: about 32 × each neighbour's factor over the vertex's own, from 1/8 to 8."""
+    apart = np.clip(exponents.take(near, mode="clip") - exponents, -12, 12) + 12
+    return (4 + apart % 4) << apart // 4
 
 
 def _scattered(coded: list[tuple[Ints, Ints]], shape: tuple[int, int]) -> Ints:
