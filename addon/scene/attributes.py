@@ -1,43 +1,45 @@
 """Blender's attributes as numpy arrays, and back."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from meshcodec_core.host.work import Floats, Ints
+from meshcodec_core.host.work import TYPES, Floats, Ints
 
-_LAYOUTS = {  # an attribute's type: the name of its field, its numpy type, and the shape of one element
-    "BOOLEAN": ("value", np.bool_, ()),
-    "INT": ("value", np.int32, ()),
-    "INT32_2D": ("value", np.int32, (2,)),
-    "FLOAT": ("value", np.float32, ()),
-    "FLOAT2": ("vector", np.float32, (2,)),
-    "FLOAT_VECTOR": ("vector", np.float32, (3,)),
-    "FLOAT_COLOR": ("color", np.float32, (4,)),
-    "BYTE_COLOR": ("color", np.float32, (4,)),
+Geometry: TypeAlias = bpy.types.Mesh | bpy.types.Curves | bpy.types.PointCloud
+
+FIELDS = {  # each type that both Blender and a file can hold, and what Blender calls an element's value
+    **dict.fromkeys(["BOOLEAN", "INT", "INT8", "INT16_2D", "INT32_2D", "FLOAT", "QUATERNION", "FLOAT4X4"], "value"),
+    **dict.fromkeys(["FLOAT2", "FLOAT_VECTOR"], "vector"),
+    **dict.fromkeys(["FLOAT_COLOR", "BYTE_COLOR"], "color"),
 }
 
 
-def read_attribute(mesh: bpy.types.Mesh, name: str, kind: str, count: int) -> NDArray[Any]:
+def read_attribute(geometry: Geometry, name: str, kind: str, count: int) -> NDArray[Any]:
     """`count` elements. Blender drops an attribute that is all zeros, so a missing one reads as that."""
-    field, dtype, shape = _LAYOUTS[kind]
+    dtype, shape = TYPES[kind]
     values: NDArray[Any] = np.zeros((count, *shape), dtype)
-    attribute: Any = mesh.attributes.get(name)
+    attribute: Any = geometry.attributes.get(name)
     if count and attribute:
-        attribute.data.foreach_get(field, values.ravel())
-    return values
+        attribute.data.foreach_get(FIELDS[kind], values.ravel())
+    return _other_order(values, kind)
 
 
-def write_attribute(mesh: bpy.types.Mesh, name: str, kind: Any, domain: Any, values: NDArray[Any]) -> None:
+def write_attribute(geometry: Geometry, name: str, kind: Any, domain: Any, values: NDArray[Any]) -> None:
     """If an attribute of another kind has the name, Blender numbers the new one."""
-    field, dtype, _ = _LAYOUTS[kind]
     if len(values):
-        attribute: Any = mesh.attributes.get(name)
+        attribute: Any = geometry.attributes.get(name)
         if attribute is None or (attribute.data_type, attribute.domain) != (kind, domain):
-            attribute = mesh.attributes.new(name, kind, domain)
-        attribute.data.foreach_set(field, np.ascontiguousarray(values, dtype).ravel())
+            attribute = geometry.attributes.new(name, kind, domain)
+        flat = np.ascontiguousarray(_other_order(values, kind), TYPES[kind].dtype).ravel()
+        attribute.data.foreach_set(FIELDS[kind], flat)
+
+
+def _other_order(values: NDArray[Any], kind: str) -> NDArray[Any]:
+    """Blender keeps a matrix columns first, and a file rows first."""
+    return np.ascontiguousarray(values.swapaxes(1, 2)) if kind == "FLOAT4X4" else values
 
 
 def read_positions(mesh: bpy.types.Mesh) -> Floats:
