@@ -3,7 +3,7 @@
 import tempfile
 
 from . import extension
-from .environments import ROOT, any_blender, run
+from .environments import ROOT, any_version, blender, run
 
 _SCRIPT = """
 import runpy, sys
@@ -15,7 +15,8 @@ runpy.run_path(sys.argv[0], run_name="__main__")
 
 
 def run_demo() -> int:
-    python, archive = any_blender(), extension.build()
+    version = any_version()
+    python, archive = blender(version), extension.zip_for(version)
     example = [ROOT / "examples" / "cloth_demo.py", "--", ROOT / "out" / "demo"]
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as resources:
         return (

@@ -12,6 +12,7 @@ CACHE = (ROOT / ".cache").resolve()  # several checkouts may link to one
 
 PYTEST = "pytest==9.2.0"
 BLENDERS = {  # the Python and numpy of each official build
+    "4.2.0": ("3.11", ["bpy==4.2.0", "numpy==1.24.3"]),
     "4.2": ("3.11", ["bpy==4.2.*", "numpy==1.24.3"]),
     "4.5": ("3.11", ["bpy==4.5.*", "numpy==1.26.4"]),
     "5.2": ("3.13", ["bpy==5.2.*", "numpy==2.3.*"]),
@@ -73,9 +74,15 @@ def blender(version: str) -> Path:
 
 
 def any_blender() -> Path:
+    return blender(any_version())
+
+
+def any_version() -> str:
+    """One of `BLENDERS` whose Python this machine has."""
     for version in ("4.5", "5.2"):
         try:
-            return blender(version)
+            find_python(BLENDERS[version][0])
+            return version
         except NoPythonError:
             continue
     raise SetupError(

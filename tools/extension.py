@@ -1,4 +1,8 @@
-"""The extension's zip: addon/ as its root, the manifest, and the wheels of the core and of scipy."""
+"""The extension's zips: addon/ as the root, the manifest, and the wheels of the core and of scipy.
+
+There is one for each platform and each of Blender's Pythons. One zip cannot carry a scipy for both Pythons, since
+Blender 4.2.0 installs a wheel whatever Python it was built for.
+"""
 
 import json
 import platform
@@ -7,10 +11,10 @@ import tempfile
 import tomllib
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 from .environments import BLENDERS, CACHE, ROOT, SetupError, any_blender, environment, pip, run
 
-SCIPY = "1.15.3"  # has wheels for both of Blender's Pythons, and runs on all of its numpys
 PLATFORMS = {  # Blender's name: pip's
     "windows-x64": "win_amd64",
     "macos-arm64": "macosx_12_0_arm64",
@@ -18,21 +22,70 @@ PLATFORMS = {  # Blender's name: pip's
     "linux-x64": "manylinux2014_x86_64",
 }
 
+# A Linux distribution builds Blender on its own Python. Blender refuses a zip unless some wheel names that Python,
+# for which "py3" is not enough. With these tags it takes the core, skips our scipy, and uses the distribution's.
+_CORE_PYTHONS = "py311.py312.py313.py314.py315"
 
-def build(target: str | None = None) -> Path:
-    """Write the zip for one of `PLATFORMS`, by default this machine's."""
-    target = target or _this_platform()
+
+class Edition(NamedTuple):
+    """The zips for the Blenders that share a Python."""
+
+    name: str
+    python: str
+    scipy: str
+    first_blender: str
+    refused_blender: str | None
+    """The first that has another Python. Blender's `blender_version_max` excludes the version that it names."""
+    platforms: tuple[str, ...]
+
+
+# scipy 1.15 does not load on macOS 27 (scipy/scipy#25635), and 1.16 needs a newer numpy than Blender 4.2 has.
+# Blender 4.5 is the last for Intel Macs.
+EDITIONS = (
+    Edition("4.2-to-5.0", "3.11", "1.14.1", "4.2.0", "5.1.0", tuple(PLATFORMS)),
+    Edition("5.1-and-later", "3.13", "1.16.3", "5.1.0", None, ("windows-x64", "macos-arm64", "linux-x64")),
+)
+
+
+def edition_for(version: str) -> Edition:
+    """`version` is one of `BLENDERS`."""
+    return next(edition for edition in EDITIONS if edition.python == BLENDERS[version][0])
+
+
+def zip_for(version: str) -> Path:
+    """Write this platform's zip for one of `BLENDERS`."""
+    return build(edition_for(version), _this_platform())
+
+
+def build_here() -> list[Path]:
+    """Write this platform's zips."""
+    target = _this_platform()
+    return [build(edition, target) for edition in EDITIONS if target in edition.platforms]
+
+
+def build_release() -> list[Path]:
+    """The zips for every platform, each accepted by Blender's own validator."""
+    python = any_blender()
+    validator = next(python.parent.parent.rglob("blender_ext.py"))
+    archives = [build(edition, target) for edition in EDITIONS for target in edition.platforms]
+    for archive in archives:
+        if not run(python, validator, "validate", archive):
+            raise SetupError(f"Blender's validator rejects {archive}")
+    return archives
+
+
+def build(edition: Edition, target: str) -> Path:
+    """Write the zip for one of `PLATFORMS`."""
     manifest = (ROOT / "blender_manifest.toml").read_text("utf-8")
     version = tomllib.loads(manifest)["version"]
-    archive = ROOT / "dist" / f"meshcodec-{version}-{target}.zip"
+    archive = ROOT / "dist" / f"meshcodec-{version}-blender-{edition.name}-{target}.zip"
     archive.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        wheels = [_core_wheel(Path(scratch)), *_scipy_wheels(target)]
+        wheels = [_core_wheel(Path(scratch)), _scipy_wheel(edition, target)]
         if wheels[0].name.split("-")[1] != version:
             raise SetupError(f"blender_manifest.toml has version {version}, but the core is {wheels[0].name}")
-        added = f'platforms = ["{target}"]\nwheels = {json.dumps([f"./wheels/{wheel.name}" for wheel in wheels])}\n'
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as contents:
-            contents.writestr("blender_manifest.toml", added + manifest)
+            contents.writestr("blender_manifest.toml", _own_fields(edition, target, wheels) + manifest)
             contents.write(ROOT / "LICENSE", "LICENSE")
             for source in sorted((ROOT / "addon").rglob("*.py")):
                 contents.write(source, source.relative_to(ROOT / "addon"))
@@ -41,15 +94,15 @@ def build(target: str | None = None) -> Path:
     return archive
 
 
-def build_release() -> list[Path]:
-    """A zip for every platform, each accepted by Blender's own validator."""
-    python = any_blender()
-    validator = next(python.parent.parent.rglob("blender_ext.py"))
-    archives = [build(target) for target in PLATFORMS]
-    for archive in archives:
-        if not run(python, validator, "validate", archive):
-            raise SetupError(f"Blender's validator rejects {archive}")
-    return archives
+def _own_fields(edition: Edition, target: str, wheels: list[Path]) -> str:
+    """The lines of the manifest that differ from zip to zip."""
+    fields = {
+        "blender_version_min": edition.first_blender,
+        "blender_version_max": edition.refused_blender,
+        "platforms": [target],
+        "wheels": [f"./wheels/{wheel.name}" for wheel in wheels],
+    }
+    return "".join(f"{name} = {json.dumps(value)}\n" for name, value in fields.items() if value)
 
 
 def _this_platform() -> str:
@@ -67,20 +120,17 @@ def _core_wheel(scratch: Path) -> Path:
     shutil.copytree(ROOT / "meshcodec_core", source / "meshcodec_core", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    pip(_builder(), "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", scratch, source)
+    tags = f"--config-settings=--build-option=--python-tag={_CORE_PYTHONS}"
+    pip(_builder(), "wheel", "--no-deps", "--no-build-isolation", tags, "--wheel-dir", scratch, source)
     return next(scratch.glob("*.whl"))
 
 
-def _scipy_wheels(target: str) -> list[Path]:
-    """One for each of Blender's Pythons. Blender installs the one that fits."""
-    wheels: list[Path] = []
-    for python in sorted({python for python, _ in BLENDERS.values()}):
-        folder = CACHE / "wheels" / f"scipy-{SCIPY}-{target}-{python}"
-        if not any(folder.glob("*.whl")):
-            wanted = ["--platform", PLATFORMS[target], "--python-version", python, f"scipy=={SCIPY}"]
-            pip(_builder(), "download", "--no-deps", "--only-binary", ":all:", "--dest", folder, *wanted)
-        wheels += folder.glob("*.whl")
-    return wheels
+def _scipy_wheel(edition: Edition, target: str) -> Path:
+    folder = CACHE / "wheels" / f"scipy-{edition.scipy}-{target}-{edition.python}"
+    if not any(folder.glob("*.whl")):
+        wanted = ["--platform", PLATFORMS[target], "--python-version", edition.python, f"scipy=={edition.scipy}"]
+        pip(_builder(), "download", "--no-deps", "--only-binary", ":all:", "--dest", folder, *wanted)
+    return next(folder.glob("*.whl"))
 
 
 def _builder() -> Path:

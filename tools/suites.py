@@ -1,10 +1,9 @@
-"""`build.py test`: the core's tests, then tests/blender against the built zip in each Blender."""
+"""`build.py test`: the core's tests, then tests/blender in each Blender, against the zip that suits it."""
 
 import os
 import subprocess
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from pathlib import Path
 
 from . import extension
@@ -12,19 +11,24 @@ from .environments import BLENDERS, PYTEST, ROOT, NoPythonError, SetupError, ble
 
 NAMES = ("core", *BLENDERS)
 
-_built_zip = cache(extension.build)
+# The oldest Blender differs from the newest 4.2 mainly in how it installs a zip, so a short suite is enough for it.
+_SHORT_SUITES = {"4.2.0": ["tests/blender/test_package.py", "tests/blender/test_round_trip.py"]}
 
 
 def run_suites(names: Sequence[str]) -> int:
     outcomes = {"core": _outcome(_test_core)} if "core" in names else {}
-    binary = os.environ.get("MESHCODEC_BLENDER", "")
+    archives: dict[extension.Edition, Path] = {}
+    # The binary's tests do not depend on bpy's version, so once with each zip is enough.
+    binaries = dict.fromkeys(extension.EDITIONS, os.environ.get("MESHCODEC_BLENDER", ""))
     with ThreadPoolExecutor(len(BLENDERS)) as pool:  # the Blenders are set up in turn, and then run side by side
         running = {}
         for version in (name for name in BLENDERS if name in names):
-            title = f"Blender {version}"
+            title, edition = f"Blender {version}", extension.edition_for(version)
             try:
-                running[title] = pool.submit(_test_zip, title, blender(version), _built_zip(), binary)
-                binary = ""  # the binary's tests do not depend on bpy's version, so once is enough
+                python = blender(version)
+                archives[edition] = archives.get(edition) or extension.zip_for(version)
+                binary = "" if version in _SHORT_SUITES else binaries.pop(edition, "")
+                running[title] = pool.submit(_test_zip, version, python, archives[edition], binary)
             except SetupError as error:
                 outcomes[title] = _not_run(error)
         outcomes |= {title: _outcome(future.result) for title, future in running.items()}
@@ -52,16 +56,16 @@ def _test_core() -> bool:
     return run(python, "-m", "pytest", *arguments, MESHCODEC_OTHER_PYTHON=oldest, OPENBLAS_NUM_THREADS="1")
 
 
-def _test_zip(title: str, python: Path, archive: Path, binary: str) -> bool:
+def _test_zip(version: str, python: Path, archive: Path, binary: str) -> bool:
     # -P and the empty pythonpath keep the checkout off sys.path, so that the core is the zip's.
-    arguments = ["-P", "-m", "pytest", "tests/blender", "--override-ini=pythonpath=", "--quiet", "-pno:cacheprovider"]
+    arguments = ["-P", "-m", "pytest", "--override-ini=pythonpath=", "--quiet", "-pno:cacheprovider"]
     variables = {"MESHCODEC_ZIP": str(archive), "MESHCODEC_BLENDER": binary, "OPENBLAS_NUM_THREADS": "1"}
     result = subprocess.run(
-        [python, *arguments],
+        [python, *arguments, *_SHORT_SUITES.get(version, ["tests/blender"])],
         cwd=ROOT,
         env={**os.environ, **variables},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
     )
-    print(f"\n--- {title} ---\n{result.stdout.decode(errors='replace')}", flush=True)
+    print(f"\n--- Blender {version} ---\n{result.stdout.decode(errors='replace')}", flush=True)
     return result.returncode == 0

@@ -20,6 +20,23 @@ def path_sums(parents: Ints, values: Ints) -> Ints:
     return sums
 
 
+def piece_roots(edges: Ints, count: int) -> Ints:
+    """(count,) the lowest vertex of each vertex's connected piece, by hooking and pointer jumping.
+
+    scipy's `connected_components` would load its sparse solvers, which some versions of macOS refuse.
+    """
+    roots = np.arange(count, dtype=np.int64)
+    one, other = edges.astype(np.int64).T
+    while len(one):
+        np.minimum.at(roots, np.maximum(one, other), np.minimum(one, other))
+        while not np.array_equal(above := roots[roots], roots):
+            roots = above
+        one, other = roots[one], roots[other]
+        apart = one != other
+        one, other = one[apart], other[apart]
+    return roots
+
+
 def parent_differences(parents: Ints, values: Ints) -> Ints:
     """The inverse of `path_sums`."""
     differences = values.astype(np.int64)

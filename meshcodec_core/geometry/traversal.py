@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from .decimation import decimate
+from .forest import piece_roots
 from .mesh import Mesh
 
 _MOST_WAVES = 32
@@ -41,11 +42,7 @@ def stages(mesh: Mesh) -> list[Stage]:
 
 def pieces(edges: Ints, count: int) -> Ints:
     """(pieces,) the lowest vertex of each connected piece, ascending. A vertex without edges is a piece."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_matrix((np.ones(len(edges), bool), tuple(edges.T)), (count, count))
-    return np.sort(np.unique(connected_components(graph, directed=False)[1], return_index=True)[1])
+    return np.flatnonzero(piece_roots(edges, count) == np.arange(count))
 
 
 def _seeds(triangles: Ints, count: int) -> Ints:

@@ -130,7 +130,7 @@ def _neighbours(target: Target, points: int) -> list[Target]:
 def _load_modules(codec: str) -> None:
     """Or the first codec's time would include them."""
     _ = CODECS[codec].implementation
-    for module in "scipy.linalg", "scipy.sparse.csgraph":
+    for module in "scipy.linalg", "scipy.sparse":
         import_module(module)
 
 

@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
+import zipfile
 from functools import cache
 from pathlib import Path
 
@@ -61,6 +63,10 @@ def said():
     return lambda wanted: "\n".join(text for level, text in status.messages if level == wanted)
 
 
+def numbers(version):
+    return tuple(map(int, re.search(r"(\d+)\.(\d+)\.(\d+)", version).groups()))
+
+
 @pytest.fixture(scope="session")
 def blender():
     """A Blender binary with the extension installed. It must have settings of its own, as its version may differ."""
@@ -71,8 +77,10 @@ def blender():
         settings = f"unset OCIO; export BLENDER_USER_RESOURCES={shlex.quote(folder)}"  # bpy 5 sets OCIO to its own
         launcher.write_text(f'#!/bin/sh\n{settings}\nexec {shlex.quote(binary)} "$@"\n')
         launcher.chmod(0o755)
-        version = re.search(r"Blender (\d+)", subprocess.check_output([launcher, "--version"], text=True))
-        if int(version[1]) < sys.modules["bpy"].app.version[0]:
-            pytest.skip("the binary is too old to read the .blend files that this bpy saves")
+        version = numbers(subprocess.check_output([launcher, "--version"], text=True))
+        manifest = tomllib.loads(zipfile.ZipFile(ARCHIVE).read("blender_manifest.toml").decode())
+        first, refused = manifest["blender_version_min"], manifest.get("blender_version_max", "99.0.0")
+        if not numbers(first) <= version < numbers(refused):
+            pytest.skip("the binary takes the other zip")
         subprocess.run([launcher, "-c", "extension", "install-file", "-r", "user_default", "-e", ARCHIVE], check=True)
         yield launcher

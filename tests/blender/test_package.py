@@ -64,7 +64,25 @@ def test_blenders_validator_accepts_the_zip():
     result = subprocess.run([sys.executable, validator, "validate", ARCHIVE], capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     wheels = [Path(name).name.split("-")[0] for name in zipfile.ZipFile(ARCHIVE).namelist() if name.endswith(".whl")]
-    assert wheels == ["meshcodec", "scipy", "scipy"]
+    assert wheels == ["meshcodec", "scipy"]
+    assert Path(ARCHIVE).stat().st_size < 50e6
+
+
+def test_every_codec_runs_on_the_zips_scipy_and_asks_for_no_sparse_solvers(tmp_path):
+    """They are slow to load, and their Fortran libraries are the part of scipy that macOS has refused."""
+    script = """
+import sys
+bpy.ops.extensions.package_install_files(filepath=ARCHIVE, repo="user_default", enable_on_install=True)
+import meshcodec_core as mc, scipy.sparse
+sys.modules.setdefault("scipy.sparse.linalg", None)  # importing it fails, unless this scipy always loads it
+assert "resources" in scipy.__file__
+bpy.ops.mesh.primitive_grid_add()
+bpy.context.object.modifiers.new("Wave", "WAVE")
+for codec in mc.CODECS:
+    assert bpy.ops.meshcodec.compress(filepath=codec, codec=codec, frame_end=12) == {"FINISHED"}
+    assert mc.decode(f"{codec}.mcodec").frame_count == 12
+"""
+    in_fresh_blender(f"ARCHIVE = {ARCHIVE!r}\n{script}", tmp_path)
 
 
 def test_enabling_loads_neither_numpy_nor_scipy_and_disabling_leaves_nothing(tmp_path):

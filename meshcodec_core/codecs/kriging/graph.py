@@ -14,6 +14,7 @@ from ...arrays import Floats, Ints
 from ...geometry.hierarchy import SHARE_UNIT, Hierarchy, hierarchy
 from ...geometry.mesh import Mesh
 from ...geometry.scramble import scramble
+from ...geometry.traversal import pieces
 
 MOST_CELL_BITS = 10
 _FEWEST_LINKED_PIECES = 100  # with fewer, links mislead more vertices than they help
@@ -32,12 +33,8 @@ class Graph:
 
 def linked_pieces(mesh: Mesh) -> Ints:
     """The first vertex of each piece that gets a cell: all or none."""
-    from scipy.sparse.csgraph import connected_components
-
-    count, labels = connected_components(_adjacency(mesh.count, mesh.edges), directed=False)
-    if count < _FEWEST_LINKED_PIECES:
-        return np.zeros(0, np.int64)
-    return np.sort(np.unique(labels, return_index=True)[1]).astype(np.int64)
+    firsts = pieces(mesh.edges, mesh.count).astype(np.int64)
+    return firsts if len(firsts) >= _FEWEST_LINKED_PIECES else firsts[:0]
 
 
 def cells_of(points: Floats) -> Ints:
