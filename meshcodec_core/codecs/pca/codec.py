@@ -1,6 +1,6 @@
 """Váša and Skala (2010), "Geometry driven local neighbourhood based predictors for dynamic mesh compression".
 
-A payload is a header, the basis, and blocks of stages from coarse to fine. docs/codecs/pca.md has the layout.
+A payload is a header, the basis, and blocks of stages from coarse to fine. docs/spec/pca.md has the layout.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,7 +17,8 @@ from ...geometry.traversal import Stage, stages
 from ..contract import Trial
 from ..trajectories import to_paths, to_positions
 from . import Options
-from .basis import Basis, Components
+from .basis import Basis
+from .components import Components
 from .predictors import BETA_STEPS
 from .refinement import PREDICTORS, Prediction, interpolate
 from .residuals import ResidualCoder
