@@ -1,7 +1,7 @@
 """Yang et al. (2018), "Motion-aware Compression and Transmission of Mesh Animation Sequences".
 
 A payload is a small base (the step and the segments) and then one SPIHT stream for all segments, which can
-be cut anywhere. docs/codecs/gft.md has the layout.
+be cut anywhere. docs/spec/gft.md has the layout.
 """
 
 from collections.abc import Callable, Sequence
