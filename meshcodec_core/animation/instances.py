@@ -41,7 +41,9 @@ def realized(source: FrameSource) -> FrameSource:
         omissions=[*first.omissions, *(f"{described(name)} of the instances" for name in lost)],
     )
     readers = {name: reader for name, reader in source.attributes.items() if name in kept}
-    return FrameSource(mesh, source.frame_count, read, readers, late_omissions=source.late_omissions)
+    return FrameSource(
+        mesh, source.frame_count, read, readers, late_omissions=source.late_omissions, rounding=source.rounding
+    )
 
 
 def realized_counts(instancer: Animation) -> tuple[int, int]:

@@ -44,6 +44,13 @@ class Rigid:
         return carried(self.shape[rigid], self.read(start, stop), self.tracks[rigid])
 
 
+@dataclass
+class Rounding:
+    """The furthest that conversion to float32 has moved a position of the frames that were read so far."""
+
+    distance: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class FrameSource:
     """An animation whose frames are read on demand, so that memory need not follow its length."""
@@ -61,6 +68,8 @@ class FrameSource:
     """The compact form of the same positions, where the reader has one."""
     late_omissions: list[str] = field(default_factory=list)
     """What the reader finds that it must leave out only as it reads the frames."""
+    rounding: Rounding = field(default_factory=Rounding)
+    """How far the positions are from what the source says. It is whole once every frame has been read."""
 
     def __post_init__(self) -> None:
         """What has no reader holds its first frame."""

@@ -67,6 +67,7 @@ def encode_file(
     path: str | os.PathLike[str],
     codec: str = DEFAULT_CODEC,
     *,
+    overwrite: bool = True,
     max_error: float | str | None = None,
     kg_error: float | None = None,
     rate: float | None = None,
@@ -76,10 +77,13 @@ def encode_file(
     progress: Callable[[float], None] | None = None,
     **options: object,
 ) -> FileInfo:
-    """Like `encode`, into a file. An existing one is replaced only once the new one is whole and has been read back."""
+    """Like `encode`, into a file. An existing one is replaced only once the new one is whole and has been read back.
+
+    Without `overwrite`, an existing file is an error.
+    """
     target = Target.of(max_error, kg_error, rate, size)
     check_compressed_name(path)
-    with replacing(path) as out:
+    with replacing(path, overwrite) as out:
         _write(out, animation, codec, options, target, clip_frames, executor, progress)
         out.flush()
         return info(out.name)

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from .. import formats
 from ..animation import Animation, FrameSource
+from ..animation.instances import realized_counts
+from ..container.chunks import MAGIC
 from ..errors import InputError
 from ..formats.common import AnyPath, reading
 from ..limits import DEFAULT_LIMITS, Limits
-
-_SURFACE = "faces", "loose_edges", "sharp_edges", "smooth", "materials", "material_indices", "uv_maps", "colors"
+from .surfaces import with_surface
 
 
 def load(
@@ -16,12 +17,13 @@ def load(
     mesh: AnyPath | Animation | None = None,
     *,
     name: str | int | None = None,
+    instances: bool = False,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Animation:
     """The whole animation in memory. The arguments are those of `open_frames`."""
-    source = open_frames(path, mesh, name=name, limits=limits)
+    source = open_frames(path, mesh, name=name, instances=instances, limits=limits)
     with reading(path):
-        limits.check(decoded_bytes=12 * source.frame_count * source.first.vertex_count)
+        limits.check(decoded_bytes=_loaded_bytes(source))
     return source.load()
 
 
@@ -30,6 +32,7 @@ def open_frames(
     mesh: AnyPath | Animation | None = None,
     *,
     name: str | int | None = None,
+    instances: bool = False,
     limits: Limits = DEFAULT_LIMITS,
 ) -> FrameSource:
     """An animation whose frames are read on demand.
@@ -37,6 +40,7 @@ def open_frames(
     `path` is a .mcodec, .npz, .pc2 or .mdd file, or an OBJ or PLY sequence: its folder or any of its frames.
     `mesh` gives it the faces and attributes of another file or animation with the same vertices.
     `name` picks one object of a .mcodec file, by name or index.
+    `instances` keeps instances as shapes and their places; otherwise they come as one mesh.
     """
     if is_compressed(path):
         from ..decoding.decode import open_object
@@ -46,33 +50,51 @@ def open_frames(
         raise InputError(f"{path} holds one object; only a .mcodec file has several to choose from")
     else:
         source = formats.open_frames(path, limits)
-    return source if mesh is None else _with_surface(source, path, mesh, limits)
+    if mesh is not None or not instances:
+        source = _as_mesh(source, path, limits)
+    if mesh is None:
+        return source
+    if isinstance(mesh, Animation):
+        return with_surface(source, path, _as_mesh(FrameSource.of(mesh), "the mesh", limits), "the mesh")
+    surface = open_frames(mesh, limits=limits) if is_compressed(mesh) else formats.open_mesh(mesh, limits)
+    return with_surface(source, path, _as_mesh(surface, mesh, limits), f"the mesh {mesh}")
 
 
-def save(animation: Animation | FrameSource, path: AnyPath, *, sequence_format: str | None = None) -> None:
+def save(
+    animation: Animation | FrameSource, path: AnyPath, *, sequence_format: str | None = None, overwrite: bool = True
+) -> None:
     """Write `animation` uncompressed. What was at `path` is replaced only once the new data is whole.
 
     A folder gets `frame_0001.obj` and so on, or PLY files if `sequence_format` is "ply" or "ply-ascii".
+    Frames that MeshCodec did not write are never replaced, and without `overwrite` nothing is.
     """
     if is_compressed(path):
         raise InputError(f"{path}: save() writes exact copies; use encode_file() to compress within an error")
-    source = FrameSource.of(animation)
-    with formats.create(path, source.first, source.frame_count, sequence_format) as append:
-        for block in source.blocks():
-            append(block)
+    formats.write(FrameSource.of(animation), path, sequence_format, overwrite)
 
 
 def is_compressed(path: AnyPath) -> bool:
-    return Path(path).suffix.lower() == ".mcodec"
+    """By its extension, or by its first bytes if that names no format."""
+    path = Path(path)
+    if (suffix := path.suffix.lower()) == ".mcodec" or suffix in formats.SUFFIXES:
+        return suffix == ".mcodec"
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(MAGIC)) == MAGIC
+    except OSError:
+        return False
 
 
-def _with_surface(source: FrameSource, path: AnyPath, mesh: AnyPath | Animation, limits: Limits) -> FrameSource:
-    if isinstance(mesh, Animation):
-        surface, label = mesh, "the mesh"
-    else:
-        surface = open_frames(mesh, limits=limits).first if is_compressed(mesh) else formats.read_mesh(mesh, limits)
-        label = f"the mesh {mesh}"
-    if surface.vertex_count != source.first.vertex_count:
-        raise InputError(f"{path} has {source.first.vertex_count} vertices, but {label} has {surface.vertex_count}")
-    first = source.first.replace(**{part: getattr(surface, part) for part in _SURFACE})
-    return FrameSource(first, source.frame_count, source.read)
+def _as_mesh(source: FrameSource, path: AnyPath, limits: Limits) -> FrameSource:
+    if source.first.kind == "INSTANCES":
+        vertices, corners = realized_counts(source.first)
+        with reading(path):
+            limits.check(vertices=vertices, corners=corners)
+    return formats.without_instances(source, path)
+
+
+def _loaded_bytes(source: FrameSource) -> int:
+    moving = [source.first.positions, *(source.first.attributes[name].values for name in source.attributes)]
+    return source.frame_count * sum(values.nbytes for values in moving) + sum(map(_loaded_bytes, source.shapes))

@@ -1,17 +1,19 @@
 """Uncompressed animations on disk: OBJ and PLY sequences, PC2, MDD and npz. All stream, and all writes are atomic."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from ..animation import Animation, FrameSource, checked_positions
+from ..animation.instances import realized
 from ..arrays import Floats
 from ..disk.atomic import replacing
 from ..errors import InputError
 from ..limits import DEFAULT_LIMITS, Limits
-from .common import AnyPath, Append, reading
-from .npz import arrays as npz
+from .common import AnyPath, Append, listed, reading, warn
+from .npz import reader as npz_reader
+from .npz import writer as npz_writer
 from .obj import writer as obj_writer
 from .ply import writer as ply_writer
 from .point_caches import mdd, pc2
@@ -19,7 +21,8 @@ from .sequences import numbering
 from .sequences import reader as sequence_reader
 from .sequences import writer as sequence_writer
 
-_ONE_FILE = {".npz": npz, ".pc2": pc2, ".mdd": mdd}
+_ONE_FILE = {".npz": npz_reader.open_frames, ".pc2": pc2.open_frames, ".mdd": mdd.open_frames}
+_ONE_FILE_WRITERS = {".npz": npz_writer.create, ".pc2": pc2.create, ".mdd": mdd.create}
 SUFFIXES = (*_ONE_FILE, *numbering.SUFFIXES)
 _SEQUENCE_SUFFIXES = {"obj": ".obj", "ply": ".ply", "ply-ascii": ".ply"}
 _KNOWN = ".npz, .pc2, .mdd, .obj, .ply or a folder"
@@ -35,15 +38,15 @@ def open_frames(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
             if path.suffix.lower() in (".blend", ".abc"):
                 raise InputError("only Blender reads this; see `blender -b FILE.blend -c meshcodec compress --help`")
             raise InputError(f"not a kind of file that MeshCodec reads; give a .mcodec, {_KNOWN}")
-    return _ONE_FILE[path.suffix.lower()].open_frames(path, limits)
+    return _ONE_FILE[path.suffix.lower()](path, limits)
 
 
-def read_mesh(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> Animation:
-    """The first frame; of an OBJ or PLY file that very file, whatever lies beside it."""
+def open_mesh(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
+    """Like `open_frames`, but of an OBJ or PLY file only that very file, whatever lies beside it."""
     path = Path(path)
     if _is_sequence(path) and path.is_file():
-        return sequence_reader.read_mesh(path, limits)
-    return open_frames(path, limits).first
+        return FrameSource.of(sequence_reader.read_mesh(path, limits))
+    return open_frames(path, limits)
 
 
 def files_read(path: AnyPath) -> list[Path]:
@@ -53,7 +56,7 @@ def files_read(path: AnyPath) -> list[Path]:
 
 
 def mesh_files(path: AnyPath) -> list[Path]:
-    """The files that `read_mesh` depends on."""
+    """The files that `open_mesh` depends on."""
     return [Path(path)] if Path(path).is_file() else files_read(path)
 
 
@@ -73,13 +76,41 @@ def is_folder(path: AnyPath) -> bool:
     return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not Path(path).suffix  # noqa: PTH112
 
 
-@contextmanager
-def create(path: AnyPath, first: Animation, frame_count: int, sequence_format: str | None = None) -> Iterator[Append]:
-    """Gives the function that appends frames (n, vertices, 3). Nothing is replaced until all have been written.
+def write(source: FrameSource, path: AnyPath, sequence_format: str | None = None, overwrite: bool = True) -> None:
+    """Write all that the format can hold of `source`, and warn of the rest.
 
-    `first` gives the surface and timing only; append its frame too. `sequence_format` is "obj", "ply" or
-    "ply-ascii": what a folder gets, OBJ by default.
+    `sequence_format` is "obj", "ply" or "ply-ascii": what a folder gets, OBJ by default.
     """
+    if _destination(path, source.frame_count, sequence_format)[0].suffix.lower() != ".npz":
+        source = without_instances(source, path)
+    with _appending(path, source, sequence_format, overwrite) as append:
+        for block in source.blocks():
+            append(block)
+
+
+def create(
+    path: AnyPath, first: Animation, frame_count: int, sequence_format: str | None = None
+) -> AbstractContextManager[Append]:
+    """Like `write`, for positions (n, vertices, 3) that are pushed to the function that it gives.
+
+    `first` gives the surface and timing only; append its frame too.
+    """
+    pose = FrameSource.of(first)
+    return _appending(path, FrameSource(pose.first, frame_count, pose.read), sequence_format, overwrite=True)
+
+
+def without_instances(source: FrameSource, path: AnyPath) -> FrameSource:
+    """Instances as one mesh, with a warning of what that loses."""
+    mesh = realized(source)
+    if lost := [phrase for phrase in mesh.omissions if phrase not in source.omissions]:
+        warn(f"{path}: the instances are made one mesh, without {listed(lost)}")
+    return mesh
+
+
+@contextmanager
+def _appending(path: AnyPath, source: FrameSource, sequence_format: str | None, overwrite: bool) -> Iterator[Append]:
+    """Nothing is replaced until all frames have been written."""
+    first, frame_count = source.first, source.frame_count
     if frame_count < 1:
         raise InputError("an animation needs at least one frame")
     written = 0
@@ -91,10 +122,10 @@ def create(path: AnyPath, first: Animation, frame_count: int, sequence_format: s
             raise InputError(f"frame {written} has {frames.shape[1]} vertices, but the first has {first.vertex_count}")
         if written + len(frames) > frame_count:
             raise InputError(f"more frames were given than the {frame_count} announced")
-        write(frames)
+        store(frames)
         written += len(frames)
 
-    with _writer(path, first, frame_count, sequence_format) as write:
+    with _writer(path, source, sequence_format, overwrite) as store:
         yield append
         if written < frame_count:
             raise InputError(f"only {written} of {frame_count} frames were given")
@@ -121,19 +152,19 @@ def _destination(path: AnyPath, frame_count: int, sequence_format: str | None) -
     return Path(path), suffix in numbering.SUFFIXES and frame_count > 1
 
 
-def _writer(
-    path: AnyPath, first: Animation, frame_count: int, sequence_format: str | None
-) -> AbstractContextManager[Append]:
-    target, numbered = _destination(path, frame_count, sequence_format)
-    suffix = target.suffix.lower()
+@contextmanager
+def _writer(path: AnyPath, source: FrameSource, sequence_format: str | None, overwrite: bool) -> Iterator[Append]:
+    target, numbered = _destination(path, source.frame_count, sequence_format)
+    suffix, first = target.suffix.lower(), source.first
     if suffix in _ONE_FILE:
-        return _ONE_FILE[suffix].create(target, first, frame_count)
+        with replacing(target, overwrite) as file, _ONE_FILE_WRITERS[suffix](file, source) as append:
+            yield append
+        return
     as_text = sequence_format == "ply-ascii"
     contents = obj_writer.frame_writer(first) if suffix == ".obj" else ply_writer.frame_writer(first, as_text)
-    return sequence_writer.create(target, first, frame_count, contents) if numbered else _one_frame(target, contents)
-
-
-@contextmanager
-def _one_frame(path: Path, contents: Callable[[Floats], bytes]) -> Iterator[Append]:
-    with replacing(path) as file:
-        yield lambda positions: file.write(contents(positions[0]))
+    if numbered:
+        with sequence_writer.create(target, first, source.frame_count, contents) as append:
+            yield append
+    else:
+        with replacing(target, overwrite) as file:
+            yield lambda positions: file.write(contents(positions[0]))

@@ -8,12 +8,14 @@ from ..codecs import DEFAULT_CODEC
 from ..codecs.options import Option
 from ..disk.atomic import replacing
 from ..disk.outputs import check_replaceable, distinct, file_stem
+from ..disk.ownership import OwnFiles, spare_name
 from ..encoding.target import Target
 from ..report.notation import byte_size, counted, json_text
 
 __all__ = [
     "DEFAULT_CODEC",
     "Option",
+    "OwnFiles",
     "Target",
     "byte_size",
     "check_replaceable",
@@ -22,4 +24,5 @@ __all__ = [
     "file_stem",
     "json_text",
     "replacing",
+    "spare_name",
 ]

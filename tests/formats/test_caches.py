@@ -70,7 +70,9 @@ def test_files_have_the_layout_that_other_programs_expect(tmp_path):
 @pytest.mark.parametrize("stored", [POSITIONS.astype(">f8"), np.asfortranarray(POSITIONS)])
 def test_npz_as_numpy_writes_it(tmp_path, save, stored):
     (tmp_path / "a.npz").write_bytes(npz(save, positions=stored, faces=[], notes=np.array([{}])))
-    source = mc.open_frames(tmp_path / "a.npz")
+    with pytest.warns(mc.MeshCodecWarning, match='left out the array "notes"'):
+        source = mc.open_frames(tmp_path / "a.npz")
+    assert source.omissions == ('the array "notes"',)
     for start, stop in (4, 6), (3, 4), (0, 2):
         assert np.array_equal(source.read(start, stop), POSITIONS[start:stop])
 

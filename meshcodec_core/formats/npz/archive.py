@@ -16,11 +16,10 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ...animation import checked_positions
-from ...arrays import Floats
+from ...animation.source import Read, reader_of
 from ...errors import InputError, MeshCodecError
 from ...limits import Limits
-from ..common import Read, raw_frames, reading
+from ..common import raw_frames, reading
 
 _BEST_RATIO = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
 _CHUNK = 1 << 22
@@ -72,15 +71,21 @@ class Archive:
         self._path, self._zipped, self._limits = path, zipped, limits
         self._size = path.stat().st_size
         self._loaded = 0
+        self._unused = dict.fromkeys(name for name in zipped.namelist() if not name.endswith("/"))
 
     def __contains__(self, name: str) -> bool:
         return f"{name}.npy" in self._zipped.NameToInfo
+
+    def unused(self) -> list[str]:
+        """The arrays, and other files, that were never asked for."""
+        return [name.removesuffix(".npy") for name in self._unused]
 
     def member(self, name: str) -> Member:
         if name not in self:
             names = ", ".join(repr(entry.removesuffix(".npy")) for entry in self._zipped.namelist()[:8])
             raise InputError(f"it has no array {name!r}; it has {names or 'none'}")
         entry = self._zipped.getinfo(f"{name}.npy")
+        self._unused.pop(entry.filename, None)
         if entry.compress_type not in _BEST_RATIO:
             raise InputError(f"array {name!r} is compressed by a method that numpy does not write")
         if entry.file_size > min(entry.compress_size, self._size) * _BEST_RATIO[entry.compress_type]:
@@ -107,11 +112,10 @@ class Archive:
         return values.reshape(member.shape, order="F" if member.fortran_order else "C")
 
     def frames(self, name: str) -> Read:
-        """Reads parts of a (frames, vertices, 3) array, also after the archive is closed."""
+        """Reads parts of a (frames, ...) array, also after the archive is closed."""
         member = self.member(name)
         if member.fortran_order:  # every frame is spread over the whole array
-            whole = checked_positions(self.array(name, member.size))
-            return lambda start, stop: whole[start:stop]
+            return reader_of(self.array(name, member.size))
         if member.entry.compress_type == zipfile.ZIP_DEFLATED:
             return _Inflater(self._path, member).read
         with self._zipped.open(member.entry) as stream:
@@ -121,7 +125,7 @@ class Archive:
             file.seek(member.entry.header_offset)
             skipped = _LOCAL_HEADER.size + sum(_LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size)))
         offset = member.entry.header_offset + skipped + member.header_size
-        return raw_frames(self._path, offset, member.shape[1], member.dtype)
+        return raw_frames(self._path, offset, member.shape[1:], member.dtype)
 
 
 class _Inflater:
@@ -131,17 +135,17 @@ class _Inflater:
         self._path, self._absolute, self._member = path, path.absolute(), member
         self._stream: IO[bytes] | None = None
 
-    def read(self, start: int, stop: int) -> Floats:
-        member, vertices = self._member, self._member.shape[1]
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        member, per_frame = self._member, math.prod(self._member.shape[1:])
         with unzipping(self._path):
             if self._stream is None:
                 with zipfile.ZipFile(self._absolute) as zipped:
                     self._stream = zipped.open(member.entry)
-            self._stream.seek(member.header_size + start * vertices * 3 * member.dtype.itemsize)
-            values = _next_values(self._stream, member.dtype, (stop - start) * vertices * 3)
+            self._stream.seek(member.header_size + start * per_frame * member.dtype.itemsize)
+            values = _next_values(self._stream, member.dtype, (stop - start) * per_frame)
             if stop == member.shape[0]:
                 self.close()
-            return checked_positions(values.reshape(-1, vertices, 3), start)
+            return values.reshape(stop - start, *member.shape[1:])
 
     def close(self) -> None:
         if self._stream is not None:

@@ -4,15 +4,17 @@ import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from ...animation import Animation, FrameSource
 from ...arrays import Floats
-from ...disk.atomic import replacing
 from ...errors import InputError
 from ...limits import Limits
-from ..common import Append, cut_off, raw_frames, reading, warn
+from ..common import Append, cut_off, position_reader, raw_frames, reading, warn
+from ..omissions import Omissions
+from .surface import warn_of_surface
 
 _COUNTS_SIZE = 8
 _DEFAULT_TIMING = 24.0, 1.0
@@ -23,18 +25,22 @@ def open_frames(path: Path, limits: Limits) -> FrameSource:
         order, vertices, frames, time_count = _layout(path, file.read(_COUNTS_SIZE))
         limits.check(vertices=vertices, frames=frames)
         times = np.frombuffer(file.read(4 * time_count), order + "f4")
-    fps, start = _timing(path, times)
-    read = raw_frames(path, _COUNTS_SIZE + 4 * time_count, vertices, np.dtype(order + "f4"))
-    return FrameSource(Animation(read(0, 1), fps=fps, frame_start=start, name=path.stem), frames, read)
+    omissions = Omissions(path)
+    fps, start = _timing(path, times, omissions)
+    raw = raw_frames(path, _COUNTS_SIZE + 4 * time_count, (vertices, 3), np.dtype(order + "f4"))
+    read = position_reader(path, raw, omissions.note_rounding)
+    first = Animation(read(0, 1), fps=fps, frame_start=start, name=path.stem)
+    return omissions.attached(FrameSource(first, frames, read))
 
 
 @contextmanager
-def create(path: Path, first: Animation, frame_count: int) -> Iterator[Append]:
+def create(file: BinaryIO, source: FrameSource) -> Iterator[Append]:
     """Frame 1 is at time 0."""
-    times = (first.frame_start - 1 + first.frame_step * np.arange(frame_count)) / first.fps
-    with replacing(path) as file:
-        file.write(struct.pack(">ii", frame_count, first.vertex_count) + times.astype(">f4").tobytes())
-        yield lambda positions: file.write(np.ascontiguousarray(positions, ">f4").data)
+    first = source.first
+    warn_of_surface(first, "MDD")
+    times = (first.frame_start - 1 + first.frame_step * np.arange(source.frame_count)) / first.fps
+    file.write(struct.pack(">ii", source.frame_count, first.vertex_count) + times.astype(">f4").tobytes())
+    yield lambda positions: file.write(np.ascontiguousarray(positions, ">f4").data)
 
 
 def _layout(path: Path, counts: bytes) -> tuple[str, int, int, int]:
@@ -58,20 +64,24 @@ def _layout(path: Path, counts: bytes) -> tuple[str, int, int, int]:
     raise InputError(f"cut off or not an MDD file: its size does not fit {counted} frames of {vertices} vertices")
 
 
-def _timing(path: Path, stored: Floats) -> tuple[float, float]:
+def _timing(path: Path, stored: Floats, omissions: Omissions) -> tuple[float, float]:
     """The fps and start frame that evenly spaced times stand for."""
     if len(stored) < 2:
         return _DEFAULT_TIMING
     if not (np.isfinite(stored).all() and (stored[1:] > stored[:-1]).all()):
-        warn(f"{path}: its times do not rise from frame to frame; assumed {_DEFAULT_TIMING[0]:g} fps")
+        assumed = f"assumed {_DEFAULT_TIMING[0]:g} fps"
+        if (stored == stored[0]).all():
+            warn(f"{path}: its times do not rise from frame to frame; {assumed}")
+        else:
+            omissions.add(["the frames' times, which do not rise"], assumed)
         return _DEFAULT_TIMING
     times = stored.astype(np.float64)
     duration = float(times[-1] - times[0])
     rounding = float(np.abs(times).max()) * 2.0**-22  # what float32 can do to a difference of two times
     fps = (len(times) - 1) / duration
     fps = _simplest(fps, fps * min(rounding / duration, 0.5))
-    if np.abs(np.diff(times) - 1 / fps).max() > 0.01 / fps + rounding:
-        warn(f"{path}: its times are not evenly spaced; assumed their average, {fps:g} fps")
+    if np.abs(times - np.linspace(times[0], times[-1], len(times))).max() > 0.01 / fps + rounding:
+        omissions.add(["the frames' times, which are not evenly spaced"], f"assumed their average, {fps:g} fps")
     return fps, _simplest(1 + float(times[0]) * fps, 0.01)
 
 

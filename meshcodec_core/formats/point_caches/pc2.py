@@ -5,14 +5,16 @@ import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from ...animation import Animation, FrameSource
-from ...disk.atomic import replacing
 from ...errors import InputError
 from ...limits import Limits
-from ..common import Append, cut_off, raw_frames, reading, warn
+from ..common import Append, cut_off, position_reader, raw_frames, reading, warn
+from ..omissions import Omissions
+from .surface import warn_of_surface
 
 _MAGIC = b"POINTCACHE2\0"
 _HEADER = struct.Struct("<12siiffi")  # magic, version, vertices, start frame, frames per sample, samples
@@ -25,20 +27,25 @@ def open_frames(path: Path, limits: Limits) -> FrameSource:
         if held < 12 * vertices * frames:
             raise cut_off(held, frames, vertices)
         limits.check(vertices=vertices, frames=frames)
+    omissions = Omissions(path)
     if extra := held - 12 * vertices * frames:
-        warn(f"{path}: ignored {extra} bytes after the {frames} frames that its header counts")
+        omissions.add([f"what follows the {frames} frames that the header counts"], f"ignored {extra} bytes")
     if not (math.isfinite(start) and 0 < step < math.inf):
         warn(f"{path}: its start frame {start:g} and step {step:g} are not usable; assumed 1 and 1")
         start = step = 1.0
-    read = raw_frames(path, _HEADER.size, vertices, np.dtype("<f4"))
-    return FrameSource(Animation(read(0, 1), frame_start=start, frame_step=step, name=path.stem), frames, read)
+    read = position_reader(
+        path, raw_frames(path, _HEADER.size, (vertices, 3), np.dtype("<f4")), omissions.note_rounding
+    )
+    first = Animation(read(0, 1), frame_start=start, frame_step=step, name=path.stem)
+    return omissions.attached(FrameSource(first, frames, read))
 
 
 @contextmanager
-def create(path: Path, first: Animation, frame_count: int) -> Iterator[Append]:
-    with replacing(path) as file:
-        file.write(_HEADER.pack(_MAGIC, 1, first.vertex_count, first.frame_start, first.frame_step, frame_count))
-        yield lambda positions: file.write(np.ascontiguousarray(positions, "<f4").data)
+def create(file: BinaryIO, source: FrameSource) -> Iterator[Append]:
+    first = source.first
+    warn_of_surface(first, "PC2")
+    file.write(_HEADER.pack(_MAGIC, 1, first.vertex_count, first.frame_start, first.frame_step, source.frame_count))
+    yield lambda positions: file.write(np.ascontiguousarray(positions, "<f4").data)
 
 
 def _header(header: bytes) -> tuple[int, float, float, int]:

@@ -8,11 +8,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from ...errors import InputError
-from ..common import reading, warn
+from ..common import listed, reading, warn
 
 SUFFIXES = ".obj", ".ply"
 _DIGITS = re.compile(r"([0-9]+)")
-_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Sequence:
             warn(f"{where}: there is a gap after every frame; assumed a frame step of {step}")
             return step
         if gaps := [f"{a + 1}" if b == a + 2 else f"{a + 1} to {b - 1}" for a, b in pairs if b > a + 1]:
-            warn(f"{where}: there is a gap in the numbers, with no frame {_listed(gaps)}; the rest play back to back")
+            warn(f"{where}: there is a gap in the numbers, with no frame {listed(gaps)}; the rest play back to back")
         return 1
 
 
@@ -88,7 +87,7 @@ def _only_sequence(folder: Path) -> Sequence:
     if not found:
         raise InputError(f"{folder} holds no OBJ or PLY files")
     if len(candidates := numbered or found) > 1:
-        names = _listed([f"{each.pattern} ({len(each.frames)} from {each.files[0].name})" for each in candidates])
+        names = listed([f"{each.pattern} ({len(each.frames)} from {each.files[0].name})" for each in candidates])
         raise InputError(f"{folder} holds {len(candidates)} sequences: {names}; give one frame of the one you mean")
     return candidates[0]
 
@@ -124,7 +123,3 @@ def _with_negative_frames(sequences: list[Sequence]) -> list[Sequence]:
             negative = [(-number, file) for number, file in reversed(by_pattern.pop(pattern).frames)]
             by_pattern[plain] = Sequence(plain, negative + rest)
     return list(by_pattern.values())
-
-
-def _listed(items: list[str]) -> str:
-    return ", ".join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
