@@ -2,22 +2,27 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from ..animation import Animation, FrameSource, checked_positions
 from ..animation.instances import realized
 from ..arrays import Floats
 from ..disk.atomic import replacing
+from ..disk.outputs import check_replaceable
+from ..disk.ownership import in_the_way
 from ..errors import InputError
 from ..limits import DEFAULT_LIMITS, Limits
 from .common import AnyPath, Append, listed, reading, warn
+from .mesh_files.comment import comment, commented_numbers
+from .mesh_files.writing import FrameFiles
 from .npz import reader as npz_reader
 from .npz import writer as npz_writer
+from .obj import reader as obj_reader
 from .obj import writer as obj_writer
 from .ply import writer as ply_writer
 from .point_caches import mdd, pc2
-from .sequences import numbering
+from .sequences import numbering, ownership
 from .sequences import reader as sequence_reader
 from .sequences import writer as sequence_writer
 
@@ -45,7 +50,7 @@ def open_mesh(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
     """Like `open_frames`, but of an OBJ or PLY file only that very file, whatever lies beside it."""
     path = Path(path)
     if _is_sequence(path) and path.is_file():
-        return FrameSource.of(sequence_reader.read_mesh(path, limits))
+        return sequence_reader.open_mesh(path, limits)
     return open_frames(path, limits)
 
 
@@ -60,11 +65,31 @@ def mesh_files(path: AnyPath) -> list[Path]:
     return [Path(path)] if Path(path).is_file() else files_read(path)
 
 
-def files_replaced(path: AnyPath, frame_count: int, sequence_format: str | None = None) -> list[Path]:
-    """The existing files that `create` would replace or remove."""
+def side_files(path: AnyPath) -> list[Path]:
+    """The MTL files of an OBJ file."""
+    with suppress(InputError, OSError):  # whoever reads it will say what is wrong
+        return obj_reader.libraries(Path(path)) if Path(path).suffix.lower() == ".obj" else []
+    return []
+
+
+def states_unit(path: AnyPath) -> bool:
+    """Whether `unit_scale` comes from the source, and is not merely assumed."""
+    file = files_read(path)[0]
+    if file.suffix.lower() == ".npz":
+        return npz_reader.states_unit(file)
+    with reading(file):
+        return _is_sequence(file) and commented_numbers(file, 0) is not None
+
+
+def check_destination(
+    path: AnyPath, frame_count: int, sequence_format: str | None, inputs: list[Path], force: bool
+) -> None:
+    """Refuse now what `write` would, and to replace any of the `inputs`, or without `force` anything."""
     target, numbered = _destination(path, frame_count, sequence_format)
     with reading(path):
-        return numbering.written_frames(target) if numbered else [target] * target.exists()
+        existing = ownership.files_at(target) if numbered else [target]
+        check_replaceable(existing, inputs, force=True)
+        check_replaceable(ownership.own_files(target) if numbered else existing, [], force)
 
 
 def is_point_cache(path: AnyPath) -> bool:
@@ -155,16 +180,31 @@ def _destination(path: AnyPath, frame_count: int, sequence_format: str | None) -
 @contextmanager
 def _writer(path: AnyPath, source: FrameSource, sequence_format: str | None, overwrite: bool) -> Iterator[Append]:
     target, numbered = _destination(path, source.frame_count, sequence_format)
-    suffix, first = target.suffix.lower(), source.first
+    suffix = target.suffix.lower()
     if suffix in _ONE_FILE:
         with replacing(target, overwrite) as file, _ONE_FILE_WRITERS[suffix](file, source) as append:
             yield append
         return
-    as_text = sequence_format == "ply-ascii"
-    contents = obj_writer.frame_writer(first) if suffix == ".obj" else ply_writer.frame_writer(first, as_text)
-    if numbered:
-        with sequence_writer.create(target, first, source.frame_count, contents) as append:
-            yield append
+    opening, library = comment(source.first, source.frame_count * numbered), b""
+    if suffix == ".obj":
+        files, library = obj_writer.frame_files(source, opening, ownership.library_of(target).name)
     else:
-        with replacing(target, overwrite) as file:
-            yield lambda positions: file.write(contents(positions[0]))
+        files = ply_writer.frame_files(source, opening, as_text=sequence_format == "ply-ascii")
+    if numbered:
+        writer = sequence_writer.create(target, source, files, library, overwrite)
+    else:
+        writer = _one_frame(target, files, library, overwrite)
+    with writer as append:
+        yield append
+
+
+@contextmanager
+def _one_frame(path: Path, files: FrameFiles, library: bytes, overwrite: bool) -> Iterator[Append]:
+    beside = ownership.library_of(path)
+    with replacing(path, overwrite) as file:
+        if library and os.path.lexists(beside) and not ownership.is_own_library(beside):
+            raise in_the_way(beside)
+        yield lambda positions: file.writelines(files(positions))
+        if library:
+            with replacing(beside, overwrite) as side_file:
+                side_file.write(library)

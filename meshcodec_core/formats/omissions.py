@@ -10,7 +10,7 @@ from ..animation.source import Rounding
 from ..arrays import Floats
 from .common import AnyPath, listed, warn
 
-_NOTICEABLE = 1e-4  # of the object's size: rounding that alone would break the finest preset
+NOTICEABLE = 1e-4  # of the values' extent: rounding that alone would break the finest preset
 
 
 class Omissions:
@@ -34,7 +34,7 @@ class Omissions:
             distance = float(np.sqrt(np.einsum("ij,ij->i", moved, moved).max()))
             if distance > self._rounding.distance:
                 self._rounding.distance = distance
-                if distance > _NOTICEABLE * np.linalg.norm(np.ptp(said, axis=0).astype(float)) > 0:
+                if distance > NOTICEABLE * np.linalg.norm(np.ptp(said, axis=0).astype(float)) > 0:
                     self.add(
                         ["the digits of the positions that 32-bit floats cannot hold"],
                         f"this far from the origin, that moves vertices by {distance:.3g}",

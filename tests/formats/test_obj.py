@@ -48,7 +48,7 @@ SAVED_FORMS = {
     "v//vn": corners(r"\g<0>//1"),
     "v//": corners(r"\g<0>//"),
     "mixed corners": corners(r"\g<0>").replace("f 1 2 3", "f 1/1 2//1 3/1/1"),
-    "groups": CLEAN.replace("f 1 3", "g other\nvp 0.5\nf 1 3").replace("v 9", "g first\nvn 0 1 0\nv 9"),
+    "groups": CLEAN.replace("f 1 3", "g first\nvp 0.5\nf 1 3").replace("v 9", "g first\nvn 0 1 0\nv 9"),
     "lines": CLEAN + "l 4 5\np 1\n",
 }
 
@@ -102,13 +102,21 @@ def test_later_frames_may_lack_faces_and_have_other_normals(tmp_path):
     assert (animation.frame_count, len(animation.faces)) == (3, 2)
 
 
-def test_changing_uvs_and_colours_keep_the_first(tmp_path):
-    mapped = corners(r"\g<0>/1")
-    with pytest.warns(mc.MeshCodecWarning, match=r"f2\.obj: its UVs differ.*first frame's") as caught:
-        assert not load(tmp_path, mapped, *[mapped.replace("vt 0", "vt 1")] * 2).uv_maps["UVMap"].any()
-    assert len(caught) == 1
-    with pytest.warns(mc.MeshCodecWarning, match="colours differ"):
-        assert load(tmp_path, vertices("1 1 1"), vertices("0 0 0"), CLEAN).colors["Color"].values.all()
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_uvs_that_change_in_any_frame_are_animated(tmp_path, newline):
+    mapped = corners(r"\g<0>/1").replace("\n", newline)
+    animation = load(tmp_path, mapped, mapped, mapped.replace("vt 0 0", "vt 0 0.5"), mapped, mapped)
+    assert not animation.uv_maps["UVMap"].any()
+    assert animation.attributes["UVMap"].values[:, 0, 1].tolist() == [0, 0, 0.5, 0, 0]
+    assert not load(tmp_path, *[mapped] * 5).attributes
+
+
+@pytest.mark.filterwarnings("error")
+def test_colours_that_change_are_animated(tmp_path):
+    animation = load(tmp_path, vertices("1 1 1"), vertices("0 0 0"), CLEAN)
+    assert animation.colors["Color"].values.all()
+    assert animation.attributes["Color"].values[:, 0, 0].tolist() == [1, 0, 1]
 
 
 @pytest.mark.parametrize(

@@ -127,3 +127,11 @@ def test_a_kill_while_frames_are_exchanged_is_noticed_and_loses_nothing(tmp_path
     assert np.array_equal(mc.load(tmp_path / ".frame.obj.old").positions, old.positions)
     mc.save(waving(3), tmp_path)
     assert mc.load(tmp_path).frame_count == 3
+
+
+@pytest.mark.parametrize("typed", ["CAFÉ_2.OBJ", "Cafe\u0301_2.obj"])
+def test_a_frame_as_a_disk_that_ignores_case_accepts_it(tmp_path, monkeypatch, typed):
+    write(tmp_path, "Café_1.obj|Café_2.obj|Café_3.obj")
+    exists = Path.exists
+    monkeypatch.setattr(Path, "exists", lambda path: path.name == typed or exists(path))
+    assert order(tmp_path / typed) == [0, 1, 2]

@@ -6,7 +6,7 @@ from ...animation import FrameSource
 from ...decoding.decode import open_object, open_objects
 from ...decoding.inspection import info, reporting
 from ...decoding.views import coarse_mesh
-from ...disk.outputs import check_replaceable, distinct, file_stem
+from ...disk.outputs import distinct, file_stem
 from ...errors import InputError
 from ...files.paths import is_compressed, save
 from ...report.notation import counted
@@ -23,13 +23,19 @@ def run(arguments: Namespace) -> None:
     sources = _decoded(arguments) if arguments.detail is None else _coarse(arguments)
     outputs = _outputs(arguments.output, [source.first.name for source in sources])
     for source, output in zip(sources, outputs, strict=True):
-        replaced = formats.files_replaced(output, source.frame_count, arguments.format)
-        check_replaceable(replaced, [Path(arguments.input)], arguments.force)
+        formats.check_destination(
+            output, source.frame_count, arguments.format, [Path(arguments.input)], arguments.force
+        )
     objects, lines = [], []
     with progress_display(arguments.progress) as shown:
         for done, output in enumerate(outputs):
             source = sources.pop(0)  # and with it the clip that it keeps
-            save(reporting(source, shown, done, len(outputs)), output, sequence_format=arguments.format)
+            save(
+                reporting(source, shown, done, len(outputs)),
+                output,
+                sequence_format=arguments.format,
+                overwrite=arguments.force,
+            )
             frames, vertices = source.frame_count, source.first.vertex_count
             objects.append({"name": source.first.name, "output": output, "frames": frames, "vertices": vertices})
             lines.append(f"{output}: {counted(frames, 'frame')} of {counted(vertices, 'vertex', 'vertices')}")

@@ -11,6 +11,7 @@ from ..mesh_files.text import NEWLINE, SPACE, Rows, plain_text, without_comments
 _CONTINUATION = re.compile(rb"\\[ \t]*\n")
 _INDENT = re.compile(rb"\n[ \t]+")
 _NAME_COMMENT = re.compile(rb"[ \t]#[ \t].*")  # "Material #25" is a name
+_KEYWORD = re.compile(rb"#MRGB|[^#\s]{1,20}")
 _LOWER_CASE = 0x20
 
 
@@ -41,6 +42,15 @@ class Statements:
         for place, letter in enumerate(keyword[1:], 1):
             lines = lines[self._characters[self._bounds[lines] + place] | _LOWER_CASE == letter]
         return lines[self._characters[self._bounds[lines] + len(keyword)] <= SPACE]
+
+    def other_keywords(self, known: list[Ints]) -> list[str]:
+        """Those of the lines that are not `known`, empty or comments. Of comments, ZBrush's #MRGB holds colours."""
+        other = self._initials > SPACE
+        for lines in known:
+            other[lines] = False
+        starts = self._bounds[:-1][other].tolist()
+        words = (found[0] for start in starts if (found := _KEYWORD.match(self.text, start)))
+        return [word.decode(errors="replace") for word in dict.fromkeys(words)]
 
     def arguments(self, lines: Ints, keyword: bytes) -> bytes:
         """The text of `lines`, with the keyword blanked and comments removed."""

@@ -1,7 +1,7 @@
 """One OBJ file as one mesh: all its groups and objects, with the vertices in the file's order."""
 
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
@@ -9,11 +9,17 @@ from ...animation import Animation, ColorAttribute, Faces
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...limits import Limits
-from ..mesh_files.frame import MeshFile, commented_timing, linear_colors, loose_only
+from ..common import warn
+from ..mesh_files.comment import commented_timing
+from ..mesh_files.frame import MeshFile, linear_colors, loose_only
 from ..mesh_files.text import SPACE, Rows
 from .lines import Statements
+from .materials import library_files
+from .states import States
 
-NO_MATERIAL = "(null)"
+_FREE_FORM = "cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con"
+_OMISSIONS = dict.fromkeys(_FREE_FORM.split(), "the free-form curves and surfaces") | {"#mrgb": "the ZBrush polypaint"}
+_UV_LINE = b"\nvt "
 _SLASH = ord("/")
 _LARGEST = float(np.finfo(np.float32).max)
 
@@ -30,23 +36,37 @@ class _Corners:
     """(corners,) as written: from 1, or negative."""
     uvs: Ints
     """(corners,) likewise, and 0 where there is none."""
+    normals: Ints
+    """(corners,) likewise."""
 
 
-def parse(data: bytes, limits: Limits) -> MeshFile:
+def parse(path: Path, data: bytes, limits: Limits) -> MeshFile:
     statements = Statements(data)
-    file = _Obj(statements, limits)
-    colors = b"" if file.srgba is None else file.srgba.tobytes()
+    file = _Obj(statements, path.parent, limits)
     return MeshFile(
-        file.positions, (*file.texts.values(), colors), file.mesh, commented_timing(statements.text), file.open_ended
+        file.positions,
+        file.fingerprint(),
+        file.mesh,
+        file.normals,
+        commented_timing(statements.text),
+        file.open_ended,
+        lambda: _uv_lines(data) if file.srgba is None else None,
     )
 
 
+def libraries(path: Path) -> list[Path]:
+    """The MTL files that an OBJ file draws on."""
+    statements = Statements(path.read_bytes())
+    return library_files(path.parent, statements.names(statements.find(b"mtllib"), b"mtllib"))
+
+
 class _Obj:
-    def __init__(self, statements: Statements, limits: Limits) -> None:
+    def __init__(self, statements: Statements, folder: Path, limits: Limits) -> None:
         self._statements, self._limits = statements, limits
-        self._lines = {keyword: statements.find(keyword) for keyword in (b"v", b"vt", b"f", b"l")}
-        self.texts = {keyword: statements.arguments(self._lines[keyword], keyword) for keyword in (b"vt", b"f", b"l")}
-        self.texts[b"f"] = _without_normals(self.texts[b"f"])
+        self._lines = {keyword: statements.find(keyword) for keyword in (b"v", b"vt", b"vn", b"f", b"l", b"p", b"vp")}
+        self._texts = {keyword: statements.arguments(self._lines[keyword], keyword) for keyword in (b"vt", b"f", b"l")}
+        self._states = States(statements, self._lines[b"f"], folder)
+        self._others = statements.other_keywords([*self._lines.values(), *self._states.lines])
         lines = self._lines[b"v"]
         if not len(lines):
             raise InputError("not an OBJ mesh: it has no vertices" if statements.text.strip() else "the file is empty")
@@ -54,7 +74,13 @@ class _Obj:
         rows = statements.rows(lines, statements.arguments(lines, b"v"), float)
         self.positions = self._positions(rows)
         self.srgba = _vertex_colors(rows)
+        self._has_further_numbers = _has_further_numbers(rows)
         self.open_ended = not statements.ends_in_newline and lines[-1] == len(statements) - 1
+
+    def fingerprint(self) -> tuple[object, ...]:
+        texts = self._texts | {b"f": _without_normals(self._texts[b"f"])}
+        colors = b"" if self.srgba is None else self.srgba.tobytes()
+        return *texts.values(), colors, self._states.fingerprint(), self._others, self._has_further_numbers
 
     def _positions(self, rows: Rows) -> Floats:
         lines = self._lines[b"v"]
@@ -63,7 +89,7 @@ class _Obj:
         if not np.abs(positions).max() <= _LARGEST:
             faulty = ~(np.abs(positions) <= _LARGEST).all(axis=1)
             self._statements.refuse(lines, faulty, f"vertex {np.argmax(faulty) + 1} is NaN or infinite")
-        return positions.astype(np.float32)[None]
+        return positions[None]
 
     def mesh(self) -> Animation:
         corners, polylines = self._corners(b"f"), self._corners(b"l")
@@ -74,28 +100,57 @@ class _Obj:
         faces = Faces(corners.sizes, self._resolved(corners.vertices, corners.lines, b"v"))
         points = self._resolved(polylines.vertices, polylines.lines, b"v")
         edges = np.column_stack([points[:-1], points[1:]])[polylines.lines[:-1] == polylines.lines[1:]]
-        objects = self._statements.find(b"o")
+        uv_maps, uv_omissions = self._uv_maps(corners)
         return Animation(
             self.positions,
             faces,
-            name=self._statements.names(objects, b"o")[0] if len(objects) == 1 else "",
+            name=self._states.name(),
             up_axis="Y",
             loose_edges=loose_only(edges, faces),
-            smooth=self._smooth(),
-            uv_maps=self._uv_maps(corners),
+            smooth=self._states.smooth(),
+            uv_maps=uv_maps,
             colors={} if self.srgba is None else {"Color": ColorAttribute(linear_colors(self.srgba))},
-            **self._materials(),
+            omissions=[*self._omissions(corners), *uv_omissions],
+            **self._states.materials(),
         )
 
+    def normals(self, faces: Faces) -> Floats | None:
+        """Faulty normals are no reason to refuse a mesh; they count as none."""
+        lines = self._lines[b"vn"]
+        if not (len(lines) and len(faces) and len(self._lines[b"f"])):
+            return None
+        corners = self._corners(b"f")
+        given, normals = corners.normals != 0, np.zeros((len(corners.lines), 3))
+        try:
+            table = self._statements.rows(lines, self._statements.arguments(lines, b"vn"), float).columns(0, 3)
+            normals[given] = table[self._resolved(corners.normals[given], corners.lines[given], b"vn")]
+        except InputError as error:
+            warn(f"the normals were ignored: {error}")
+            return None
+        return normals if given.any() else None
+
+    def _omissions(self, corners: _Corners) -> list[str]:
+        has_normals = bool(len(self._lines[b"vn"]))
+        found = {
+            "the normals that no face uses": self._is_per_vertex(b"vn") and not corners.normals.any(),
+            "the weights or further numbers of the vertices": self._has_further_numbers,
+        }
+        unknown = [_OMISSIONS.get(keyword.lower(), f'the OBJ statement "{keyword}"') for keyword in self._others]
+        return [*self._states.omissions(has_normals), *(what for what, present in found.items() if present), *unknown]
+
+    def _is_per_vertex(self, keyword: bytes) -> bool:
+        """Whether a table can mean something although no face refers to it."""
+        return len(self._lines[keyword]) == len(self._lines[b"v"])
+
     def _corners(self, keyword: bytes) -> _Corners:
-        """v and v/vt are read as numbers; one that follows no slash begins a corner."""
-        lines, text = self._lines[keyword], self.texts[keyword]
+        """v/vt/vn is read as numbers; one that follows no slash begins a corner."""
+        lines, text = self._lines[keyword], self._texts[keyword].replace(b"//", b"/0/")
         rows = self._statements.rows(lines, text.replace(b"/", b" "), int)
-        begins = np.append(np.frombuffer(text, np.uint8)[rows.offsets - 1] != _SLASH, True)
-        firsts = np.flatnonzero(begins[:-1])
-        sizes = np.diff(np.searchsorted(firsts, rows.firsts), append=len(firsts))
-        uvs = np.where(begins[firsts + 1], 0, rows.values.take(firsts + 1, mode="clip"))
-        return _Corners(sizes, np.repeat(lines, sizes), rows.values[firsts], uvs)
+        begins = np.flatnonzero(np.frombuffer(text, np.uint8)[rows.offsets - 1] != _SLASH)
+        sizes = np.diff(np.searchsorted(begins, rows.firsts), append=len(begins))
+        lengths = np.diff(begins, append=len(rows.values))
+        uvs, normals = (np.where(lengths > k, rows.values.take(begins + k, mode="clip"), 0) for k in (1, 2))
+        return _Corners(sizes, np.repeat(lines, sizes), rows.values[begins], uvs, normals)
 
     def _resolved(self, written: Ints, lines: Ints, keyword: bytes) -> Ints:
         """Indices from 0. A negative one counts back from the last `keyword` statement above its line."""
@@ -104,39 +159,37 @@ class _Obj:
         if (backwards := written < 0).any():
             indices[backwards] = written[backwards] + np.searchsorted(targets, lines[backwards])
         if (outside := (indices < 0) | (indices >= len(targets))).any():
-            what = "vertex" if keyword == b"v" else "UV"
+            what = {b"v": "vertex", b"vt": "UV", b"vn": "normal"}[keyword]
             fault = f"{what} index {written[np.argmax(outside)]} is out of range: the file has {len(targets)}"
             self._statements.refuse(lines, outside, fault)
         return indices
 
-    def _uv_maps(self, corners: _Corners) -> dict[str, Floats]:
+    def _uv_maps(self, corners: _Corners) -> tuple[dict[str, Floats], list[str]]:
+        """Also the omissions."""
         lines, mapped = self._lines[b"vt"], corners.uvs != 0
         if not (len(lines) and mapped.any()):
-            return {}
-        table = self._statements.rows(lines, self.texts[b"vt"], float).columns(0, 2)
+            return {}, ["the UVs that no face uses"] * self._is_per_vertex(b"vt")
+        rows = self._statements.rows(lines, self._texts[b"vt"], float)
+        table = rows.columns(0, 2)
         if not np.abs(table).max() <= _LARGEST:
             self._statements.refuse(lines, ~(np.abs(table) <= _LARGEST).all(axis=1), "the UV is NaN or infinite")
         uvs = np.zeros((len(mapped), 2), np.float32)
         uvs[mapped] = table[self._resolved(corners.uvs[mapped], corners.lines[mapped], b"vt")]
-        return {"UVMap": uvs}
+        return {"UVMap": uvs}, ["the third coordinate of the UVs"] * bool(rows.columns(2, 3).any())
 
-    def _states(self, keyword: bytes) -> tuple[list[str], Ints]:
-        """The arguments of a statement that holds until its next use, and for each face which holds, or -1."""
-        lines = self._statements.find(keyword)
-        return self._statements.names(lines, keyword), np.searchsorted(lines, self._lines[b"f"]) - 1
 
-    def _smooth(self) -> Any:
-        groups, held = self._states(b"s")
-        smooth = [group.lower() not in ("", "0", "off", "null") for group in groups]
-        return np.array([*smooth, False])[held] if groups else None
+def _uv_lines(data: bytes) -> bytes | None:
+    """From the first `vt` line to the end of the last."""
+    start, stop = data.find(_UV_LINE), data.find(b"\n", data.rfind(_UV_LINE) + 1)
+    return data[start : stop + 1] if 0 <= start < stop else None
 
-    def _materials(self) -> dict[str, Any]:
-        used, held = self._states(b"usemtl")
-        if not used:
-            return {}
-        names = ["" if name == NO_MATERIAL else name for name in used] + [""] * bool((held < 0).any())
-        slots = {name: slot for slot, name in enumerate(dict.fromkeys(names))}
-        return {"materials": list(slots), "material_indices": np.array([slots[name] for name in names])[held]}
+
+def _has_further_numbers(rows: Rows) -> bool:
+    """Whether a `v` line has more than a position and a colour, or a position and the weight 1."""
+    if rows.counts.max() == 3:
+        return False
+    weights = rows.columns(3, 4)[rows.counts == 4]
+    return bool((weights != 1).any() or (rows.counts == 5).any() or rows.counts.max() > 7)
 
 
 def _without_normals(text: bytes) -> bytes:

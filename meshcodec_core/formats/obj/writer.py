@@ -1,22 +1,32 @@
-"""The frames of an animation as OBJ files. All but the `v` lines is made once."""
-
-from collections.abc import Callable
+"""The frames of an animation as OBJ files."""
 
 import numpy as np
 
-from ...animation import Animation
+from ...animation import Animation, FrameSource
 from ...arrays import Floats
-from ..mesh_files.frame import timing_comment, vertex_colors, warn_of_losses
 from ..mesh_files.text import formatted
-from .reader import NO_MATERIAL
+from ..mesh_files.writing import Contents, FrameFiles, held_motions, lines_of, vertex_colors, warn_of_mesh_losses
+from .materials import library_text
+from .states import NO_MATERIAL
 
 
-def frame_writer(first: Animation) -> Callable[[Floats], bytes]:
-    """The function from a frame (vertices, 3) to its file. Nine digits give every float32 back exactly."""
+def frame_files(source: FrameSource, comment: str, library_name: str) -> tuple[FrameFiles, bytes]:
+    """Also the contents of the MTL file, or none if no material has a look."""
+    first, colors = source.first, vertex_colors(source.first)
+    held = held_motions(first)
+    warn_of_mesh_losses(first, "OBJ", held, {"alpha": colors is not None and bool((colors[:, 3] != 1).any())})
+    looks = {_one_line(name): first.material_looks[name] for name in first.materials if name in first.material_looks}
+    looks.pop("", None)
+    head = f"# {comment}\n" + f"mtllib {_one_line(library_name)}\n" * bool(looks)
+    head += f"o {_one_line(first.name)}\n" * bool(first.name.strip())
+    library = f"# {comment}\n{library_text(looks)}" * bool(looks)
+    return FrameFiles(source, held, lambda pose: _contents(pose, head)), library.encode(errors="replace")
+
+
+def _contents(first: Animation, head: str) -> Contents:
+    """Nine digits give every float32 back exactly."""
     colors = vertex_colors(first)
-    warn_of_losses(first, "OBJ", {"alpha": colors is not None and bool((colors[:, 3] != 1).any())})
-    head = f"# {timing_comment(first)}\n" + (f"o {_one_line(first.name)}\n" if first.name.strip() else "")
-    surface = _faces(first) + formatted("l %d %d\n", first.loose_edges + 1)
+    surface = _faces(first) + formatted("l %d %d\n", lines_of(first) + 1)
 
     def contents(positions: Floats) -> bytes:
         if colors is None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Ints
+from ...disk.outputs import distinct
 from ...errors import InputError
 from ..mesh_files.text import Rows, plain_text, without_comments
 
@@ -21,6 +22,8 @@ _TYPES = {
         "H": "ushort uint16",
         "i": "int int32",
         "I": "uint uint32",
+        "q": "int64",
+        "Q": "uint64",
         "f": "float float32",
         "d": "double float64",
     }.items()
@@ -28,6 +31,7 @@ _TYPES = {
 }
 _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 _BINARY = re.compile(rb"[\r\n][ \t]*format[ \t]+binary", re.IGNORECASE)
+_TEXTURE = re.compile(rb"comment[ \t]+TextureFile[ \t]+(.+)", re.IGNORECASE)
 _HEADER_END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n|\Z)", re.IGNORECASE)
 
 
@@ -35,6 +39,8 @@ _HEADER_END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n|\Z)", re.IGN
 class Column:
     """One property of all rows. A list's `values` run on from row to row."""
 
+    name: str
+    """As the header spells it."""
     values: NDArray[Any]
     declared: np.dtype[Any]
     sizes: Ints
@@ -79,11 +85,14 @@ class Ply:
         self._tables: dict[str, dict[str, Column]] = {}
 
     def table(self, name: str) -> dict[str, Column]:
-        """An element's columns; none if the file has no such element."""
+        """An element's columns, by their names in lower case; none if the file has no such element."""
         while name not in self._tables and self._pending:
             element = self._pending.pop(0)
             self._tables[element.name] = self._columns(element)
         return self._tables.get(name, {})
+
+    def textures(self) -> list[str]:
+        return [name.decode().strip() for name in _TEXTURE.findall(self.header)]
 
     def unread(self) -> bytes:
         return self._body[self._offset :]
@@ -101,7 +110,7 @@ class Ply:
         if not element.properties:
             return {}
         sizes = self._sizes(element)
-        columns = {}
+        columns, keys = {}, distinct(entry.name.lower() for entry in element.properties)
         widths = [struct.calcsize(self._stored(entry.code)) for entry in element.properties]
         leads = [struct.calcsize(self._stored(entry.size_code)) * bool(entry.size_code) for entry in element.properties]
         spans = sizes * widths + leads  # (rows or 1, properties) in bytes
@@ -114,7 +123,7 @@ class Ply:
                 shape, strides = (element.count, int(sizes[0, index])), (int(spans.sum()), dtype.itemsize)
                 values = np.ndarray(shape, dtype, self._body, int(starts[0, index]), strides).ravel()
             each = np.broadcast_to(sizes[:, index], element.count)
-            columns[entry.name] = Column(values, np.dtype(entry.code), each)
+            columns[keys[index]] = Column(entry.name, values, np.dtype(entry.code), each)
         self._offset += int(spans.sum()) * (1 if len(sizes) == element.count else element.count)
         return columns
 
@@ -174,16 +183,17 @@ def _declarations(header: bytes) -> tuple[str, list[_Element]]:
     """The byte order, which is "" for ASCII, and the elements."""
     order = None
     elements: list[_Element] = []
-    for number, line in enumerate(header.decode().lower().split("\n"), 1):
-        match line.partition("#")[0].split():
+    for number, line in enumerate(header.decode().split("\n"), 1):
+        words = line.partition("#")[0].split()
+        match [word.lower() for word in words]:
             case ["format", name, *_] if name in _ORDERS:
                 order = _ORDERS[name]
             case ["element", name, count] if count.isdecimal() and len(count) < 19:
-                elements.append(_Element(name, int(count)))
-            case ["property", "list", size, kind, name] if elements and {size, kind} <= _TYPES.keys():
-                elements[-1].properties.append(_Property(name, _TYPES[kind], _TYPES[size]))
-            case ["property", kind, name] if elements and kind in _TYPES:
-                elements[-1].properties.append(_Property(name, _TYPES[kind]))
+                elements.append(_Element(distinct([*(one.name for one in elements), name])[-1], int(count)))
+            case ["property", "list", size, kind, _] if elements and {size, kind} <= _TYPES.keys():
+                elements[-1].properties.append(_Property(words[-1], _TYPES[kind], _TYPES[size]))
+            case ["property", kind, _] if elements and kind in _TYPES:
+                elements[-1].properties.append(_Property(words[-1], _TYPES[kind]))
             case ["format" | "element" | "property", *_]:
                 raise InputError(f"line {number}: cannot understand {line.strip()[:60]!r}")
     if order is None:

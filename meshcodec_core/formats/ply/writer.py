@@ -1,44 +1,59 @@
-"""The frames of an animation as PLY files, little-endian or ASCII. All but the vertices is made once."""
+"""The frames of an animation as PLY files, little-endian or ASCII."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...animation import Animation
+from ...animation import Animation, FrameSource
 from ...arrays import Floats, Ints
-from ..mesh_files.frame import timing_comment, vertex_colors, warn_of_losses
 from ..mesh_files.text import formatted
+from ..mesh_files.writing import Contents, FrameFiles, held_motions, lines_of, vertex_colors, warn_of_mesh_losses
+from .attributes import columns_of, held_attributes
 
-_TYPE_NAMES = {"<f4": "float", "|u1": "uchar", "<i4": "int"}
+_TYPE_NAMES = {"<f4": "float", "|u1": "uchar", "|i1": "char", "<i2": "short", "<i4": "int"}
 
 
-def frame_writer(first: Animation, as_text: bool) -> Callable[[Floats], bytes]:
-    """The function from a frame (vertices, 3) to its file."""
-    warn_of_losses(first, "PLY", {"materials": bool(first.materials)})
+def frame_files(source: FrameSource, comment: str, as_text: bool) -> FrameFiles:
+    first = source.first
+    held = held_motions(first) + held_attributes(first)
+    is_smooth = first.smooth is not None and bool(first.smooth.any())
+    warn_of_mesh_losses(first, "PLY", held, {"materials": bool(first.materials), "smooth shading": is_smooth})
+    return FrameFiles(source, held, lambda pose: _contents(pose, comment, as_text))
+
+
+def _contents(first: Animation, comment: str, as_text: bool) -> Contents:
     uvs = next(iter(first.uv_maps.values()), None) if len(first.faces) else None
-    columns = _vertex_attributes(first, uvs)
+    (on_vertices, vertex_notes), (on_faces, face_notes) = columns_of(first, "vertex"), columns_of(first, "face")
+    columns = _vertex_attributes(first, uvs) | on_vertices
     lists = {"vertex_indices": (first.faces.sizes, first.faces.corners.astype("<i4"))}
     if uvs is not None and "s" not in columns:
         lists["texcoord"] = 2 * first.faces.sizes, uvs.astype("<f4").ravel()
     size_type = "|u1" if all(sizes.max(initial=0) < 256 for sizes, _ in lists.values()) else "<i4"
-    edges = {"vertex1": first.loose_edges[:, 0].astype("<i4"), "vertex2": first.loose_edges[:, 1].astype("<i4")}
+    edges = dict(zip(("vertex1", "vertex2"), lines_of(first).astype("<i4").T, strict=True))
     header = [
         "ply",
         f"format {'ascii' if as_text else 'binary_little_endian'} 1.0",
-        f"comment {timing_comment(first)}",
-        *_declared("vertex", _coordinates(first.positions[0]) | columns),
+        f"comment {comment}",
+        *vertex_notes,
+        *face_notes,
+        f"element vertex {first.vertex_count}",
+        *_declared(_coordinates(first.positions[0]) | columns),
         f"element face {len(first.faces)}",
         *(
             f"property list {_TYPE_NAMES[size_type]} {_TYPE_NAMES[v.dtype.str]} {name}"
             for name, (_, v) in lists.items()
         ),
-        *(_declared("edge", edges) if len(first.loose_edges) else []),
+        *_declared(on_faces),
+        *([f"element edge {len(edges['vertex1'])}", *_declared(edges)] if len(edges["vertex1"]) else []),
         "end_header\n",
     ]
     head = "\n".join(header).encode()
-    surface = _list_rows(list(lists.values()), size_type, as_text) + _rows(edges, as_text)
+    fields: list[tuple[NDArray[Any], Ints | int]] = []
+    for sizes, values in lists.values():
+        fields += [(sizes.astype(size_type), 1), (values, sizes)]
+    fields += [(values, 1) for values in on_faces.values()]
+    surface = _uneven_rows(fields, len(first.faces), as_text) + _rows(edges, as_text)
     return lambda positions: head + _rows(_coordinates(positions) | columns, as_text) + surface
 
 
@@ -60,30 +75,28 @@ def _vertex_attributes(first: Animation, uvs: Floats | None) -> dict[str, NDArra
     return columns
 
 
-def _declared(element: str, columns: dict[str, NDArray[Any]]) -> list[str]:
-    properties = [f"property {_TYPE_NAMES[values.dtype.str]} {name}" for name, values in columns.items()]
-    return [f"element {element} {len(next(iter(columns.values())))}", *properties]
+def _declared(columns: dict[str, NDArray[Any]]) -> list[str]:
+    return [f"property {_TYPE_NAMES[values.dtype.str]} {name}" for name, values in columns.items()]
 
 
 def _rows(columns: dict[str, NDArray[Any]], as_text: bool) -> bytes:
     if as_text:
-        return formatted(" ".join(["%.9g"] * len(columns)) + "\n", np.column_stack(list(columns.values())))
+        row = " ".join("%.9g" if values.dtype.kind == "f" else "%d" for values in columns.values())
+        return formatted(row + "\n", np.column_stack(list(columns.values())))
     return np.hstack([_octets(values).reshape(-1, values.itemsize) for values in columns.values()]).tobytes()
 
 
-def _list_rows(lists: list[tuple[Ints, NDArray[Any]]], size_type: str, as_text: bool) -> bytes:
-    """Rows that hold, for each of `lists` (sizes, values), a length and that many values."""
-    rows = np.arange(len(lists[0][0]))
+def _uneven_rows(fields: list[tuple[NDArray[Any], Ints | int]], count: int, as_text: bool) -> bytes:
+    """`count` rows. Each of `fields` is its values, and how many of them each row takes."""
     parts, owners = [], []
-    for sizes, values in lists:
-        for part, counts in (sizes.astype(size_type), 1), (values, sizes):
-            parts.append(part.astype(np.float64) if as_text else _octets(part))
-            owners.append(np.repeat(rows, counts * (1 if as_text else part.itemsize)))
+    for values, taken in fields:
+        parts.append(values.astype(np.float64) if as_text else _octets(values))
+        owners.append(np.repeat(np.arange(count), taken * (1 if as_text else values.itemsize)))
     owner = np.concatenate(owners)
     ordered = np.concatenate(parts)[np.argsort(owner, kind="stable")]
     if not as_text:
         return ordered.tobytes()
-    template = "".join("%.9g " * (count - 1) + "%.9g\n" for count in np.bincount(owner).tolist())
+    template = "".join("%.10g " * (n - 1) + "%.10g\n" for n in np.bincount(owner).tolist())  # an int32 has ten digits
     return formatted(template, ordered[None])
 
 

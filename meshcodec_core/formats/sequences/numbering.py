@@ -1,6 +1,7 @@
 """Which files of a folder are the frames of one sequence, and in what order."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..common import listed, reading, warn
+from ..omissions import Omissions
 
 SUFFIXES = ".obj", ".ply"
 _DIGITS = re.compile(r"([0-9]+)")
@@ -31,8 +33,8 @@ class Sequence:
         stem = Path(self.pattern).stem.replace("#", "").strip("_-. ")
         return stem if stem.lower() not in ("", "f", "frame") else self.files[0].absolute().parent.name
 
-    def step(self) -> int:
-        """The step between the numbers. Warns of gaps, which are closed up."""
+    def step(self, omissions: Omissions) -> int:
+        """The step between the numbers. Gaps are closed up."""
         pairs = list(pairwise(number for number, _ in self.frames))
         steps = {after - before for before, after in pairs}
         where = self.files[0].with_name(self.pattern)
@@ -40,7 +42,7 @@ class Sequence:
             warn(f"{where}: there is a gap after every frame; assumed a frame step of {step}")
             return step
         if gaps := [f"{a + 1}" if b == a + 2 else f"{a + 1} to {b - 1}" for a, b in pairs if b > a + 1]:
-            warn(f"{where}: there is a gap in the numbers, with no frame {listed(gaps)}; the rest play back to back")
+            omissions.add([f"the gap in the numbering, with no frame {listed(gaps)}"], "the rest play back to back")
         return 1
 
 
@@ -52,9 +54,8 @@ def sequence_at(path: Path) -> Sequence:
         found = sequences_in(path.parent) if path.parent.is_dir() else []
         with reading(path):
             if path.exists():
-                own = (each for each in found if any(path.name == file.name for file in each.files))
-                sequence = next(own, Sequence(path.name, [(1, path)]))
-            elif not (frames := written_frames(path)):
+                sequence = _holder(path, found) or Sequence(path.name, [(1, path)])
+            elif not (frames := named_like(path)):
                 raise InputError("there is no such file")
             else:
                 sequence = next(each for each in found if frames[0] in each.files)
@@ -64,8 +65,8 @@ def sequence_at(path: Path) -> Sequence:
     return sequence
 
 
-def written_frames(path: Path) -> list[Path]:
-    """The files that a sequence saved as `name.obj` consists of."""
+def named_like(path: Path) -> list[Path]:
+    """The files that would be read as the sequence `name.obj`."""
     own = re.compile(f"{re.escape(path.stem)}_[0-9]+{re.escape(path.suffix)}", re.IGNORECASE)
     files = path.parent.iterdir() if path.parent.is_dir() else ()
     return sorted(file for file in files if own.fullmatch(file.name) and not file.is_dir())
@@ -79,6 +80,19 @@ def sequences_in(folder: Path) -> list[Sequence]:
             if file.suffix.lower() in SUFFIXES and not file.name.startswith(".") and not file.is_dir():
                 alike[tuple(_DIGITS.split(file.name.casefold())[::2])].append(file)
     return _with_negative_frames([sequence for files in alike.values() for sequence in _split(files)])
+
+
+def _holder(frame: Path, sequences: list[Sequence]) -> Sequence | None:
+    """A disk may ignore letter case, and how accents are encoded: the frame can exist under a name that none lists."""
+
+    def folded(name: str) -> str:
+        return unicodedata.normalize("NFC", name).casefold()
+
+    for key in str, folded:
+        for sequence in sequences:
+            if key(frame.name) in (key(file.name) for file in sequence.files):
+                return sequence
+    return None
 
 
 def _only_sequence(folder: Path) -> Sequence:

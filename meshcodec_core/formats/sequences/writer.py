@@ -3,52 +3,60 @@
 The frames are written to a hidden folder. If their own folder is new, one rename puts them all in place.
 Otherwise many renames are needed, and for that moment a hidden folder keeps links to the old frames: an
 error puts them back, and after a kill the reader finds that folder and says where the old frames are.
+Of two processes that write one sequence, the second to finish finds it changed, and gives up.
 """
 
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+import stat
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...animation import Animation
+from ...animation import FrameSource
 from ...arrays import Floats
+from ...disk.atomic import written_meanwhile
+from ...disk.locks import exclusive
+from ...disk.ownership import in_the_way
 from ...errors import InputError, OutputError
 from ..common import Append
-from .numbering import written_frames
+from ..mesh_files.comment import first_number
+from ..mesh_files.writing import FrameFiles
+from .ownership import LEAST_DIGITS, files_at, library_of, own_files
 
 
 @contextmanager
-def create(path: Path, first: Animation, frame_count: int, contents: Callable[[Floats], bytes]) -> Iterator[Append]:
-    """For `name.obj`, writes `name_0001.obj` and so on, and removes the other frames of that name."""
-    start = int(first.frame_start) if numbered_by_frame(vars(first)) else 1
-    digits = max(4, len(str(start + frame_count - 1)))
-    names = (f"{path.stem}_{number:0{digits}}{path.suffix}" for number in range(start, start + frame_count))
+def create(path: Path, source: FrameSource, files: FrameFiles, library: bytes, overwrite: bool) -> Iterator[Append]:
+    """For `name.obj`, writes `name_0001.obj` and so on, and removes the other frames that were written so."""
+    start = first_number(vars(source.first))
+    numbers = range(start, start + source.frame_count)
+    digits = max(LEAST_DIGITS, len(str(numbers[-1])))
+    names = (f"{path.stem}_{number:0{digits}}{path.suffix}" for number in numbers)
 
     def append(positions: Floats) -> None:
-        for frame in positions:
-            with (staging / next(names)).open("xb") as file:
-                file.write(contents(frame))
-                file.flush()
-                os.fsync(file.fileno())
+        for contents in files(positions):
+            _store(staging / next(names), contents)
 
     folder = path.parent
     try:
+        before = _states(own_files(path))
+        if read_only := [file for file in before if _is_undeletable(file)]:
+            raise OutputError(f"cannot replace {read_only[0]}: it is read-only")
+        if before and not overwrite:
+            raise OutputError(f"{next(iter(before))} exists, and was left as it is")
+        if library and library_of(path) not in before and os.path.lexists(library_of(path)):
+            raise in_the_way(library_of(path))
         is_new = not folder.exists()
         with _hidden_folder(folder.parent if is_new else folder) as staging:
+            if library:
+                _store(staging / library_of(path).name, library)
             yield append
-            if is_new:
-                staging.rename(folder)
-            else:
-                _exchange(path, staging)
+            if not (is_new and _became(staging, folder)):
+                _exchange_alone(path, staging, before)
     except OSError as error:
         raise OutputError(f"cannot write to {folder}: {error.strerror or error}") from error
-
-
-def numbered_by_frame(timing: Mapping[str, float]) -> bool:
-    """Whether files can carry the numbers of frames with this timing. If not, they count from 1."""
-    return timing["frame_step"] == 1 and timing["frame_start"].is_integer() and 0 <= timing["frame_start"] < 1e9
 
 
 def refuse_interrupted(frame: Path) -> None:
@@ -59,6 +67,23 @@ def refuse_interrupted(frame: Path) -> None:
             f"{frame.parent}: replacing these frames was interrupted; write them again, "
             f"or take the earlier frames from {backup.name} there and delete it"
         )
+
+
+def _store(path: Path, contents: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(contents)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _states(files: list[Path]) -> dict[Path, tuple[int, int, int]]:
+    statuses = {file: file.lstat() for file in files}
+    return {file: (status.st_ino, status.st_size, status.st_mtime_ns) for file, status in statuses.items()}
+
+
+def _is_undeletable(file: Path) -> bool:
+    """Found out in the middle of the exchange, this would also keep the old frames from being put back."""
+    return sys.platform == "win32" and not file.stat().st_mode & stat.S_IWUSR
 
 
 def _backup_of(path: Path) -> Path:
@@ -75,27 +100,48 @@ def _hidden_folder(parent: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _exchange(path: Path, staging: Path) -> None:
+def _became(staging: Path, folder: Path) -> bool:
+    """False if another process has made the folder meanwhile."""
+    try:
+        staging.rename(folder)
+    except OSError:
+        if not folder.is_dir():
+            raise
+        return False
+    return True
+
+
+def _exchange_alone(path: Path, staging: Path, before: dict[Path, tuple[int, int, int]]) -> None:
+    with exclusive(path.with_name(f".{path.name.casefold()}.lock")) as alone:
+        new = [path.with_name(file.name) for file in staging.iterdir()]
+        if not alone or _states(files_at(path)) != before:
+            raise written_meanwhile(path)
+        if taken := [file for file in new if os.path.lexists(file) and not (file.is_file() and before)]:
+            raise in_the_way(taken[0])
+        _exchange(path, staging, list(before), new)
+
+
+def _exchange(path: Path, staging: Path, old: list[Path], new: list[Path]) -> None:
     backup = _backup_of(path)
     if not backup.is_dir():  # else an interrupted run left it, and it still holds the last whole sequence
         with _hidden_folder(path.parent) as links:
-            for frame in written_frames(path):
+            for frame in old:
                 _link(frame, links / frame.name)
             links.rename(backup)
     try:
-        _install(path, staging, Path.replace)
+        _install(staging, path.parent, old, Path.replace)
     except BaseException:
-        _install(path, backup, _link)
+        _install(backup, path.parent, old + new, _link)
         backup.rename(staging / backup.name)
         raise
     backup.rename(staging / backup.name)  # gone in one step, and deleted with `staging`
 
 
-def _install(path: Path, source: Path, move: Callable[[Path, Path], object]) -> None:
-    for frame in written_frames(path):
-        frame.unlink()
+def _install(source: Path, folder: Path, replaced: list[Path], move: Callable[[Path, Path], object]) -> None:
+    for frame in replaced:
+        frame.unlink(missing_ok=True)
     for frame in sorted(source.iterdir()):
-        move(frame, path.with_name(frame.name))
+        move(frame, folder / frame.name)
 
 
 def _link(source: Path, target: Path) -> None:
