@@ -80,7 +80,8 @@ class _Obj:
     def fingerprint(self) -> tuple[object, ...]:
         texts = self._texts | {b"f": _without_normals(self._texts[b"f"])}
         colors = b"" if self.srgba is None else self.srgba.tobytes()
-        return *texts.values(), colors, self._states.fingerprint(), self._others, self._has_further_numbers
+        further = self._others, self._has_further_numbers, self._is_per_vertex(b"vn")
+        return *texts.values(), colors, self._states.fingerprint(), further
 
     def _positions(self, rows: Rows) -> Floats:
         lines = self._lines[b"v"]

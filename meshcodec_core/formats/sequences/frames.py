@@ -22,6 +22,7 @@ from ..omissions import Omissions
 from ..ply import reader as ply_reader
 
 _PARSERS = {".obj": obj_reader.parse, ".ply": ply_reader.parse}
+_Block = dict[str | None, NDArray[Any]]
 _POSITIONS = None  # their key in a block, beside the attributes' names
 
 
@@ -34,7 +35,7 @@ class Frames:
         self.timing = self._first_file.timing
         self._still = _values(self._first)
         self._checked: set[int] = set()
-        self._span, self._block = (0, 0), dict[str | None, NDArray[Any]]()
+        self._span, self._block = (0, 0), _Block()
         omissions.add(self._first.omissions)
         self._positions(self._first_file)
         self._moving = self._changing()
@@ -67,8 +68,9 @@ class Frames:
             self._span, self._block = (start, stop), self._frames(start, stop)
         return self._block.pop(name)
 
-    def _frames(self, start: int, stop: int) -> dict[str | None, NDArray[Any]]:
-        firsts = {_POSITIONS: self._first.positions[0], **{name: self._still[name].values for name in self._moving}}
+    def _frames(self, start: int, stop: int) -> _Block:
+        firsts: _Block = {name: self._still[name].values for name in self._moving}
+        firsts[_POSITIONS] = self._first.positions[0]
         block = {name: np.repeat(values[None], stop - start, axis=0) for name, values in firsts.items()}
         for frame in range(max(start, 1), stop):
             with reading(self._files[frame]):
