@@ -19,6 +19,8 @@ from meshcodec_core.host.work import (
     Floats,
     Ints,
     MorphBasis,
+    Read,
+    Spool,
     bench,
     csv_text,
     formats,
@@ -89,36 +91,32 @@ def compare_codecs(
     return variants, {".html": page(result), ".csv": csv_text(result), ".json": json_text(result.summary())}
 
 
-def unpack(progress: Progress, path: Path, folder: Path) -> list[Path]:
-    """Read all of any file that the core knows, so that damage is found before the scene is touched."""
+def unpack(progress: Progress, path: Path, folder: Path) -> tuple[list[mc.FrameSource], float]:
+    """Read all of any file that the core knows, so that damage is found before the scene is touched.
+
+    Also returns the file's accuracy.
+    """
     sources = open_objects(path) if is_compressed(path) else [mc.open_frames(path)]
-    unpacked = [folder / f"unpacked-{index}.npz" for index in range(len(sources))]
-    total, done = sum(source.frame_count for source in sources), 0
-    for destination in unpacked:
-        source = sources.pop(0)  # and with it the clip that it keeps
-        with formats.create(destination, source.first, source.frame_count) as append:
-            for block in source.blocks():
-                append(block)
-                done += len(block)
-                progress(done / total)
-    return unpacked
+    count, unpacked = len(sources), list[mc.FrameSource]()
+    with Spool(folder / "unpacked") as spool:
+        while sources:  # a source is let go once it is read, and with it the clip that it keeps
+            unpacked.append(spool.copy(sources.pop(0), lambda share: progress((len(unpacked) + share) / count)))
+    return unpacked, accuracy(path)
 
 
-def find_basis(progress: Progress, path: Path, matrices: Floats, tolerance: float) -> MorphBasis:
-    return morph_basis(transformed(mc.open_frames(path), matrices).load().positions, tolerance, progress)
+def accuracy(path: Path) -> float:
+    """The largest error that a file states, or 0."""
+    return max(one.max_error or 0.0 for one in mc.info(path).objects) if is_compressed(path) else 0.0
 
 
-def transformed(source: mc.FrameSource, matrices: Floats) -> mc.FrameSource:
-    """With a 4 × 4 matrix applied to every frame, or one of (frames, 4, 4) to each."""
-    if (matrices == np.eye(4)).all():
-        return source
-    each = np.broadcast_to(matrices, (source.frame_count, 4, 4))
-
-    def read(start: int, stop: int) -> Floats:
-        linear, offset = each[start:stop, :3, :3], each[start:stop, None, :3, 3]
-        return (source.read(start, stop) @ linear.transpose(0, 2, 1) + offset).astype(np.float32)
-
-    return mc.FrameSource(source.first.replace(positions=read(0, 1)), source.frame_count, read)
+def find_bases(progress: Progress, wanted: Sequence[tuple[Read, int, float]]) -> list[tuple[MorphBasis, float]]:
+    """For each reader of positions, count of frames and tolerance: a basis, and the error that it reaches."""
+    found: list[tuple[MorphBasis, float]] = []
+    for read, frames, tolerance in wanted:
+        positions = read(0, frames)
+        basis = morph_basis(positions, tolerance, lambda share: progress((len(found) + share) / len(wanted)))
+        found.append((basis, basis.error(positions)))
+    return found
 
 
 def _variant(originals: Sequence[mc.FrameSource], compressed: Path, seconds: float) -> Variant:

@@ -70,13 +70,45 @@ class MESHCODEC_OT_import_animation(Job):
         name="Local Space",
         description="The file's positions are relative to that object, as in a cache that Blender exported as PC2",
     )
+    rigid: BoolProperty(
+        name="Transforms",
+        description="Give each object its own keyed transform. One that does not deform then needs no shape keys",
+        options={"SKIP_SAVE"},
+    )
+    own_collections: BoolProperty(
+        name="Own Collections",
+        description="Put objects only into the collections that the file names, and not into the active one too",
+        options={"SKIP_SAVE"},
+    )
+
+    _suggested: tuple[str, float, float] | None = None
+    """The file and scale for which a tolerance was last filled in, and that tolerance."""
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
+        for name in ("rigid", "own_collections"):
+            if not is_given(self, name):
+                setattr(self, name, True)
+        if not is_given(self, "tolerance"):
+            self.tolerance = 0.0  # and not what suited the last file
         if is_given(self, "filepath"):  # dropped on the window
+            self.check(context)
             return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
         self.filepath = bpy.path.abspath("//")  # or the browser would offer the .blend itself
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Keep Tolerance at the chosen file's accuracy, until the user types another."""
+        *chosen, tolerance = self._suggested or ("", 0.0, 0.0)
+        if self.mode != "COMPACT" or self.tolerance not in (0.0, tolerance):
+            return False
+        if chosen == [self.filepath, self.scale] and self.tolerance == tolerance:
+            return False
+        from ..scene.building.options import suggested_tolerance
+
+        self.tolerance = suggested_tolerance(self.filepath) * self.scale
+        self._suggested = self.filepath, self.scale, self.tolerance
+        return True
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
@@ -96,11 +128,16 @@ class MESHCODEC_OT_import_animation(Job):
         layout.prop_search(self, "onto", context.scene, "objects")
         if self.onto:
             layout.prop(self, "local_space")
+        else:
+            layout.prop(self, "rigid")
+            layout.prop(self, "own_collections")
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from ..scene.building.importing import ImportOptions, import_file
+        from ..scene.building.importing import import_file
+        from ..scene.building.options import ImportOptions
 
         options = ImportOptions(
+            path=user_path(self.filepath),
             mode=self.mode,
             tolerance=as_typed(self.tolerance),
             frame_start=as_typed(self.frame_start) if is_ticked(self, "custom_start", "frame_start") else None,
@@ -111,5 +148,7 @@ class MESHCODEC_OT_import_animation(Job):
             scale=as_typed(self.scale),
             onto=self.onto,
             local_space=self.local_space,
+            rigid=self.rigid,
+            own_collections=self.own_collections,
         )
-        return import_file(user_path(self.filepath), options, space)
+        return import_file(options, space)

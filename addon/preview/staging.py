@@ -15,6 +15,7 @@ from ..jobs.tasks import Part, Variant
 from ..scene.attributes import write_attribute
 from ..scene.building.mesh import build_mesh
 from ..scene.playback import shape_keys as playback
+from ..scene.playback.timing import Timing
 from ..scene.state import all_or_nothing, time_stretch
 from ..units import length_text
 from . import captions, display, heat_map
@@ -65,7 +66,7 @@ def _build_copy(part: Part, label: str, column: int) -> Steps[_Copy]:
     decoded = open_frames(part.decoded)
     name, timing = (
         f"{decoded.first.name} ({label})",
-        playback.Timing(decoded.first.frame_start, decoded.first.frame_step),
+        Timing(decoded.first.frame_start, decoded.first.frame_step),
     )
     frames = timing.frames(decoded.frame_count) / time_stretch(bpy.context.scene)  # it is in the samples already
     mesh = build_mesh(decoded.first, name)

@@ -7,7 +7,7 @@ from typing import Any
 
 import bpy
 
-_KINDS = ("objects", "meshes", "materials", "actions", "node_groups", "collections")
+_KINDS = ("objects", "meshes", "hair_curves", "pointclouds", "materials", "actions", "node_groups", "collections")
 
 
 def go_to(scene: bpy.types.Scene, frame: float) -> None:

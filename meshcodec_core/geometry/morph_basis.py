@@ -34,6 +34,12 @@ class MorphBasis:
     weights: Floats
     """(frames, shapes), each in 0..1"""
 
+    def error(self, positions: Floats) -> float:
+        """How far any vertex is from `positions` (frames, vertices, 3) at most."""
+        offsets = (self.shapes - self.rest).reshape(len(self.shapes), self.rest.size)
+        played = matmul(self.weights, offsets).reshape(positions.shape) + self.rest
+        return float(np.linalg.norm(played - positions, axis=2).max())
+
 
 def morph_basis(positions: Floats, tolerance: float, progress: Callable[[float], None] = lambda _: None) -> MorphBasis:
     """Few shapes that give `positions` (frames, vertices, 3) to within a distance of `tolerance`."""

@@ -115,11 +115,11 @@ def test_onto_in_local_space_follows_the_object_and_names_other_deformers(tmp_pa
     path, poses = quad(tmp_path, name="local.pc2")
     target = grid("Target", cuts=1)
     target.location = (5, 0, 0)
-    target.modifiers.new("Rig", "ARMATURE")
+    target.modifiers.new("Lift", "DISPLACE").direction = "Z"
     bpy.ops.object.mode_set(mode="EDIT")
     imported(path, onto="Target", local_space=True)
-    assert distance(played(target, range(1, 5)), poses + np.array([5, 0, 0])) < CLOSE
-    assert "Rig" in said("WARNING")
+    assert distance(played(target, range(1, 5)), poses + np.array([5, 0, 0.5])) < CLOSE
+    assert 'still deformed by "Lift"' in said("WARNING")
 
 
 def test_points_bad_faces_and_clashing_names_give_a_valid_mesh(tmp_path, said):

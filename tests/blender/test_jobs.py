@@ -12,8 +12,15 @@ from tests.blender.scenes import MODES, addon, distance, keyed, played, quad, sn
 def import_steps(path, space, **changes):
     importing = addon("scene.building.importing")
     defaults = {"mode": "AUTO", "tolerance": 0, "frame_start": None, "speed": 1, "loop": False, "retime": False}
-    defaults |= {"up_axis": "AUTO", "scale": 1, "onto": "", "local_space": False}
-    return importing.import_file(path, importing.ImportOptions(**defaults | changes), space)
+    defaults |= {
+        "up_axis": "AUTO",
+        "scale": 1,
+        "onto": "",
+        "local_space": False,
+        "rigid": False,
+        "own_collections": False,
+    }
+    return importing.import_file(importing.ImportOptions(path, **defaults | changes), space)
 
 
 def preview_steps(source, space):

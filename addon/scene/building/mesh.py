@@ -4,14 +4,14 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Animation
-from meshcodec_core.host.work import unique_edges
 
-from ...jobs.steps import warn
 from ..attributes import read_edges, write_attribute
+from .faces import edge_keys
+from .look import add_materials
 
 
 def build_mesh(surface: Animation, name: str) -> bpy.types.Mesh:
-    """A new mesh in the pose of `surface`'s first frame."""
+    """A new mesh in the pose of `surface`'s first frame, without its named attributes."""
     mesh = bpy.data.meshes.new(name)
     faces = surface.faces
     mesh.vertices.add(surface.vertex_count)
@@ -24,7 +24,9 @@ def build_mesh(surface: Animation, name: str) -> bpy.types.Mesh:
     mesh.polygons.foreach_set("loop_start", faces.starts.astype(np.int32))
     mesh.update(calc_edges=True)
     _write_shading(mesh, surface)
-    _write_materials(mesh, surface)
+    add_materials(mesh, surface)
+    if surface.material_indices is not None:
+        write_attribute(mesh, "material_index", "INT", "FACE", surface.material_indices.clip(0))
     for layer, uvs in surface.uv_maps.items():
         write_attribute(mesh, layer, "FLOAT2", "CORNER", uvs)
     if mesh.uv_layers:
@@ -34,9 +36,6 @@ def build_mesh(surface: Animation, name: str) -> bpy.types.Mesh:
         write_attribute(mesh, layer, f"{color.storage}_COLOR", color.domain, color.values)
     if active := next((layer for layer in surface.colors if layer in mesh.color_attributes), None):
         show_color(mesh, active)
-    if (faces.corners == faces.corners[faces.next_corners()]).any() or (np.diff(surface.loose_edges) == 0).any():
-        mesh.validate(clean_customdata=False)
-        warn(f'"{name}" has faces or edges that repeat a vertex. Blender cannot hold those, so they are left out')
     return mesh
 
 
@@ -48,14 +47,5 @@ def _write_shading(mesh: bpy.types.Mesh, surface: Animation) -> None:
     smooth = np.zeros(len(surface.faces), bool) if surface.smooth is None else surface.smooth
     write_attribute(mesh, "sharp_face", "BOOLEAN", "FACE", ~smooth)
     if len(surface.sharp_edges):
-        keys = np.sort(read_edges(mesh).astype(np.int64), axis=1) @ [1 << 32, 1]
-        sharp = np.isin(keys, unique_edges(surface.sharp_edges) @ [1 << 32, 1])
+        sharp = np.isin(edge_keys(read_edges(mesh)), edge_keys(surface.sharp_edges))
         write_attribute(mesh, "sharp_edge", "BOOLEAN", "EDGE", sharp)
-
-
-def _write_materials(mesh: bpy.types.Mesh, surface: Animation) -> None:
-    """A material that the .blend already has by that name is used; any other is made, blank."""
-    for name in surface.materials:
-        mesh.materials.append((bpy.data.materials.get(name) or bpy.data.materials.new(name)) if name else None)
-    if surface.material_indices is not None:
-        write_attribute(mesh, "material_index", "INT", "FACE", surface.material_indices.clip(0))

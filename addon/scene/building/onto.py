@@ -1,27 +1,26 @@
 """Putting an animation onto an existing object, without mixing with or harming what it has.
 
-The object gets a copy of its mesh, which has its materials, UVs and groups but none of its shape keys. The
-former mesh stays in the .blend, with its rest shape, keys, action and drivers.
+The object gets a copy of its mesh, which has its rest shape, materials, UVs and groups but none of its shape keys.
+The former mesh stays in the .blend, with its keys, action and drivers.
 """
 
-from pathlib import Path
-from typing import cast
+from contextlib import ExitStack
+from typing import Any, cast
 
 import bpy
 import numpy as np
 
-from meshcodec_core import InputError
-from meshcodec_core.host.work import Floats
+from meshcodec_core import FrameSource, InputError
+from meshcodec_core.host.work import Floats, MorphBasis
 
-from ...jobs.steps import Step, Steps, warn
-from ..attributes import write_positions
-from ..playback.shape_keys import CACHE_MODIFIER
-from ..state import evaluating, go_to, keeping_playhead
-
-_ANIMATING_MODIFIERS = {
-    "ARMATURE", "CLOTH", "CURVE", "HOOK", "LATTICE", "MESH_CACHE", "MESH_DEFORM", "MESH_SEQUENCE_CACHE",
-    "SOFT_BODY", "SURFACE_DEFORM", "WARP", "WAVE",
-}  # fmt: skip
+from ...jobs.steps import Steps, warn
+from ..attributes import read_positions, write_positions
+from ..playback import shape_keys
+from ..playback.cache import CACHE_MODIFIER
+from ..playback.timing import Timing
+from ..state import time_stretch
+from .onto_fit import is_inside_out, turn_over
+from .trials import assign, watch
 
 
 def target_named(name: str) -> bpy.types.Object:
@@ -33,61 +32,83 @@ def target_named(name: str) -> bpy.types.Object:
     return target
 
 
-def check_vertices(name: str, count: int, path: Path) -> None:
-    target = target_named(name)
-    if target.mode == "EDIT":
-        target.update_from_editmode()
-    if (own := len(_mesh(target).vertices)) != count:
-        raise InputError(f'{path.name} has {count:,} vertices, but "{name}" has {own:,}')
-
-
-def world_matrices(name: str, frames: Floats) -> Steps[Floats]:
-    """(frames, 4, 4) where the object is on each frame, or (1, 4, 4) if nothing can move it."""
-    target, scene, matrices = target_named(name), bpy.context.scene, []
+def world_matrices(target: bpy.types.Object, frames: Floats) -> Steps[Floats]:
+    """(frames, 4, 4) where the object is on each of the scene's frames, or (1, 4, 4) if nothing can move it."""
     if not (target.animation_data or target.parent or target.constraints or target.rigid_body):
         frames = frames[:1]
-    with keeping_playhead(scene), evaluating([target]):
-        for done, frame in enumerate(frames):
-            yield Step(f"Following {name}", done / len(frames))
-            go_to(scene, frame)
-            matrices.append(np.array(target.evaluated_get(bpy.context.evaluated_depsgraph_get()).matrix_world, float))
-            if np.linalg.matrix_rank(matrices[-1][:3, :3]) < 3:
-                raise InputError(f'"{name}" has a scale of zero at frame {frame:g}')
-    return np.array(matrices)
+    matrices = np.array(
+        (yield from watch(target, frames, lambda _, now: np.array(now.matrix_world), "Following")), float
+    )
+    if (flat := np.linalg.matrix_rank(matrices[:, :3, :3]) < 3).any():
+        raise InputError(f'"{target.name}" has a scale of zero at frame {frames[flat.argmax()]:g}')
+    return matrices
 
 
-def stand_in(name: str, positions: Floats) -> bpy.types.Object:
-    """An object outside the scene on which to build the target's new mesh."""
-    mesh = _mesh(target_named(name)).copy()
+def animated_copy(
+    target: bpy.types.Object, source: FrameSource, timing: Timing, keys: str | MorphBasis | None
+) -> Steps[bpy.types.Mesh]:
+    """Of the target's mesh, playing `source`. It keeps its rest shape, from which textures take their coordinates."""
+    rest, mesh = read_positions(mesh_of(target)), mesh_of(target).copy()
     mesh.use_fake_user = False
-    holder = bpy.data.objects.new(name + " Animation", mesh)
+    holder = bpy.data.objects.new(target.name + " Animation", mesh)
     copied = mesh.shape_keys.session_uid if mesh.shape_keys else None
     holder.shape_key_clear()
     bpy.data.batch_remove([keys for keys in bpy.data.shape_keys if keys.session_uid == copied])  # 4.x leaves them
-    write_positions(mesh, positions)
-    return holder
-
-
-def take_over(name: str, holder: bpy.types.Object) -> bpy.types.Object:
-    """Give the target the mesh of its finished stand-in."""
-    target = target_named(name)
-    old, new = _mesh(target), _mesh(holder)
-    target.data = new
+    write_positions(mesh, rest)
+    if is_inside_out(mesh, source.first, _fullest_pose(source)):
+        turn_over(mesh)
+    if isinstance(keys, MorphBasis):
+        yield from shape_keys.add_basis_keys(holder, shape_keys.rebased(keys, rest), timing)
+    elif keys:
+        shape_keys.add_basis(holder)
+        yield from shape_keys.add_keys(holder, source, timing, keys)
     bpy.data.objects.remove(holder)
-    target.show_only_shape_key, target.active_shape_key_index = False, 0
-    for earlier in [modifier for modifier in target.modifiers if modifier.name == CACHE_MODIFIER]:
-        earlier.driver_remove("eval_frame")
-        target.modifiers.remove(earlier)
-    if old.library is None:
-        old.use_fake_user = True
-    if old.shape_keys:
-        warn(f'the shape keys that "{name}" had are kept on its former mesh, "{old.name}"')
-    if moving := [
-        entry.name for entry in target.modifiers if entry.type in _ANIMATING_MODIFIERS and entry.show_viewport
-    ]:
-        warn(f'"{name}" is still deformed by {", ".join(moving)}; turn that off if its motion is in the file already')
-    return target
+    return mesh
 
 
-def _mesh(target: bpy.types.Object) -> bpy.types.Mesh:
+def freeze_rigid_bodies(target: Any, undo: ExitStack) -> Steps[None]:
+    """A rigid body collides with its mesh, and with the slightest change to that it would fall another way."""
+    scene: Any = bpy.context.scene
+    body, world = target.rigid_body, scene.rigidbody_world
+    if not (body and body.type == "ACTIVE" and world and world.enabled) or world.point_cache.is_baked:
+        return
+    frames = np.arange(world.point_cache.frame_start, world.point_cache.frame_end + 1) * time_stretch(scene)
+    yield from watch(target, frames, lambda *_: None, "Simulating")
+
+    def run(operator: Any) -> None:
+        with bpy.context.temp_override(point_cache=world.point_cache):
+            operator()
+
+    run(bpy.ops.ptcache.bake_from_cache)
+    undo.callback(run, bpy.ops.ptcache.free_bake)
+    warn(f'the rigid body world is baked, since "{target.name}" must keep the path that the import allows for')
+
+
+def take_over(target: bpy.types.Object, mesh: bpy.types.Mesh, undo: ExitStack) -> list[Any]:
+    """Give the target its new `mesh`. Returns the caches of earlier imports, switched off, for `discard`."""
+    former = mesh_of(target)
+    assign(undo, target, active_shape_key_index=0, show_only_shape_key=False, data=mesh)
+    if former.library is None:
+        assign(undo, former, use_fake_user=True)
+    if former.shape_keys:
+        warn(f'the shape keys that "{target.name}" had are kept on its former mesh, "{former.name}"')
+    earlier = [modifier for modifier in target.modifiers if modifier.name == CACHE_MODIFIER]
+    for modifier in earlier:
+        assign(undo, modifier, name="Earlier Cache", show_viewport=False, show_render=False)
+    return earlier
+
+
+def discard(target: bpy.types.Object, cache: bpy.types.Modifier) -> None:
+    cache.driver_remove("eval_frame")
+    target.modifiers.remove(cache)
+
+
+def mesh_of(target: bpy.types.Object) -> bpy.types.Mesh:
     return cast(bpy.types.Mesh, target.data)
+
+
+def _fullest_pose(source: FrameSource) -> Floats:
+    """The first frame, unless the object scales in from nothing."""
+    poses = [source.read(sample, sample + 1)[0] for sample in (0, source.frame_count // 2, source.frame_count - 1)]
+    sizes = [np.ptp(pose, axis=0).sum() for pose in poses]
+    return poses[0 if 2 * sizes[0] >= max(sizes) else int(np.argmax(sizes))]

@@ -1,0 +1,57 @@
+"""Instances come back as points, on which the player stands shapes that are built once."""
+
+import bpy
+import numpy as np
+
+from meshcodec_core import FrameSource
+from meshcodec_core.host.work import AXES, SHAPE, Bools, block_spans, reader_of
+
+from ...jobs.steps import Steps
+from ..playback.graph import Graph, Socket
+from ..playback.nodes import Player
+from ..playback.tables import build_table
+from .named import HELPERS
+
+
+def presence(source: FrameSource) -> Bools:
+    """(frames, instances). One that is absent has axes of zero."""
+    spans = block_spans(source.frame_count, 3 * source.first.vertex_count)
+    return np.concatenate([source.read_attribute(AXES, *span).any((2, 3)) for span in spans])
+
+
+def hold_absent(player: Player, name: str, present: Bools, loop: bool) -> Steps[None]:
+    """An instance that comes or goes does so at once: it has no true place on the other side to move towards."""
+    if (present != present[0]).any():
+        stays = present & np.vstack([present[1:], present[:1] if loop else present[-1:]])
+        player.blend_only((yield from build_table(f"{name} presence", reader_of(stays), len(stays))))
+
+
+def stand_shapes(graph: Graph, shapes: list[bpy.types.Object], present: Bools) -> None:
+    """Replace the points of `graph` with their instances."""
+    axes = graph.attribute(HELPERS[AXES], "FLOAT4X4")
+    inputs = {
+        "Instance": _as_instances(graph, shapes),
+        "Pick Instance": True,
+        "Instance Index": graph.attribute(HELPERS[SHAPE], "INT"),
+    }
+    if not present.all():
+        inputs["Selection"] = _has_size(graph, axes)
+        graph.change("GeometryNodeSetID", {"ID": graph.node("GeometryNodeInputID")})  # motion blur pairs them by it
+    graph.change("GeometryNodeInstanceOnPoints", inputs)
+    origin = graph.node("FunctionNodeCombineTransform", graph.node("GeometryNodeInputPosition"))
+    transform = graph.node("FunctionNodeMatrixMultiply", origin, axes)
+    graph.change("GeometryNodeSetInstanceTransform", {"Transform": transform})
+
+
+def _as_instances(graph: Graph, shapes: list[bpy.types.Object]) -> Socket:
+    members = [graph.outputs("GeometryNodeObjectInfo", shape, True)["Geometry"] for shape in shapes]
+    joined = graph.node("GeometryNodeJoinGeometry")
+    for member in reversed(members):  # the latest link comes first
+        graph.feed(joined.node.inputs[0], member)
+    return joined
+
+
+def _has_size(graph: Graph, axes: Socket) -> Socket:
+    columns = [graph.node("FunctionNodeTransformDirection", direction, axes) for direction in np.eye(3).tolist()]
+    x, y, z = (graph.node("ShaderNodeVectorMath", column, operation="LENGTH") for column in columns)
+    return graph.math("GREATER_THAN", graph.math("ADD", graph.math("ADD", x, y), z), 0)

@@ -1,0 +1,104 @@
+"""All that an import works out before it builds anything. A plan holds none of Blender's data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import bpy
+
+from meshcodec_core import Animation, FrameSource
+from meshcodec_core.host.work import Floats, MorphBasis
+
+from ...jobs import tasks
+from ...jobs.steps import Step, Steps, warn
+from ...jobs.workspace import Workspace
+from ..playback.shape_keys import mode_for
+from ..playback.timing import Timing
+from ..state import time_stretch
+from . import onto
+from .hierarchy import Family
+from .options import ImportOptions
+from .spaces import IDENTITY, Placed, in_space, largest_scale, place
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One object, ready to be built."""
+
+    name: str
+    placed: Placed
+    timing: Timing
+    mode: str
+    """An import mode for a mesh that deforms, and otherwise "STILL" or "NODES"."""
+    tolerance: float
+    basis: MorphBasis | None = None
+    error: float = 0.0
+    """How far the basis is from the file at most."""
+
+    @property
+    def keys(self) -> str | MorphBasis | None:
+        return self.mode if self.mode in ("FRAMES", "ABSOLUTE") else self.basis
+
+    def scene_frames(self) -> Floats:
+        """Of each sample."""
+        return _scene_frames(self.placed.source, self.timing)
+
+
+def plan_objects(sources: Sequence[FrameSource], family: Family, options: ImportOptions) -> Steps[list[Plan]]:
+    plans: dict[int, Plan] = {}
+    for index in family.elders_first(len(sources)):
+        yield Step("Placing objects", len(plans) / len(sources))
+        source, carrier = sources[index], family.carrier(index)
+        timing, placement = options.timing(source), options.placement(source.first)
+        parent = IDENTITY if carrier is None else _path_of(plans[carrier], source, timing)
+        placed = None if parent is None else place(source, placement, options.rigid, parent)
+        if placed is None:
+            warn(f'"{source.first.name}" is left without its parent, under which it could not play as the file says')
+            family.disown(index)
+            placed = place(source, placement, options.rigid)
+        assert placed
+        plans[index] = _plan(source.first, placed, timing, options)
+    return [plans[index] for index in range(len(sources))]
+
+
+def plan_onto(source: FrameSource, options: ImportOptions) -> Steps[Plan]:
+    timing, placement = options.timing(source), options.placement(source.first)
+    frames = _scene_frames(source, timing)[: 1 if options.local_space else None]
+    world = yield from onto.world_matrices(onto.target_named(options.onto), frames)
+    placed = in_space(source, placement, IDENTITY if options.local_space else world)
+    return _plan(source.first, replace(placed, world=world), timing, options)
+
+
+def with_bases(plans: list[Plan], space: Workspace) -> Steps[list[Plan]]:
+    """Each compact plan gets its basis."""
+    compact = {index: plan for index, plan in enumerate(plans) if plan.mode == "COMPACT"}
+    if not compact:
+        return plans
+    scales = [largest_scale(plan.placed.world) for plan in compact.values()]
+    wanted = [
+        (plan.placed.source.read, plan.placed.source.frame_count, plan.tolerance / scale)
+        for plan, scale in zip(compact.values(), scales, strict=True)
+    ]
+    found = yield from space.run("Finding shapes", tasks.find_bases, wanted)
+    for index, scale, (basis, error) in zip(list(compact), scales, found, strict=True):
+        compact[index] = replace(compact[index], basis=basis, error=error * scale)
+    return [compact.get(index, plan) for index, plan in enumerate(plans)]
+
+
+def _plan(first: Animation, placed: Placed, timing: Timing, options: ImportOptions) -> Plan:
+    if first.kind != "MESH" and not options.onto:
+        mode = "NODES"
+    elif not placed.moves:
+        mode = "STILL"
+    else:
+        mode = mode_for(placed.source.frame_count) if options.mode == "AUTO" else options.mode
+    return Plan(first.name or options.path.stem, placed, timing, mode, options.tolerance_for(first))
+
+
+def _path_of(parent: Plan, child: FrameSource, timing: Timing) -> Floats | None:
+    """Where `parent` is on each of the child's samples, or None if it moves to another beat."""
+    world = parent.placed.world
+    return world if len(world) == 1 or (len(world), parent.timing) == (child.frame_count, timing) else None
+
+
+def _scene_frames(source: FrameSource, timing: Timing) -> Floats:
+    return timing.frames(source.frame_count)[: source.frame_count] * time_stretch(bpy.context.scene)

@@ -1,0 +1,56 @@
+"""What an import tells the user."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from meshcodec_core import FrameSource
+from meshcodec_core.host import counted
+
+from ...jobs.steps import warn
+from ...units import length_text
+from .planning import Plan
+
+_MOST_NAMES = 3  # a message counts more objects than this, and does not name them
+
+
+def warn_of_omissions(sources: Sequence[FrameSource], path: Path) -> None:
+    owners: dict[str, list[str]] = {}
+    for source in sources:
+        for omission in source.omissions:
+            owners.setdefault(omission, []).append(f'"{source.first.name}"')
+    for omission, names in owners.items():
+        whose = ", ".join(names) if len(names) <= _MOST_NAMES else counted(len(names), "object")
+        warn(f"the import of {path.name} is without {omission}" + (f" ({whose})" if len(sources) > 1 else ""))
+
+
+def summary(results: Sequence[bpy.types.Object], plans: Sequence[Plan]) -> str:
+    """One sentence. It also warns if the scene does not reach the frames."""
+    scene, spans = bpy.context.scene, [plan.scene_frames() for plan in plans]
+    start, end = min(span[0] for span in spans), max(span[-1] for span in spans)
+    what = f'"{results[0].name}"' if len(results) == 1 else f"{len(results)} objects"
+    if start < end and not plans[0].timing.loop and (start >= scene.frame_end or end <= scene.frame_start):
+        warn(
+            f"the import plays on frames {start:g} to {end:g}, outside the scene's {scene.frame_start} to "
+            f"{scene.frame_end}, so it looks frozen. Change the scene's range, or import it with a Start"
+        )
+    ways = dict.fromkeys(_way(result, plan, plans) for result, plan in zip(results, plans, strict=True))
+    return f"Imported {what}, frames {start:g} to {end:g}, as {' and '.join(ways)}"
+
+
+def _way(result: Any, plan: Plan, plans: Sequence[Plan]) -> str:
+    if plan.mode == "COMPACT":
+        keys = counted(sum(len(one.basis.shapes) for one in plans if one.basis), "compact shape key")
+        return f"{keys}, within {length_text(bpy.context.scene, max(one.error for one in plans))} of the file"
+    if plan.mode == "CACHE":
+        if sum(one.mode == "CACHE" for one in plans) > 1:
+            return "a Mesh Cache each"
+        return f"a Mesh Cache that reads {bpy.path.basename(result.modifiers[0].filepath)}"
+    return {
+        "ABSOLUTE": "absolute shape keys (for glTF or FBX, import as Compact or Key per Frame instead)",
+        "FRAMES": "a shape key per frame",
+        "NODES": "Geometry Nodes",
+        "STILL": "keyed transforms",
+    }[plan.mode]

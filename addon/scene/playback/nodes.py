@@ -1,0 +1,107 @@
+"""What shape keys cannot play goes through one Geometry Nodes modifier.
+
+A clock turns the scene's frame into two samples and a blend. Each thing that moves has a source of `Values`, which
+is asked for both samples. What it gives is mixed and stored on the geometry.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import bpy
+import numpy as np
+
+from meshcodec_core.host.work import TYPES
+
+from .graph import Graph, Socket
+from .timing import Timing
+
+PLAYER_MODIFIER = "MeshCodec Player"
+_SNAP = 1e-3  # of a sample: rounding must not leave a frame just short of its own sample
+
+Values: TypeAlias = Callable[[Graph, Socket], list[Socket]]
+"""Adds the nodes that give one sample, as fields: floats in vectors of three, whole numbers one by one."""
+
+
+class Clock(NamedTuple):
+    sample: Socket
+    following: Socket
+    blend: Socket
+    """From 0 at `sample` to 1 at `following`."""
+
+
+class Player:
+    def __init__(self, name: str, samples: int, timing: Timing) -> None:
+        self.graph = Graph(f"{name} Player")
+        self._samples, self._timing = samples, timing
+
+    @cached_property
+    def clock(self) -> Clock:
+        graph, math, count = self.graph, self.graph.math, self._samples
+        start = graph.input("Start", float(self._timing.start), "The frame on which the animation starts")
+        speed = graph.input("Speed", 1.0, "2 plays twice as fast as it was imported")
+        loop = graph.input("Loop", bool(self._timing.loop), "Repeat for ever: the first frame follows the last")
+        elapsed = math("SUBTRACT", graph.outputs("GeometryNodeInputSceneTime")["Frame"], start)
+        time = math("DIVIDE", math("MULTIPLY", elapsed, speed), self._timing.step)
+        whole = math("FLOOR", math("ADD", time, _SNAP))
+
+        def within(sample: Socket) -> Socket:
+            held, wrapped = graph.node("ShaderNodeClamp", sample, 0, count - 1), math("FLOORED_MODULO", sample, count)
+            return graph.node("GeometryNodeSwitch", loop, held, wrapped, input_type="FLOAT")
+
+        return Clock(within(whole), within(math("ADD", whole, 1)), math("SUBTRACT", time, whole))
+
+    def blend_only(self, where: Values) -> None:
+        """From here on, elements for which `where` gives 0 hold their sample until the next."""
+        blend = self.graph.math("MULTIPLY", self.clock.blend, where(self.graph, self.clock.sample)[0])
+        self.clock = self.clock._replace(blend=blend)
+
+    def move(self, positions: Values) -> None:
+        self.graph.change("GeometryNodeSetPosition", {"Position": self._now(positions, "FLOAT_VECTOR")})
+
+    def store(self, name: str, kind: str, domain: str, values: Values) -> None:
+        """`kind` is the type that `values` give, which is also stored if Blender has it."""
+        named = {"Name": name, "Value": self._now(values, kind)}
+        self.graph.change("GeometryNodeStoreNamedAttribute", named, data_type=stored_type(kind), domain=domain)
+
+    def finish(self, target: bpy.types.Object, helpers: list[str]) -> None:
+        for name in helpers:
+            self.graph.change("GeometryNodeRemoveAttribute", {"Name": name})
+        self.graph.finish(target, PLAYER_MODIFIER)
+
+    def _now(self, values: Values, kind: str) -> Socket:
+        graph, clock = self.graph, self.clock
+        lanes = values(graph, clock.sample)
+        if TYPES[kind].dtype is not np.float32:
+            return lanes[0]
+        pairs = list(zip(lanes, values(graph, clock.following), strict=True))
+        if kind == "QUATERNION":
+            ends = (_assembled(graph, kind, list(end)) for end in zip(*pairs, strict=True))
+            return graph.node("ShaderNodeMix", clock.blend, *ends, data_type="ROTATION")
+        mixed = [graph.node("ShaderNodeMix", clock.blend, *pair, data_type="VECTOR") for pair in pairs]
+        return _assembled(graph, kind, mixed)
+
+
+def stored_type(kind: str) -> str:
+    """The type of attribute in which Blender holds the core's type `kind`."""
+    return {"FLOAT3X3": "FLOAT4X4", "VERTEX_GROUP": "FLOAT"}.get(kind, kind)
+
+
+def can_play(kind: str) -> bool:
+    """Nodes have no socket for a pair of whole numbers."""
+    return TYPES[kind].dtype is np.float32 or not TYPES[kind].shape
+
+
+def _assembled(graph: Graph, kind: str, lanes: list[Socket]) -> Socket:
+    shape = TYPES[kind].shape
+    if shape in ((2,), (3,)):
+        return lanes[0]
+    numbers = [number for lane in lanes for number in graph.outputs("ShaderNodeSeparateXYZ", lane)]
+    if len(shape) == 2:
+        entries = zip(np.ndindex(shape), numbers, strict=False)
+        named = {f"Column {column + 1} Row {row + 1}": number for (row, column), number in entries}
+        return graph.node("FunctionNodeCombineMatrix", named=named)
+    if shape:
+        node = "FunctionNodeQuaternionToRotation" if kind == "QUATERNION" else "FunctionNodeCombineColor"
+        return graph.node(node, *numbers[:4])
+    return numbers[0]
