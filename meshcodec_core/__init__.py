@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .decoding.decode import decode, decode_all
     from .decoding.inspection import FileInfo, ObjectInfo, info, verify
     from .decoding.views import coarse_mesh, regions
+    from .delivery import for_delivery
     from .encoding.encode import encode, encode_file
     from .encoding.trimming import trim
     from .errors import (
@@ -36,6 +37,7 @@ _MODULES = {
     "animation": "Animation Attribute ColorAttribute Faces FrameSource Material",
     "batch.running": "ShotResult run_batch",
     "codecs": "CODECS",
+    "delivery": "for_delivery",
     "errors": "DamagedFileError InputError LimitError MeshCodecError MeshCodecWarning NewerFileError OutputError "
     "TargetError",
     "files.paths": "load open_frames save",
@@ -53,8 +55,8 @@ __all__ = [
     "CODECS", "Animation", "Attribute", "ColorAttribute", "Comparison", "DamagedFileError", "Faces", "FileInfo",
     "FrameSource", "InputError", "LimitError", "Limits", "Material", "MeshCodecError", "MeshCodecWarning",
     "NewerFileError", "ObjectInfo", "OutputError", "ShotResult", "TargetError", "coarse_mesh", "compare", "decode",
-    "decode_all", "encode", "encode_file", "info", "load", "open_frames", "regions", "run_batch", "save", "similar",
-    "trim", "verify",
+    "decode_all", "encode", "encode_file", "for_delivery", "info", "load", "open_frames", "regions", "run_batch",
+    "save", "similar", "trim", "verify",
 ]  # fmt: skip
 
 

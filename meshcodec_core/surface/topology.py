@@ -1,19 +1,37 @@
-"""Faces and loose edges, exactly and in their order. docs/spec/surface.md is the specification."""
+"""Faces and loose edges, exactly and in their order. docs/spec/surface.md is the specification.
+
+Long runs of faces that repeat earlier ones on other vertices are copied, and the rest are coded as `pieces`.
+A plain grid needs none of that: each corner is a step from the one a fixed stride before it.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ..animation import Faces
 from ..arrays import Ints
 from ..coding.entropy import Decoder, Encoder
+from ..coding.lists import read_list, read_repeats, write_list, write_repeats
+from ..coding.repeats import Finder, Repeats, row_hashes
+from ..coding.series import read_number, write_number
 from ..errors import DamagedFileError
+from .edges import checked_vertices, read_edges, write_edges
+from .pieces import read_pieces, write_pieces
+
+_STRIDES = (3, 4, 6)  # the corners after which a fan, a grid and a triangulated grid repeat
+_FACE_BITS = 1.0  # a low price, since a copy also takes away what later faces would lean on
+_NEARLY_ALL = 0.9  # with this share of the faces copied, coding them all instead is not worth a trial
 
 
 def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
-    out = Encoder()
-    out.write(faces.sizes - 3, signed=False)
-    for indices in (faces.corners, loose_edges.ravel()):
-        out.write(np.diff(indices, prepend=0))
-    return out.finish()
+    def stream(write_faces: Callable[[Encoder], None]) -> bytes:
+        out = Encoder()
+        write_faces(out)
+        write_edges(out, loose_edges)
+        return out.finish()
+
+    return min(map(stream, _ways(faces)), key=len)
 
 
 def decode_topology(
@@ -21,18 +39,83 @@ def decode_topology(
 ) -> tuple[Faces, Ints]:
     if not 3 * face_count <= corner_count <= face_count * corner_count:
         raise DamagedFileError("the numbers of faces and corners do not agree")
-    source = Decoder(data)
-    sizes = source.read(face_count, signed=False) + 3
-    if sizes.sum() != corner_count:
-        raise DamagedFileError("the face sizes do not add up")
-    corners, ends = (
-        _vertices(source.read(count).cumsum(), vertex_count) for count in (corner_count, 2 * loose_edge_count)
-    )
+    source, faces = Decoder(data), Faces([], [])
+    if face_count:
+        if stride := read_number(source, max(_STRIDES)):
+            sizes = _checked_sizes(read_list(source, face_count) + 3, face_count, corner_count)
+            steps = np.pad(read_list(source, corner_count), (0, -corner_count % stride))
+            corners = steps.reshape(-1, stride).cumsum(0).ravel()[:corner_count]
+        else:
+            sizes, corners = _read_with_copies(source, vertex_count, face_count, corner_count)
+        faces = Faces(sizes, checked_vertices(corners, vertex_count))
+    loose_edges = checked_vertices(read_edges(source, loose_edge_count), vertex_count)
     source.finish()
-    return Faces(sizes, corners), ends.reshape(-1, 2)
+    return faces, loose_edges
 
 
-def _vertices(indices: Ints, vertex_count: int) -> Ints:
-    if indices.size and (indices.min() < 0 or indices.max() >= vertex_count):
+def _ways(faces: Faces) -> Iterator[Callable[[Encoder], None]]:
+    """The ways to write `faces` that are worth a trial."""
+    if not len(faces):
+        yield lambda _: None
+        return
+    corners, copies = faces.corners, _copies(faces)
+    yield partial(_write_with_copies, faces, copies)
+    if 0 < copies.lengths.sum() < _NEARLY_ALL * len(faces):
+        yield partial(_write_with_copies, faces, Repeats.of(len(faces), []))
+    for stride in _STRIDES:
+        steps = np.concatenate([corners[:stride], corners[stride:] - corners[:-stride]])
+        if np.count_nonzero(np.abs(steps[stride:]) > 2) <= len(steps) // 8:
+            yield partial(_write_strides, faces.sizes, stride, steps)
+
+
+def _write_strides(sizes: Ints, stride: int, steps: Ints, out: Encoder) -> None:
+    write_number(out, stride)
+    write_list(out, sizes - 3)
+    write_list(out, steps)
+
+
+def _copies(faces: Faces) -> Repeats:
+    """Runs of faces that equal earlier ones, but for a shift of all their vertices."""
+    firsts = faces.corners[faces.starts]
+    places = np.arange(len(faces.corners)) - np.repeat(faces.starts, faces.sizes)
+    spans = faces.corners - np.repeat(firsts, faces.sizes)
+    shapes = np.add.reduceat(row_hashes(np.stack([places, spans, places], 1)), faces.starts).view(np.int64)
+    rows = np.stack([shapes, np.diff(firsts, prepend=0), faces.sizes], 1)
+    copies = Finder(rows, row_hashes(rows)).repeats(np.full(len(faces), _FACE_BITS))
+    runs = _corner_runs(copies, faces.sizes)
+    exact = np.array_equal(runs.expanded(spans[runs.fresh()]), spans)  # two shapes may share a hash
+    return copies if exact else Repeats.of(len(faces), [])
+
+
+def _corner_runs(copies: Repeats, sizes: Ints) -> Repeats:
+    """The same runs, counted in corners."""
+    bounds = np.append(0, sizes.cumsum())
+    before, start, stop, origin = (
+        bounds[copies.starts + step] for step in (-copies.gaps, 0, copies.lengths, -copies.distances)
+    )
+    return Repeats(int(bounds[-1]), start - before, stop - start, start - origin)
+
+
+def _write_with_copies(faces: Faces, copies: Repeats, out: Encoder) -> None:
+    runs = _corner_runs(copies, faces.sizes)
+    write_number(out, 0)
+    write_repeats(out, copies)
+    write_list(out, faces.corners[runs.starts] - faces.corners[runs.starts - runs.distances])
+    write_pieces(out, Faces(faces.sizes[copies.fresh()], faces.corners[runs.fresh()]))
+
+
+def _read_with_copies(source: Decoder, vertex_count: int, face_count: int, corner_count: int) -> tuple[Ints, Ints]:
+    copies = read_repeats(source, face_count)
+    shifts = read_list(source, len(copies.gaps))
+    if (np.abs(shifts) > vertex_count).any():
         raise DamagedFileError("a vertex index is out of range")
-    return indices.astype(np.int32)
+    sizes, corners = read_pieces(source, vertex_count, copies.fresh_count, corner_count)
+    sizes = copies.expanded(_checked_sizes(sizes, copies.fresh_count, len(corners)))
+    runs = _corner_runs(copies, _checked_sizes(sizes, face_count, corner_count))
+    return sizes, runs.expanded(corners.astype(np.int64), shifts)
+
+
+def _checked_sizes(sizes: Ints, face_count: int, corner_count: int) -> Ints:
+    if len(sizes) != face_count or sizes.min() < 3 or sizes.max() > corner_count or sizes.sum() != corner_count:
+        raise DamagedFileError("the face sizes do not add up")
+    return sizes

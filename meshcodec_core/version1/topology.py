@@ -10,12 +10,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..animation import Faces
-from ..arrays import Bools, Ints
+from ..arrays import Ints
 from ..coding.binary import Reader, Writer
 from ..errors import DamagedFileError
 from ..geometry.forest import parent_differences, path_sums
-from .face_plan import KIND_OFFSETS, LISTED, plan, visited_slots
-from .fans import LITERAL, SOURCES, from_lanes, rebuild, to_lanes
+from ..surface.edges import checked_vertices
+from ..surface.face_plan import KIND_OFFSETS, LISTED, plan, visited_slots
+from ..surface.fans import LITERAL, SOURCES, from_lanes, rebuild, to_lanes
+from ..surface.pieces import cut, real_slots
 from .packed import read_bytes, read_ints, write_bytes, write_ints
 
 _LITERAL_REACH = 32
@@ -56,7 +58,7 @@ def write_edges(out: Writer, edges: Ints) -> None:
 def read_edges(source: Reader, count: int, vertex_count: int) -> Ints:
     steps, spans = read_ints(source, 2 * count).reshape(2, count)
     first = steps.cumsum()
-    return _vertices(np.stack([first, first + spans], 1), vertex_count)
+    return checked_vertices(np.stack([first, first + spans], 1), vertex_count)
 
 
 def _read_faces(source: Reader, vertex_count: int, face_count: int, corner_count: int) -> Faces:
@@ -66,7 +68,7 @@ def _read_faces(source: Reader, vertex_count: int, face_count: int, corner_count
         raise DamagedFileError("the face sizes do not add up")
     stride = source.uint(max(_STRIDES))
     corners = _read_strides(source, stride, corner_count) if stride else _read_pieces(source, sizes, vertex_count)
-    return Faces(sizes, _vertices(corners, vertex_count))
+    return Faces(sizes, checked_vertices(corners, vertex_count))
 
 
 def _as_strides(corners: Ints) -> Iterator[bytes]:
@@ -85,26 +87,11 @@ def _read_strides(source: Reader, stride: int, count: int) -> Ints:
     return steps.reshape(-1, stride).cumsum(0).ravel()[:count]
 
 
-def _pieces(sizes: Ints) -> tuple[Ints, Bools]:
-    """Fan each polygon into quads and at most one triangle: their corners (pieces, 4), and which are triangles."""
-    sizes = sizes.astype(np.int64)
-    counts = (sizes - 1) // 2
-    ends, start = np.repeat(sizes.cumsum(), counts), np.repeat(sizes.cumsum() - sizes, counts)
-    second = start + 1 + 2 * (np.arange(len(start)) - np.repeat(counts.cumsum() - counts, counts))
-    return np.stack([start, second, second + 1, np.minimum(second + 2, ends - 1)], 1), second + 2 == ends
-
-
-def _real_slots(triangles: Bools) -> Bools:
-    real = np.ones((len(triangles), 4), bool)
-    real[:, 3] = ~triangles
-    return real
-
-
 def _as_pieces(faces: Faces) -> bytes:
-    corners, triangles = _pieces(faces.sizes)
+    corners, triangles = cut(faces.sizes)
     pieces = faces.corners[corners] + np.int32(1)
     pieces[triangles, 3] = 0
-    planned = plan(to_lanes(pieces), to_lanes(triangles), int(pieces.max()))
+    planned = plan(to_lanes(pieces), to_lanes(triangles), to_lanes(pieces < 0), int(pieces.max()))
     starts, operations, offsets = (from_lanes(array, len(pieces)) for array in planned)
     slots = visited_slots(starts, triangles)
     operations, offsets = np.take_along_axis(operations, slots, 1), np.take_along_axis(offsets, slots, 1)
@@ -115,24 +102,24 @@ def _as_pieces(faces: Faces) -> bytes:
     out.uint(0)
     write_bytes(out, records, record_bits=2)
     write_ints(out, offsets[operations & 3 == LISTED])
-    _write_literals(out, offsets[(operations == 4 * LITERAL) & _real_slots(triangles)])
+    _write_literals(out, offsets[(operations == 4 * LITERAL) & real_slots(triangles)])
     return out.finish()
 
 
 def _read_pieces(source: Reader, sizes: Ints, vertex_count: int) -> Ints:
     records = read_bytes(source, 4 * int(((sizes - 1) // 2).sum())).reshape(-1, 4)
-    corners, triangles = _pieces(sizes)
+    corners, triangles = cut(sizes)
     starts, operations = records[:, 0] >> 7 | records[:, 1] >> 7 << 1, records & 127
     if operations.max() >= 4 * SOURCES or records[triangles, 3].any():
         raise DamagedFileError("a face is coded wrongly")
     offsets = KIND_OFFSETS.take(operations & 3)
     listed = operations & 3 == LISTED
     offsets[listed] = read_ints(source, int(listed.sum()))
-    literal = (operations == 4 * LITERAL) & _real_slots(triangles)
+    literal = (operations == 4 * LITERAL) & real_slots(triangles)
     offsets[literal] = _read_literals(source, int(literal.sum()))
     arrays = (triangles, visited_slots(starts, triangles), operations >> 2, offsets)
     pieces = from_lanes(rebuild(vertex_count, *map(to_lanes, arrays)), len(records))
-    own = _real_slots(triangles)
+    own = real_slots(triangles)
     own[1:, :2] = (corners[1:, 0] != corners[:-1, 0])[:, None]  # a polygon's later pieces repeat two corners
     return pieces[own] - 1
 
@@ -151,9 +138,3 @@ def _write_literals(out: Writer, literals: Ints) -> None:
 def _read_literals(source: Reader, count: int) -> Ints:
     gaps = read_bytes(source, count).astype(np.int64) + 1
     return path_sums(np.arange(count) - gaps, read_ints(source, count))
-
-
-def _vertices(indices: Ints, vertex_count: int) -> Ints:
-    if indices.size and (indices.min() < 0 or indices.max() >= vertex_count):
-        raise DamagedFileError("a vertex index is out of range")
-    return indices.astype(np.int32)

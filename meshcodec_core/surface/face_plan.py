@@ -26,6 +26,7 @@ class _Block:
 
     pieces: Ints
     triangles: Bools
+    new: Bools
     bases: Ints
 
 
@@ -35,21 +36,28 @@ def visited_slots(starts: Ints, triangles: Bools) -> Ints:
     return np.array(orders, np.int8).take(starts + 4 * triangles, 0)
 
 
-def plan(pieces: Ints, triangles: Bools, vertex_count: int) -> tuple[Ints, Ints, Ints]:
-    """Each piece's first slot (steps, lanes), then each corner's operation and offset (steps, lanes, 4)."""
+def plan(pieces: Ints, triangles: Bools, new: Bools, vertex_count: int) -> tuple[Ints, Ints, Ints]:
+    """Each piece's first slot (steps, lanes), then each corner's operation and offset (steps, lanes, 4).
+
+    The corners that are `new` need no source, and are left as literals.
+    """
     fans = Fans(vertex_count, triangles)
     rows = np.stack([fans.add(step, piece) for step, piece in enumerate(pieces)]).reshape(*pieces.shape, 4)
     steps, lanes = triangles.shape
+
+    def block(part: slice) -> _Block:
+        return _block(pieces[:, part], triangles[:, part], new[:, part], rows[:, part])
+
     sample = slice(None, None, 1 + steps * lanes // (_BLOCK // 4))
-    prices = _learnt_prices(_block(pieces[:, sample], triangles[:, sample], rows[:, sample]))
+    prices = _learnt_prices(block(sample))
     width = max(1, _BLOCK // steps)
     parts = [slice(lane, lane + width) for lane in range(0, lanes, width)]
-    plans = [_cheapest(_block(pieces[:, part], triangles[:, part], rows[:, part]), prices) for part in parts]
+    plans = [_cheapest(block(part), prices) for part in parts]
     starts, operations, offsets = (np.concatenate(column, 1) for column in zip(*plans, strict=True))
     return starts, operations, offsets
 
 
-def _block(pieces: Ints, triangles: Bools, rows: Ints) -> _Block:
+def _block(pieces: Ints, triangles: Bools, new: Bools, rows: Ints) -> _Block:
     bases = np.zeros((SOURCES, *pieces.shape), np.int32)
     for age in range(1, HISTORY_PIECES + 1):
         for slot in range(4):
@@ -58,7 +66,7 @@ def _block(pieces: Ints, triangles: Bools, rows: Ints) -> _Block:
     for source, side in ((BEFORE, 1), (FIRST, 0)):
         bases[source] = pieces.take(corners[..., side])
         bases[source + 1 : source + 3] = np.moveaxis(rows.reshape(-1, 4)[corners[..., side], 1 - side :: 2], -1, 0)
-    return _Block(pieces, triangles, bases)
+    return _Block(pieces, triangles, new, bases)
 
 
 def _offers(block: _Block) -> Iterator[tuple[int, Ints]]:
@@ -70,7 +78,7 @@ def _offers(block: _Block) -> Iterator[tuple[int, Ints]]:
 
 def _learnt_prices(block: _Block) -> Ints:
     """Price operations by how often they could be used, and then by how often they are."""
-    used = block.pieces > 0
+    used = (block.pieces > 0) & ~block.new
     counts = np.zeros((SOURCES, 4))
     for source, offsets in _offers(block):
         counts[source] = np.bincount(_KINDS.take(offsets[used], mode="clip"), minlength=4)
@@ -91,7 +99,7 @@ def _prices(counts: Floats, total: int) -> Ints:
 
 
 def _cheapest(block: _Block, prices: Ints) -> tuple[Ints, Ints, Ints]:
-    best = np.full(block.pieces.shape, prices[LITERAL, 0])
+    best = np.where(block.new, np.int32(4 * LITERAL), prices[LITERAL, 0])
     roles = []  # each corner's best as the first visited, as one between, and as the last
     for source, offsets in _offers(block):
         best = np.minimum(best, prices[source].take(offsets, mode="clip"))

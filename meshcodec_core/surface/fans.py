@@ -2,7 +2,7 @@
 
 A piece is a triangle or a quad. Here vertices count from 1, and 0 is none: a triangle's fourth corner, or
 padding. Arrays are (steps, lanes, 4), so that piece i is at [i % steps, i // steps].
-docs/spec/version1-surface.md is the specification.
+docs/spec/surface.md is the specification.
 """
 
 import math
