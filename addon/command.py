@@ -10,6 +10,8 @@ from meshcodec_core import InputError
 from .jobs.steps import finish
 from .jobs.workspace import workspace
 from .preview.properties import made_by_preview
+from .scene.keys import curves_on
+from .selection import shows_geometry
 
 
 def run(argv: list[str]) -> int:
@@ -20,13 +22,25 @@ def run(argv: list[str]) -> int:
 
 def scene_parser() -> ArgumentParser:
     parser = ArgumentParser(prog="blender -b FILE.blend -c meshcodec compress", add_help=False, allow_abbrev=False)
-    group = parser.add_argument_group("what to take from the scene, in place of IN (default: every mesh that renders)")
+    group = parser.add_argument_group("what to take from the scene, in place of IN (default: all that renders)")
     objects = group.add_mutually_exclusive_group()
     objects.add_argument("--object", action="append", default=[], metavar="NAME", help="may be repeated")
-    objects.add_argument("--selected", action="store_true", help="the meshes that were selected when it was saved")
+    objects.add_argument("--selected", action="store_true", help="the objects that were selected when it was saved")
     group.add_argument("--frame-start", type=int, metavar="N", help="default: the scene's")
     group.add_argument("--frame-end", type=int, metavar="N", help="included; default: the scene's")
     group.add_argument("--frame-step", type=float, default=1.0, metavar="S", help="such as 2 or 0.5 (default: 1)")
+    group.add_argument(
+        "--evaluation",
+        type=str.upper,
+        choices=("VIEWPORT", "RENDER"),
+        default="VIEWPORT",
+        help="whose levels, modifiers and Simplify to use (default: VIEWPORT, with a warning for each difference)",
+    )
+    group.add_argument(
+        "--live-modifiers",
+        action="store_true",
+        help="store a trailing Subdivision, Solidify, Bevel, Triangulate or Weighted Normal as its settings",
+    )
     return parser
 
 
@@ -46,7 +60,7 @@ def _compress(argv: list[str]) -> None:
         return
     if unplaced:
         scene_parser().error(f"unrecognized arguments: {' '.join(unplaced)}")
-    encode_keywords(arguments)
+    skipped = encode_keywords(arguments).get("skip_attributes") or ()
     if not bpy.data.filepath:
         raise InputError("no .blend file was named before -c, or Blender could not read it")
     arguments.output = bpy.path.abspath(arguments.output)  # // is the .blend's folder, as in the operators
@@ -56,38 +70,45 @@ def _compress(argv: list[str]) -> None:
     start = scene.frame_start if wanted.frame_start is None else wanted.frame_start
     end = scene.frame_end if wanted.frame_end is None else wanted.frame_end
     with workspace(use_child=False) as space:
-        sampled = finish(sample_into(space.folder, _objects(wanted), FrameRange(start, end, wanted.frame_step)))
-        compress.write(sampled, arguments)
+        sampling = sample_into(
+            space.folder,
+            _objects(wanted),
+            FrameRange(start, end, wanted.frame_step),
+            render=wanted.evaluation == "RENDER",
+            live_modifiers=wanted.live_modifiers,
+            skip_attributes=skipped,
+        )
+        compress.write(finish(sampling), arguments)
 
 
 def _objects(wanted: Namespace) -> list[bpy.types.Object]:
-    from .scene.state import evaluating
-
     scene = bpy.context.scene
     previews = made_by_preview(scene)
-    meshes = {one.name: one for one in scene.objects if one.type == "MESH" and one not in previews}
+    known = {one.name: one for one in scene.objects if shows_geometry(one) and one not in previews}
     for name in wanted.object:
-        if name not in meshes:
-            raise InputError(
-                f'the scene has no mesh object "{name}"; it has {", ".join(sorted(meshes)[:20]) or "none"}'
-            )
+        if name not in known:
+            listed = ", ".join(sorted(known)[:20]) or "none"
+            raise InputError(f'the scene has no object "{name}" with geometry; it has {listed}')
     if wanted.object:
-        return [meshes[name] for name in dict.fromkeys(wanted.object)]
-    chosen = bpy.context.selected_objects if wanted.selected else _rendered(bpy.context.view_layer.layer_collection)
-    candidates = [one for one in meshes.values() if one in chosen]
-    with evaluating(candidates):
-        if objects := list(filter(_has_vertices, candidates)):
-            return objects
-    raise InputError(f"the scene has no mesh that {'is selected' if wanted.selected else 'renders'}; use --object")
+        return [known[name] for name in dict.fromkeys(wanted.object)]
+    chosen = (
+        set(bpy.context.selected_objects) if wanted.selected else _rendered(bpy.context.view_layer.layer_collection)
+    )
+    if wanted.evaluation == "RENDER" and not wanted.selected:
+        chosen = {one for one in chosen if not _is_only_instanced(one)}
+    if objects := [one for one in known.values() if one in chosen]:
+        return objects
+    raise InputError(f"the scene has no geometry that {'is selected' if wanted.selected else 'renders'}; use --object")
 
 
 def _rendered(layer: bpy.types.LayerCollection) -> set[bpy.types.Object]:
+    """With those that may render on some other frame."""
     if layer.exclude or layer.collection.hide_render:
         return set()
-    return {one for one in layer.collection.objects if not one.hide_render}.union(*map(_rendered, layer.children))
+    own = {one for one in layer.collection.objects if not one.hide_render or curves_on(one, "hide_render")}
+    return own.union(*map(_rendered, layer.children))
 
 
-def _has_vertices(mesh_object: bpy.types.Object) -> bool:
-    """A mesh that is empty, or only carries instances, has nothing to compress."""
-    mesh = mesh_object.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
-    return isinstance(mesh, bpy.types.Mesh) and len(mesh.vertices) > 0
+def _is_only_instanced(one: bpy.types.Object) -> bool:
+    """A render shows the child of an instancer on its vertices or faces, and not where it stands."""
+    return one.parent is not None and (one.parent.instance_type in ("VERTS", "FACES") or _is_only_instanced(one.parent))

@@ -8,11 +8,21 @@ from bpy.props import (
 )
 from bpy.types import PropertyGroup
 
-from .settings import CodecSettings, ComparisonSettings, RangeSettings, TargetSettings
+from .settings import (
+    AttributeSettings,
+    CodecSettings,
+    ComparisonSettings,
+    RangeSettings,
+    SamplingSettings,
+    TargetSettings,
+    evaluation_property,
+)
 
 
-class MeshCodecSettings(RangeSettings, TargetSettings, CodecSettings, ComparisonSettings, PropertyGroup):
-    pass
+class MeshCodecSettings(
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, ComparisonSettings, PropertyGroup
+):
+    evaluation: evaluation_property("RENDER")
 
 
 CLASSES = (MeshCodecSettings,)

@@ -4,6 +4,13 @@ import bpy
 
 from .preview.properties import made_by_preview, preview_of
 
+_GEOMETRY = ("MESH", "CURVE", "CURVES", "FONT", "META", "POINTCLOUD", "SURFACE", "VOLUME", "GPENCIL", "GREASEPENCIL")
+
+
+def shows_geometry(one: bpy.types.Object) -> bool:
+    """Also geometry that cannot be stored, so that the sampler can say so."""
+    return one.type in _GEOMETRY or (one.instance_type == "COLLECTION" and one.instance_collection is not None)
+
 
 def selected_meshes(context: bpy.types.Context) -> list[bpy.types.Object]:
     """The objects to act on. A preview stands for its originals, and so does the selection that Flip hid."""
@@ -15,4 +22,4 @@ def selected_meshes(context: bpy.types.Context) -> list[bpy.types.Object]:
         and entry.object.users_scene
         and (made.intersection(selected) or (entry.hidden and not selected))
     ]
-    return list(dict.fromkeys(originals + [one for one in selected if one.type == "MESH" and one not in made]))
+    return list(dict.fromkeys(originals + [one for one in selected if shows_geometry(one) and one not in made]))

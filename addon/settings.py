@@ -20,6 +20,7 @@ TARGETS = {  # the property that holds each target's value, its label and its to
     "KG_ERROR": ("kg_error", "KG Error", "An average error, as research papers measure it"),
     "RATE": ("rate", "Bit Rate", "A number of bits for each vertex on each frame"),
 }
+ATTRIBUTE_ERROR = 0.002
 OPTIONS = {name: option for codec in CODECS.values() for name, option in codec.options.described().items()}
 _CODEC_ITEMS = [(codec.name, codec.label, codec.summary) for codec in CODECS.values()]
 
@@ -34,6 +35,48 @@ class RangeSettings:
         default=1.0,
         min=0.01,
         soft_max=10.0,
+        options=set(),
+    )
+
+
+def evaluation_property(default: str) -> Any:
+    return EnumProperty(
+        name="Sample",
+        description="Which of the scene's settings shape the objects",
+        items=[
+            ("VIEWPORT", "Viewport", "As the viewport shows them, with a warning for each difference from a render"),
+            ("RENDER", "Render", "As they render: with the render's levels, modifiers and Simplify"),
+        ],
+        default=default,
+        options=set(),
+    )
+
+
+class SamplingSettings:
+    evaluation: evaluation_property("VIEWPORT")
+    live_modifiers: BoolProperty(
+        name="Live Modifiers",
+        description="Store a trailing Subdivision, Solidify, Bevel, Triangulate or Weighted Normal as its settings. "
+        "The error is then bounded on the cage, and programs other than Blender get the cage",
+        options=set(),
+    )
+    skip_attributes: StringProperty(
+        name="Skip",
+        description="Attributes and vertex groups to leave out: names between commas, in which * stands for anything",
+        options=set(),
+    )
+
+
+class AttributeSettings:
+    attribute_error: FloatProperty(
+        name="Attribute Error",
+        description="The furthest that an animated attribute may stray, as a share of its range. 0.002 is 0.2%",
+        default=ATTRIBUTE_ERROR,
+        min=0.0,
+        max=1.0,
+        soft_max=0.05,
+        step=0.1,
+        precision=4,
         options=set(),
     )
 
@@ -158,7 +201,7 @@ def is_ticked(operator: Any, checkbox: str, *fields: str) -> bool:
 
 def take_from_sidebar(operator: Any, sidebar: Any) -> None:
     """Give the operator the sidebar's value of each shared setting that its caller left open."""
-    groups = (RangeSettings, TargetSettings, CodecSettings, ComparisonSettings)
+    groups = (RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, ComparisonSettings)
     open_names = [
         name
         for group in groups
@@ -186,6 +229,23 @@ def frame_range(operator: Any, scene: bpy.types.Scene) -> tuple[float, float, fl
     return start, end, as_typed(operator.frame_step)
 
 
+def sampling_keywords(operator: Any) -> dict[str, Any]:
+    """As `sample_into` takes them."""
+    return {
+        "render": operator.evaluation == "RENDER",
+        "live_modifiers": operator.live_modifiers,
+        "skip_attributes": _skipped(operator),
+    }
+
+
+def attribute_keywords(operator: Any) -> dict[str, Any]:
+    """Those of `meshcodec_core.encode` that are not at their defaults."""
+    error, skipped = as_typed(operator.attribute_error), _skipped(operator)
+    return ({} if error == ATTRIBUTE_ERROR else {"attribute_error": error}) | (
+        {"skip_attributes": skipped} if skipped else {}
+    )
+
+
 def target_keywords(operator: Any) -> dict[str, Any]:
     """The target, as `meshcodec_core.encode` takes it."""
     target = operator.target if is_given(operator, "target") else _implied_target(operator) or "PRESET"
@@ -206,6 +266,10 @@ def codec_keywords(operator: Any) -> dict[str, Any]:
     own = CODECS[operator.codec].options.described()
     names = [name for name in OPTIONS if name in own or (is_given(operator, name) and not operator.options.is_invoke)]
     return {name: getattr(operator, name) for name in names}
+
+
+def _skipped(operator: Any) -> list[str]:
+    return [name.strip() for name in operator.skip_attributes.split(",") if name.strip()]
 
 
 def _implied_target(operator: Any) -> str | None:

@@ -13,11 +13,10 @@ from meshcodec_core import InputError, MeshCodecError
 from ..properties import settings_of
 from ..selection import selected_meshes
 from ..settings import is_given, take_from_sidebar
-from .steps import Step, Steps, collecting_warnings, finish, warn
+from .steps import Step, Steps, collecting_warnings, finish
 from .workspace import Workspace, workspace
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5  # seconds of work between two redraws
-_OTHER_GEOMETRY = ("CURVE", "CURVES", "FONT", "META", "POINTCLOUD", "SURFACE")
 _NAVIGATION = ("MOUSEMOVE", "INBETWEEN_MOUSEMOVE", "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "TIMER", "WINDOW")
 
 
@@ -148,9 +147,6 @@ class SamplingJob(Job):
     def objects(self) -> list[bpy.types.Object]:
         if not (meshes := selected_meshes(bpy.context)):
             raise InputError("select a mesh object")
-        for other in bpy.context.selected_objects:
-            if other.type in _OTHER_GEOMETRY:
-                warn(f'"{other.name}" is not a mesh, so it is left out')
         return meshes
 
     def choose_file(self, context: bpy.types.Context, suffix: str) -> Any:

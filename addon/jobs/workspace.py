@@ -15,7 +15,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import bpy
 
 from meshcodec_core import InputError, MeshCodecError, OutputError
-from meshcodec_core.host import replacing
+from meshcodec_core.host import OwnFiles, replacing
 
 from .steps import Step, Steps, warn
 
@@ -59,6 +59,11 @@ def user_path(filepath: str) -> Path:
     if not filepath:
         raise InputError("no file was given")
     return Path(bpy.path.abspath(filepath)).absolute()
+
+
+def own_files() -> OwnFiles:
+    """Guards the files whose names follow from one that the user gave."""
+    return OwnFiles(Path(bpy.utils.user_resource("CONFIG"), "meshcodec", "written"))
 
 
 def check_writable(path: Path) -> None:

@@ -13,15 +13,19 @@ from ..jobs.operator import SamplingJob
 from ..jobs.steps import Steps
 from ..jobs.workspace import Workspace, check_writable, deliver, user_path
 from ..settings import (
+    AttributeSettings,
     CodecSettings,
     RangeSettings,
+    SamplingSettings,
     TargetSettings,
+    attribute_keywords,
     codec_keywords,
     frame_range,
     path_property,
+    sampling_keywords,
     target_keywords,
 )
-from ..ui.fields import draw_codec, draw_range, draw_target
+from ..ui.fields import draw_codec, draw_range, draw_sampling, draw_target
 from ..units import result_text
 
 _SUFFIX = ".mcodec"
@@ -32,11 +36,13 @@ def encoding_keywords(operator: Any) -> dict[str, Any]:
     target, options = target_keywords(operator), codec_keywords(operator)
     Target.of(**target)
     CODECS[operator.codec].configured(**options)
-    return {"codec": operator.codec, **target, **options}
+    return {"codec": operator.codec, **target, **options, **attribute_keywords(operator)}
 
 
-class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, SamplingJob):
-    """Compress the animation of the selected meshes, as they look with their modifiers, into one file"""
+class MESHCODEC_OT_compress(
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, SamplingJob
+):
+    """Compress the animation of the selected objects, as they look with their modifiers, into one file"""
 
     bl_idname = "meshcodec.compress"
     bl_label = "Compress"
@@ -53,7 +59,7 @@ class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, Sampli
         return typed != self.filepath
 
     def draw(self, context: bpy.types.Context) -> None:
-        for draw in (draw_target, draw_range, draw_codec):
+        for draw in (draw_target, draw_range, draw_sampling, draw_codec):
             draw(self.layout, self)
 
     def steps(self, space: Workspace) -> Steps[str]:
@@ -65,7 +71,7 @@ class MESHCODEC_OT_compress(RangeSettings, TargetSettings, CodecSettings, Sampli
         path = user_path(self.filepath and bpy.path.ensure_ext(self.filepath, _SUFFIX))
         keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         check_writable(path)
-        originals = yield from sample_into(space.folder, self.objects(), span)
+        originals = yield from sample_into(space.folder, self.objects(), span, **sampling_keywords(self))
         finished = space.folder / "finished.mcodec"
         info = yield from space.run("Compressing", tasks.compress, originals, finished, keywords)
         deliver(finished, path)

@@ -8,11 +8,12 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..jobs.operator import SamplingJob
-from ..jobs.steps import Steps
-from ..jobs.workspace import Workspace, user_path
-from ..settings import RangeSettings, frame_range, is_given, path_property
-from ..ui.fields import draw_range
+from ..jobs.steps import Step, Steps
+from ..jobs.workspace import Workspace, own_files, user_path
+from ..settings import RangeSettings, SamplingSettings, frame_range, is_given, path_property, sampling_keywords
+from ..ui.fields import draw_range, draw_sampling
 
+_SEQUENCES = (".obj", ".ply")
 _FORMATS = {
     "NPZ": ("NumPy (.npz)", "Positions, faces and attributes in one file: all that Compress would be given"),
     "PC2": ("Point Cache (.pc2)", "Positions only"),
@@ -22,8 +23,8 @@ _FORMATS = {
 }
 
 
-class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
-    """Save the animation of the selected meshes without compression. Each of several objects gets a file of its own"""
+class MESHCODEC_OT_export_input(RangeSettings, SamplingSettings, SamplingJob):
+    """Save the animation of the selected objects without compression. Each of several objects gets a file of its own"""
 
     bl_idname = "meshcodec.export_input"
     bl_label = "Export Uncompressed"
@@ -60,6 +61,7 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_range(self.layout, self)
+        draw_sampling(self.layout, self)
         for name in ("file_format", "up_axis"):
             self.layout.prop(self, name)
 
@@ -77,20 +79,31 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingJob):
             path = path.with_suffix(suffix)
         y_up = self.up_axis == "Y" or (self.up_axis == "AUTO" and path.suffix.lower() == ".obj")
         span = FrameRange(*frame_range(self, bpy.context.scene))
-        sources = yield from sample_into(space.folder, objects, span, y_up)
-        for source, destination in zip(sources, _one_for_each(path, objects), strict=True):
-            save(source, destination)
-        many_files = len(objects) > 1 or (path.suffix.lower() in (".obj", ".ply") and len(span.frames()) > 1)
-        return f"Wrote {len(span.frames()):,} frames to {path.parent if many_files else path}"
+        sources = yield from sample_into(space.folder, objects, span, y_up=y_up, **sampling_keywords(self))
+        meshes, frames = sum(one.type == "MESH" for one in objects), sources[0].frame_count
+        paths = _one_for_each(path, [source.first.name for source in sources], meshes)
+        numbered = path.suffix.lower() in _SEQUENCES and frames > 1
+        derived = [] if numbered else [one for one in paths if one != path]  # frames say themselves who wrote them
+        own_files().check(derived)
+        yield Step("Writing", 1.0)
+        for source, destination in zip(sources, paths, strict=True):
+            if destination.parent != path.parent:
+                destination.parent.mkdir(parents=True, exist_ok=True)
+            with own_files().writing([destination] if destination in derived else []):
+                save(source, destination)
+        return f"Wrote {frames:,} frames to {path.parent if numbered or derived else path}"
 
 
-def _one_for_each(path: Path, objects: list[bpy.types.Object]) -> list[Path]:
-    """Several objects get files with their names in them, or a folder each for a sequence."""
+def _one_for_each(path: Path, names: list[str], meshes: int) -> list[Path]:
+    """Several objects get files with their names in them, or a folder each for a sequence.
+
+    The first gets `path` itself if it is alone, or the only mesh object of those that were selected.
+    """
     from meshcodec_core.host import distinct, file_stem
 
-    if len(objects) == 1:
-        return [path]
-    names = distinct(file_stem(one.name) for one in objects)
-    if path.suffix.lower() in (".obj", ".ply"):
-        return [path.parent / name / path.name for name in names]
-    return [path.with_stem(f"{path.stem}_{name}") for name in names]
+    stems = distinct(map(file_stem, names))
+    if path.suffix.lower() in _SEQUENCES:
+        paths = [path.parent / stem / path.name for stem in stems]
+    else:
+        paths = [path.with_stem(f"{path.stem}_{stem}") for stem in stems]
+    return [path, *paths[1:]] if meshes == 1 or len(names) == 1 else paths

@@ -14,19 +14,24 @@ from ..jobs.steps import Steps, warn
 from ..jobs.workspace import Workspace, check_writable, user_path
 from ..preview.properties import preview_of
 from ..settings import (
+    AttributeSettings,
     CodecSettings,
     ComparisonSettings,
     RangeSettings,
+    SamplingSettings,
     TargetSettings,
     frame_range,
     path_property,
+    sampling_keywords,
     target_keywords,
 )
 from ..units import result_text
 from .compress import encoding_keywords
 
 
-class MESHCODEC_OT_preview(RangeSettings, TargetSettings, CodecSettings, SamplingJob):
+class MESHCODEC_OT_preview(
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, SamplingJob
+):
     """Compress without writing a file, and stand the result beside the original. Replaces the last preview"""
 
     bl_idname = "meshcodec.preview"
@@ -40,14 +45,14 @@ class MESHCODEC_OT_preview(RangeSettings, TargetSettings, CodecSettings, Samplin
 
         keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         subjects = [one.session_uid for one in self.objects()]
-        originals = yield from sample_into(space.folder, self.objects(), span)
+        originals = yield from sample_into(space.folder, self.objects(), span, **sampling_keywords(self))
         variants = yield from space.run("Compressing", tasks.preview, space.folder, originals, keywords)
         yield from stage(variants, subjects)
         result = preview_of(bpy.context.scene).results[0]
         return f"Preview: {result_text(bpy.context.scene, result.size, result.ratio, result.max_error)}"
 
 
-class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSettings, SamplingJob):
+class MESHCODEC_OT_compare_codecs(RangeSettings, SamplingSettings, TargetSettings, ComparisonSettings, SamplingJob):
     """Try the chosen codecs on the active mesh at the same target, stand the results in a row, and write a report"""
 
     bl_idname = "meshcodec.compare_codecs"
@@ -69,7 +74,9 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, TargetSettings, ComparisonSetti
         check_writable(page)
         subject = self._subject()
         subjects, span = [subject.session_uid], FrameRange(*frame_range(self, bpy.context.scene))
-        (original,) = yield from sample_into(space.folder, [subject], span)
+        original, *further = yield from sample_into(space.folder, [subject], span, **sampling_keywords(self))
+        if further:
+            warn(f'codecs are compared on one kind of geometry at a time, so not on "{further[0].first.name}"')
         variants, reports = yield from space.run(
             "Comparing", tasks.compare_codecs, space.folder, original, codecs, self.curve_points, target
         )

@@ -7,7 +7,26 @@ from typing import Any
 
 import bpy
 
+from .keys import curves_on
+
 _KINDS = ("objects", "meshes", "hair_curves", "pointclouds", "materials", "actions", "node_groups", "collections")
+
+
+class Overrides(ExitStack):
+    """Properties that have other values until the block ends. Python may do that to linked data too."""
+
+    def set(self, owner: Any, name: str, value: Any, will_change: bool = False) -> None:
+        """With `will_change`, the caller goes on to set other values."""
+        old = getattr(owner, name)
+        if will_change or old != value:
+            self.callback(setattr, owner, name, old)
+            setattr(owner, name, value)
+
+    def hold(self, owner: Any, name: str, value: Any, will_change: bool = False) -> None:
+        """Like `set`, but also against keys and drivers."""
+        for curve in curves_on(owner, name):
+            self.set(curve, "mute", True)
+        self.set(owner, name, value, will_change)
 
 
 def go_to(scene: bpy.types.Scene, frame: float) -> None:
@@ -46,17 +65,33 @@ def in_object_mode() -> Iterator[None]:
 
 
 @contextmanager
+def keeping_selection() -> Iterator[None]:
+    """An object that is disabled, however briefly, loses its selection."""
+    layer = bpy.context.view_layer
+    selected = [one for one in layer.objects if one and one.select_get()]
+    try:
+        yield
+    finally:
+        layer.update()
+        for one in selected:
+            if not one.select_get():
+                one.select_set(True)
+
+
+@contextmanager
 def evaluating(objects: Sequence[bpy.types.Object]) -> Iterator[None]:
-    """Blender does not evaluate an object that is disabled or excluded, so enable it for a while."""
+    """Blender does not evaluate an object that is disabled or excluded, nor list a hidden one's instances."""
     top = bpy.context.scene.collection.objects
-    with ExitStack() as afterwards:
-        for hidden in [entry for entry in objects if not entry.visible_get()]:
-            if hidden.hide_viewport:
-                afterwards.callback(setattr, hidden, "hide_viewport", True)
-                hidden.hide_viewport = False
-            if hidden not in top.values():
-                top.link(hidden)
-                afterwards.callback(top.unlink, hidden)
+    with Overrides() as overrides:
+        for one in objects:
+            is_visible = one.visible_get()
+            if not is_visible and one.hide_get():
+                overrides.callback(one.hide_set, True)
+                one.hide_set(False)
+            overrides.hold(one, "hide_viewport", False)
+            if not is_visible and one not in top.values():
+                top.link(one)
+                overrides.callback(top.unlink, one)
         yield
 
 

@@ -29,6 +29,13 @@ def draw_range(layout: bpy.types.UILayout, settings: Any) -> None:
     column.prop(settings, "frame_step")
 
 
+def draw_sampling(layout: bpy.types.UILayout, settings: Any) -> None:
+    column = _labelled(layout)
+    for name in ("evaluation", "live_modifiers", "skip_attributes", "attribute_error"):
+        if hasattr(settings, name):
+            column.prop(settings, name)
+
+
 def draw_codec(layout: bpy.types.UILayout, settings: Any) -> None:
     column = _labelled(layout)
     for name in ("codec", *CODECS[settings.codec].options.described()):

@@ -13,7 +13,7 @@ from ..preview.properties import preview_of
 from ..properties import settings_of
 from ..selection import selected_meshes
 from ..units import length_text, ratio_text
-from .fields import draw_codec, draw_range, draw_target
+from .fields import draw_codec, draw_range, draw_sampling, draw_target
 
 _ICONS: dict[str, Any] = {"INFO": "CHECKMARK", "WARNING": "ERROR", "ERROR": "CANCEL"}
 
@@ -51,6 +51,7 @@ class MESHCODEC_PT_advanced(_Sidebar):
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_range(self.layout, settings_of(context.scene))
+        draw_sampling(self.layout, settings_of(context.scene))
         draw_codec(self.layout, settings_of(context.scene))
         self.layout.operator("meshcodec.export_input")
 

@@ -120,3 +120,13 @@ class InWorld:
 
     def __call__(self, start: int, stop: int) -> Floats:
         return carried(self.local(start, stop), self.transforms(start, stop))
+
+
+@dataclass(frozen=True)
+class TopRows:
+    """A `Read` of transforms as `Rigid` has them, from one of 4 × 4 matrices."""
+
+    transforms: Read
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        return self.transforms(start, stop)[..., :3, :]

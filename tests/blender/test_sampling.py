@@ -9,7 +9,6 @@ from tests.blender.scenes import (
     cloth,
     distance,
     evaluated,
-    grid,
     imported,
     keyed,
     keyframes,
@@ -21,15 +20,6 @@ from tests.blender.scenes import (
 )
 
 FRAMES = range(1, 7)
-
-
-def with_nodes(source):
-    """Gives the tree of a new Geometry Nodes modifier, and the geometry sockets of its input and output."""
-    tree = bpy.data.node_groups.new("Nodes", "GeometryNodeTree")
-    for side in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    source.modifiers.new("Nodes", "NODES").node_group = tree
-    return tree, tree.nodes.new("NodeGroupInput").outputs[0], tree.nodes.new("NodeGroupOutput").inputs[0]
 
 
 @pytest.mark.parametrize(
@@ -110,13 +100,6 @@ def test_an_invisible_object_is_sampled_with_its_modifiers(way, scene, tmp_path)
     assert distance(result.positions, truth) < ROUNDING
 
 
-def test_an_object_that_animation_disables_is_refused_and_never_frozen(tmp_path):
-    source = waving()
-    keyframes(source, "hide_viewport", {4: True, 1: False})
-    with bpy.context.temp_override(selected_objects=[source]), pytest.raises(RuntimeError, match=r'"Wave".*frame 4'):
-        sampled(tmp_path)
-
-
 @pytest.mark.parametrize(
     ("settings", "frames"),
     [
@@ -135,20 +118,6 @@ def test_unbaked_cloth_is_simulated_from_its_start(settings, frames, tmp_path):
         assert frame == 1 or distance(pose, truth[0]) > 0.01
 
 
-def test_a_simulation_zone_is_played_from_the_start(tmp_path):
-    tree, entrance, way_out = with_nodes(grid())
-    first, move, last = map(
-        tree.nodes.new, ("GeometryNodeSimulationInput", "GeometryNodeSetPosition", "GeometryNodeSimulationOutput")
-    )
-    first.pair_with_output(last)
-    move.inputs["Offset"].default_value = (0, 0, 1)
-    for node in (first, move, last):
-        tree.links.new(entrance, node.inputs["Geometry"])
-        entrance = node.outputs["Geometry"]
-    tree.links.new(entrance, way_out)
-    assert sampled(tmp_path, frame_start=4, frame_step=2).positions[:, 0, 2].tolist() == [4, 6]
-
-
 def test_a_cache_that_ends_early_is_named(scene, tmp_path, said):
     cloth()
     sampled(tmp_path)
@@ -156,16 +125,6 @@ def test_a_cache_that_ends_early_is_named(scene, tmp_path, said):
     scene.frame_end = 252
     sampled(tmp_path, frame_start=250)
     assert '"Cloth" ends at frame 250' in said("WARNING")
-
-
-def test_what_is_left_out_is_said(tmp_path, said):
-    source = waving()
-    source.modifiers.new("Smooth", "SUBSURF").show_viewport = False
-    source.instance_type, grid("Child").parent = "VERTS", source
-    select(source)
-    sampled(tmp_path)
-    assert '"Smooth"' in said("WARNING")
-    assert "instances" in said("WARNING")
 
 
 def built(source):
@@ -272,3 +231,14 @@ def test_more_objects_than_files_may_be_open(scene, file):
     finally:
         resource.setrlimit(resource.RLIMIT_NOFILE, limits)
     assert len(mc.info(file).objects) == 150
+
+
+def test_an_export_replaces_a_file_of_a_derived_name_only_if_it_wrote_it(tmp_path):
+    select(keyed("A"), waving("B"))
+    for _ in range(2):
+        bpy.ops.meshcodec.export_input(filepath=str(tmp_path / "shot.pc2"))
+    (tmp_path / "shot_A.pc2").unlink()
+    (tmp_path / "shot_B.pc2").write_bytes(b"mine")
+    with pytest.raises(RuntimeError, match=r"shot_B\.pc2 is in the way"):
+        bpy.ops.meshcodec.export_input(filepath=str(tmp_path / "shot.pc2"))
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"mine"]

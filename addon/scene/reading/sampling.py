@@ -1,22 +1,30 @@
-"""Play the scene, and write each object's evaluated mesh, in world space, to a file frame by frame."""
+"""Play the scene, and put what each object shows, in world space, on tapes frame by frame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
 
-from meshcodec_core import Animation, FrameSource, InputError
-from meshcodec_core.host.work import Floats, Ints, Spool, Tape
+from meshcodec_core import FrameSource, InputError
+from meshcodec_core.host.work import Spool
 
-from ...jobs.steps import Step, Steps, warn
-from ..attributes import read_corners, read_edges, read_positions
+from ...jobs.steps import Step, Steps
 from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale
-from ..state import evaluating, go_to, in_object_mode, keeping_playhead
-from .mesh import read_surface, turned_over
+from ..state import Overrides, evaluating, go_to, in_object_mode, keeping_playhead, keeping_selection, time_stretch
+from .cages import uncover_cages
+from .census import Census
+from .dependencies import Dependencies
+from .labels import account_for_losses, collection_paths, labelled, named, warn_of_omissions
+from .rendering import Evaluation
+from .rest import rests
 from .simulations import playback_order
+from .snapshots import Reader
+from .subjects import Subject, Take
+from .taps import add_tap
 
 
 class FrameRange(NamedTuple):
@@ -34,102 +42,124 @@ class FrameRange(NamedTuple):
 
 
 def sample_into(
-    folder: Path, objects: Sequence[bpy.types.Object], span: FrameRange, y_up: bool = False
+    folder: Path,
+    objects: Sequence[bpy.types.Object],
+    span: FrameRange,
+    *,
+    render: bool = False,
+    live_modifiers: bool = False,
+    skip_attributes: Sequence[str] = (),
+    y_up: bool = False,
 ) -> Steps[list[FrameSource]]:
-    """The objects' animations, whose frames lie in a file in `folder`. Only one frame is in memory at a time."""
+    """The objects' animations, whose frames lie in a file in `folder`. Only a few frames are in memory at a time.
+
+    An object may give several animations or none; `labels.named` has their order. The scene is left as it was.
+    """
     scene, frames = bpy.context.scene, span.frames()
-    with in_object_mode(), keeping_playhead(scene), evaluating(objects), Spool(folder / "sampled") as spool:
-        visits = playback_order(scene, frames)
-        recorders: list[tuple[_Recorder, Tape]] = []
+    collections, dependencies = collection_paths(scene), Dependencies(scene, objects)
+    # The playhead goes back before the settings do, as a change of settings drops the cached frames after it.
+    with (
+        in_object_mode(),
+        keeping_selection(),
+        evaluating(objects),
+        Overrides() as overrides,
+        keeping_playhead(scene),
+        Spool(folder / "sampled") as spool,
+    ):
+        live = uncover_cages(objects, dependencies, render, overrides) if live_modifiers else {}
+        evaluation = Evaluation(render, objects, dependencies, overrides)
+        at_rest = rests(dependencies.objects, frames[0])
+        axes = Y_UP_TO_Z_UP.T.astype(np.float32) if y_up else None
+        take = Take(frames, folder, spool, Reader(skip_attributes), axes)
+        subjects = [Subject(one, take, add_tap(one, overrides) if _has_nodes(one) else None) for one in objects]
+        visits = playback_order(scene, frames, set(dependencies.objects), overrides)
+        yield from _play(visits, subjects, evaluation, take.reader)
+        parts = {}
+        for done, subject in enumerate(subjects):
+            yield Step("Gathering", done / len(subjects))
+            parts[subject] = subject.finish(at_rest, render)
+    general = [*_hand_out(evaluation, parts), *account_for_losses(parts, span.start), *_unreached(span)]
+    for subject, own in parts.items():
+        fields = {"collections": collections.get(subject.source, ()), **_timing(scene, span, y_up)}
+        for index, source in enumerate(own):
+            blender: dict[str, Any] = {} if time_stretch(scene) == 1 else {"time_stretch": time_stretch(scene)}
+            if source.first.kind == "MESH" and subject.source in live:
+                blender["modifiers"] = live[subject.source]
+            own[index] = labelled(source, blender, () if index else subject.omissions, **fields)
+    sources = named(parts)
+    sources[0] = labelled(sources[0], {}, general)
+    warn_of_omissions(sources)
+    return sources
+
+
+def _play(
+    visits: list[tuple[float, bool]], subjects: list[Subject], evaluation: Evaluation, reader: Reader
+) -> Steps[None]:
+    census, index = Census(reader), 0
+    with _watching_geometry() as changed:
         for done, (frame, wanted) in enumerate(visits):
             yield Step(f"{'Sampling' if wanted else 'Simulating'} frame {frame:g}", done / len(visits))
-            go_to(scene, frame)
+            evaluation.before_frame()
+            go_to(bpy.context.scene, frame)
+            evaluation.after_frame(wanted)
             if not wanted:
                 continue
-            if not recorders:
-                recorders = [(_Recorder(source, span, y_up), spool.tape()) for source in objects]
-                _warn_of_instances(objects)
-            for recorder, tape in recorders:
-                tape.append(recorder.positions(frame)[0])
-    return [FrameSource(recorder.first, len(frames), tape) for recorder, tape in recorders]
+            graph = bpy.context.evaluated_depsgraph_get()
+            if len(bpy.app.handlers.frame_change_post) > 1:  # what another handler edits is evaluated without a word
+                changed.update(one.session_uid for one in bpy.data.objects)
+            owners = [one for each in subjects if each.may_show_more(graph) for one in (each.source, each.tap) if one]
+            shown = census.take(graph, owners, changed)
+            for subject in subjects:
+                subject.record(graph, index, changed, shown)
+            changed.clear()
+            index += 1
 
 
-class _Recorder:
-    """One object as it is on the first frame, to which every later frame is held."""
+@contextmanager
+def _watching_geometry() -> Iterator[set[int]]:
+    """Collects the session ids of what gets new geometry. Blender tells that only to handlers."""
+    changed: set[int] = set()
 
-    def __init__(self, source: bpy.types.Object, span: FrameRange, y_up: bool) -> None:
-        self._source, self._start = source, span.start
-        self._axes = Y_UP_TO_Z_UP.T if y_up else np.eye(4)
-        evaluated, mesh = self._evaluate(span.start)
-        if not mesh.vertices:
-            raise InputError(f'"{source.name}" has no vertices at frame {span.start:g}')
-        surface = read_surface(evaluated, mesh)
-        self._has_loose_edges = len(surface.loose_edges) > 0
-        self._counts, self._links = _counts(mesh), self._read_links(mesh)
-        self._mirrored = evaluated.matrix_world.is_negative
-        self._warned_of_mirroring = False
-        scene = bpy.context.scene
-        self.first: Animation = (turned_over(surface) if self._mirrored else surface).replace(
-            positions=self.positions(span.start),
-            fps=scene_fps(scene),
-            frame_start=span.start,
-            frame_step=span.step,
-            unit_scale=scene_unit_scale(scene),
-            up_axis="Y" if y_up else "Z",
-        )
-        _warn_of_omissions(source, mesh)
+    def note(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
+        changed.update(update.id.original.session_uid for update in graph.updates if update.is_updated_geometry)
 
-    def positions(self, frame: float) -> Floats:
-        """(1, vertices, 3) in world space, on the frame that the scene now shows."""
-        evaluated, mesh = self._evaluate(frame)
-        self._check_topology(mesh, frame)
-        if evaluated.matrix_world.is_negative != self._mirrored and not self._warned_of_mirroring:
-            warn(f'the scale of "{evaluated.name}" changes sign at frame {frame:g}, which turns its faces inside out')
-            self._warned_of_mirroring = True
-        matrix = (self._axes @ np.array(evaluated.matrix_world)).astype(np.float32)
-        with np.errstate(invalid="ignore", over="ignore"):
-            world = read_positions(mesh) @ np.ascontiguousarray(matrix[:3, :3].T) + matrix[:3, 3]
-        if not np.isfinite(world).all():
-            vertex = np.argmin(np.isfinite(world).all(axis=1))
-            raise InputError(f'vertex {vertex} of "{evaluated.name}" is NaN or infinite at frame {frame:g}')
-        return world[None]
+    lists: list[Any] = [bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post]
+    for handlers in lists:
+        handlers.insert(0, note)
+    try:
+        yield changed
+    finally:
+        for handlers in lists:
+            if note in handlers:
+                handlers.remove(note)
 
-    def _evaluate(self, frame: float) -> tuple[bpy.types.Object, bpy.types.Mesh]:
-        evaluated = self._source.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        if not evaluated.is_evaluated or evaluated.hide_viewport:
-            raise InputError(f'"{evaluated.name}" is disabled in viewports at frame {frame:g}, so it cannot be sampled')
-        return evaluated, cast(bpy.types.Mesh, evaluated.data)
 
-    def _read_links(self, mesh: bpy.types.Mesh) -> Ints:
-        corners = read_corners(mesh)
-        return np.concatenate([corners, read_edges(mesh).ravel()]) if self._has_loose_edges else corners
+def _has_nodes(source: bpy.types.Object) -> bool:
+    return any(modifier.type == "NODES" for modifier in source.modifiers)
 
-    def _check_topology(self, mesh: bpy.types.Mesh, frame: float) -> None:
-        counts = _counts(mesh)
-        if counts[0] != self._counts[0]:
-            change = f"{counts[0]:,} vertices at frame {frame:g} but {self._counts[0]:,} at frame {self._start:g}"
-        elif counts != self._counts or not np.array_equal(self._read_links(mesh), self._links):
-            change = f"other faces or edges at frame {frame:g} than at frame {self._start:g}"
+
+def _hand_out(evaluation: Evaluation, parts: dict[Subject, list[FrameSource]]) -> Iterator[str]:
+    """Give each sampled object its own differences from a render, and yield the rest."""
+    subjects = {subject.source: subject for subject, own in parts.items() if own}
+    for holder, phrase in evaluation.differences:
+        if holder in subjects:
+            subjects[holder].omissions[phrase] = None
         else:
-            return
-        raise InputError(f'"{self._source.name}" has {change}; the topology must not change')
+            yield f'{phrase} (on "{holder.name}")' if holder else phrase
 
 
-def _counts(mesh: bpy.types.Mesh) -> tuple[int, int, int]:
-    return len(mesh.vertices), len(mesh.edges), len(mesh.polygons)
+def _unreached(span: FrameRange) -> list[str]:
+    last = span.frames()[-1]
+    return [f"the frames after {last:g}, as a step of {span.step:g} misses frame {span.end:g}"] * (
+        span.end - last > 1e-3
+    )
 
 
-def _warn_of_omissions(source: bpy.types.Object, mesh: bpy.types.Mesh) -> None:
-    for modifier in source.modifiers:
-        if modifier.show_render and not modifier.show_viewport:
-            warn(f'the modifier "{modifier.name}" of "{source.name}" is off in viewports, so it is left out')
-    if mesh.has_custom_normals:
-        warn(f'the custom normals of "{source.name}" are not stored; smooth faces and sharp edges are')
-
-
-def _warn_of_instances(objects: Sequence[bpy.types.Object]) -> None:
-    instances = bpy.context.evaluated_depsgraph_get().object_instances
-    parents = {instance.parent.original for instance in instances if instance.is_instance}
-    for source in objects:
-        if source in parents:
-            warn(f'the instances on "{source.name}" are left out; a Realize Instances node makes them part of the mesh')
+def _timing(scene: bpy.types.Scene, span: FrameRange, y_up: bool) -> dict[str, Any]:
+    return {
+        "fps": scene_fps(scene),
+        "frame_start": span.start,
+        "frame_step": span.step,
+        "unit_scale": scene_unit_scale(scene),
+        "up_axis": "Y" if y_up else "Z",
+    }

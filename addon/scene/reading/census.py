@@ -1,0 +1,110 @@
+"""What objects show on one frame besides their own data: parts of other kinds, and instances, nested ones flattened."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+
+from meshcodec_core.host.work import Floats, Ints
+
+from .snapshots import KINDS, Kind, Reader, Snapshot
+
+UNUSED_LEVEL = 2**31 - 1
+"""Fills a persistent id beyond the instance's depth of nesting."""
+OTHER_GEOMETRY = {"VOLUME": "volume", "GPENCIL": "Grease Pencil", "GREASEPENCIL": "Grease Pencil"}
+_LEVELS = 8
+_UNSTORED = {**OTHER_GEOMETRY, "LIGHT": "light"}
+
+
+class Shape(NamedTuple):
+    origin: bpy.types.Object
+    """The object that is instanced, or whose nodes made the geometry."""
+    snapshot: Snapshot
+
+
+@dataclass
+class Shown:
+    parts: dict[Kind, Snapshot] = field(default_factory=dict)
+    shapes: list[Shape] = field(default_factory=list)
+    chosen: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
+    """(instances,) each one's place in `shapes`."""
+    ids: Ints = field(default_factory=lambda: np.zeros((0, _LEVELS), np.int32))
+    """(instances, levels) persistent ids, the innermost level first."""
+    matrices: Floats = field(default_factory=lambda: np.zeros((0, 4, 4), np.float32))
+    has_parts: bool = False
+    """Of any kind. The ids then have one more level, outermost."""
+    omissions: dict[str, None] = field(default_factory=dict)
+
+
+class Census:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._snapshots: dict[tuple[int, int], Snapshot] = {}
+
+    def take(
+        self, graph: bpy.types.Depsgraph, owners: Collection[bpy.types.Object], changed: Collection[int]
+    ) -> dict[bpy.types.Object, Shown]:
+        """`changed` has the session ids of the objects whose geometry may differ from the last call's."""
+        shown = {owner: Shown() for owner in owners}
+        known = {key: one for key, one in self._snapshots.items() if key[0] not in changed}
+        self._snapshots = {}
+        if not owners:
+            return shown
+        entries: Any = graph.object_instances
+        owner_of = {owner.evaluated_get(graph): owner for owner in owners}
+        groups: dict[tuple[Any, Any, Any], list[int]] = {}
+        snapshots = {}
+        count = 0
+        for count, entry in enumerate(entries, 1):  # an entry is valid only until the next, and this loop is hot
+            if (parent := entry.parent) in owner_of:
+                key = parent, entry.instance_object, entry.object.data
+                if key not in groups:
+                    groups[key], snapshots[key] = [], (entry.object.type, self._snapshot(entry, known))
+                groups[key].append(count - 1)
+        if not groups:
+            return shown
+        ids, matrices = np.empty((count, _LEVELS), np.int32), np.empty((count, 4, 4), np.float32)
+        entries.foreach_get("persistent_id", ids.ravel())
+        entries.foreach_get("matrix_world", matrices.ravel())
+        rows_of: dict[bpy.types.Object, list[Ints]] = {owner: [] for owner in owners}
+        for key, rows in groups.items():
+            owner = owner_of[key[0]]
+            instances = _sort_out(shown[owner], owner, key[1].original, *snapshots[key], np.array(rows), ids)
+            rows_of[owner] += [instances] if len(instances) else []
+        for owner, parts in rows_of.items():
+            if parts:
+                every = np.concatenate(parts)
+                order = np.argsort(every)
+                shown[owner].chosen = np.repeat(np.arange(len(parts)), list(map(len, parts)))[order]
+                shown[owner].ids, shown[owner].matrices = ids[every[order]], matrices[every[order]].swapaxes(1, 2)
+        return shown
+
+    def _snapshot(self, entry: Any, known: dict[tuple[int, int], Snapshot]) -> Snapshot | None:
+        data, origin = entry.object.data, entry.instance_object.original
+        if type(data) not in KINDS:
+            return None
+        key = origin.session_uid, data.as_pointer()
+        self._snapshots[key] = known.get(key) or self._reader.read(entry.object, origin)
+        return self._snapshots[key]
+
+
+def _sort_out(
+    shown: Shown, owner: Any, origin: Any, object_type: str, snapshot: Snapshot | None, rows: Ints, ids: Ints
+) -> Ints:
+    """Note one piece of geometry in `shown`, and give those of its `rows` that are instances that can be stored."""
+    is_part = (ids[rows, 1] == UNUSED_LEVEL) & (origin == owner)
+    shown.has_parts |= bool(is_part.any())
+    if snapshot is None:
+        if object_type in _UNSTORED:
+            shown.omissions[f"the {'' if is_part.all() else 'instanced '}{_UNSTORED[object_type]}"] = None
+        elif object_type == "CURVE" and origin.type != "CURVE" and not is_part.all():
+            shown.omissions["the instanced curves that have no surface"] = None
+        return rows[:0]
+    if is_part.any():
+        shown.parts[snapshot.kind] = snapshot
+    if is_part.all() or not len(snapshot.positions):
+        return rows[:0]
+    shown.shapes.append(Shape(origin, snapshot))
+    return rows[~is_part]
