@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from meshcodec_core.host.work import Bools, Floats
 
-_HINT = 1e-3  # how much a borrowed axis counts against the true ones: enough to settle what they leave open
+_HINT = 1e-9  # how much a borrowed axis counts against the true ones: enough to settle what they leave open
 
 
 class Poses(NamedTuple):
@@ -22,12 +22,11 @@ class Poses(NamedTuple):
     def nearest_to(cls, matrices: Floats) -> "Poses":
         """Equal to `matrices` (frames, 4, 4) but for their shear."""
         linear = matrices[:, :3, :3]
-        lengths = np.linalg.norm(linear, axis=1, keepdims=True)
-        axes = linear / np.where(lengths > 0, lengths, 1)
+        lengths = np.linalg.norm(linear, axis=1)
+        largest, whole = lengths.max(1), lengths.all(1)
+        axes = linear / np.where(largest > 0, largest, 1)[:, None, None]
         # An axis that is scaled to nothing has no direction, so it borrows that of a frame nearby.
-        whole = (lengths > 0).all((1, 2))
-        axes = np.where(lengths > 0, axes, _HINT * (filled(axes, whole) if whole.any() else np.eye(3)))
-        left, _, right = np.linalg.svd(axes)
+        left, _, right = np.linalg.svd(axes + _HINT * (filled(axes, whole) if whole.any() else np.eye(3)))
         rotations = _unmirrored(left @ right)
         return cls(matrices[:, :3, 3], rotations, np.einsum("fij,fij->fj", rotations, linear))
 
