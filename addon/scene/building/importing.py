@@ -17,7 +17,7 @@ from ...jobs.workspace import Workspace
 from ..live_modifiers import add_modifiers
 from ..playback.cache import add_cache_modifier, write_cache
 from ..playback.object_keys import add_take
-from ..state import all_or_nothing
+from ..state import Overrides, all_or_nothing
 from . import onto
 from .hierarchy import Family, link
 from .objects import build_placed
@@ -37,9 +37,17 @@ def import_file(options: ImportOptions, space: Workspace) -> Steps[str]:
     warn_of_omissions(sources, options.path)
     if not options.onto:
         return (yield from _import_objects(sources, options, space))
-    if len(sources) > 1:
-        raise InputError(f"{options.path.name} holds {len(sources)} objects, so it cannot go onto one")
-    return (yield from _import_onto(sources[0], accuracy, options, space))
+    return (yield from _import_onto(_only_mesh(sources, options.path), accuracy, options, space))
+
+
+def _only_mesh(sources: Sequence[FrameSource], path: Path) -> FrameSource:
+    """The one object, or the one mesh among the hair, points and instances that came with it."""
+    meshes = [source for source in sources if source.first.kind == "MESH"] or sources
+    if len(meshes) > 1:
+        raise InputError(f"{path.name} holds {len(sources)} objects, so it cannot go onto one")
+    if others := [f'"{source.first.name}"' for source in sources if source is not meshes[0]]:
+        warn(f"Onto takes only the mesh. Import {path.name} without it to get {', '.join(others)}")
+    return meshes[0]
 
 
 def _import_objects(sources: Sequence[FrameSource], options: ImportOptions, space: Workspace) -> Steps[str]:
@@ -71,7 +79,7 @@ def _import_onto(source: FrameSource, accuracy: float, options: ImportOptions, s
     placed = in_space(source, options.placement(source.first), IDENTITY)
     tolerance = plan.error / (largest_scale(plan.placed.world) if options.local_space else 1)
     promise = Promise(placed.source, options.local_space, plan.scene_frames(), accuracy * options.scale, tolerance)
-    with all_or_nothing(), ExitStack() as undo:
+    with all_or_nothing(), Overrides() as undo:
         _leave_edit_mode()
         mesh = yield from onto.animated_copy(target, plan.placed.source, plan.timing, plan.keys)
         yield from onto.freeze_rigid_bodies(target, undo)

@@ -4,7 +4,6 @@ The object gets a copy of its mesh, which has its rest shape, materials, UVs and
 The former mesh stays in the .blend, with its keys, action and drivers.
 """
 
-from contextlib import ExitStack
 from typing import Any, cast
 
 import bpy
@@ -18,9 +17,9 @@ from ..attributes import read_positions, write_positions
 from ..playback import shape_keys
 from ..playback.cache import CACHE_MODIFIER
 from ..playback.timing import Timing
-from ..state import time_stretch
+from ..state import Overrides, time_stretch
 from .onto_fit import is_inside_out, turn_over
-from .trials import assign, watch
+from .trials import watch
 
 
 def target_named(name: str) -> bpy.types.Object:
@@ -66,7 +65,7 @@ def animated_copy(
     return mesh
 
 
-def freeze_rigid_bodies(target: Any, undo: ExitStack) -> Steps[None]:
+def freeze_rigid_bodies(target: Any, undo: Overrides) -> Steps[None]:
     """A rigid body collides with its mesh, and with the slightest change to that it would fall another way."""
     scene: Any = bpy.context.scene
     body, world = target.rigid_body, scene.rigidbody_world
@@ -84,17 +83,21 @@ def freeze_rigid_bodies(target: Any, undo: ExitStack) -> Steps[None]:
     warn(f'the rigid body world is baked, since "{target.name}" must keep the path that the import allows for')
 
 
-def take_over(target: bpy.types.Object, mesh: bpy.types.Mesh, undo: ExitStack) -> list[Any]:
+def take_over(target: bpy.types.Object, mesh: bpy.types.Mesh, undo: Overrides) -> list[Any]:
     """Give the target its new `mesh`. Returns the caches of earlier imports, switched off, for `discard`."""
     former = mesh_of(target)
-    assign(undo, target, active_shape_key_index=0, show_only_shape_key=False, data=mesh)
+    undo.set(target, "active_shape_key_index", 0)
+    undo.set(target, "show_only_shape_key", False)
+    undo.set(target, "data", mesh)
     if former.library is None:
-        assign(undo, former, use_fake_user=True)
+        undo.set(former, "use_fake_user", True)
     if former.shape_keys:
         warn(f'the shape keys that "{target.name}" had are kept on its former mesh, "{former.name}"')
     earlier = [modifier for modifier in target.modifiers if modifier.name == CACHE_MODIFIER]
     for modifier in earlier:
-        assign(undo, modifier, name="Earlier Cache", show_viewport=False, show_render=False)
+        undo.set(modifier, "name", "Earlier Cache")
+        undo.set(modifier, "show_viewport", False)
+        undo.set(modifier, "show_render", False)
     return earlier
 
 

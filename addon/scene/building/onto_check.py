@@ -5,7 +5,6 @@ the file's own source. Any other is the user's wish, so it stays on, and is name
 """
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,8 @@ from meshcodec_core.host.work import Floats, Ints
 from ...jobs.steps import Steps, warn
 from ...units import length_text
 from ..playback.cache import CACHE_MODIFIER
-from .trials import assign, only, stages, vertices, watch
+from ..state import Overrides
+from .trials import is_ever_on, only, stages, vertices, watch
 
 _ROUNDING = 2e-5  # of the largest coordinate: single precision, through two transforms and a clock
 _EXPLAINED = 0.5  # modifiers are in the file if they take the object at least this share of the way to it
@@ -49,9 +49,9 @@ class Promise:
         return distance if distance > self.tolerance + _ROUNDING * np.abs(pose).max() else 0.0
 
 
-def settle(target: bpy.types.Object, former: bpy.types.Mesh, promise: Promise, undo: ExitStack) -> Steps[None]:
+def settle(target: bpy.types.Object, former: bpy.types.Mesh, promise: Promise, undo: Overrides) -> Steps[None]:
     """Make `target` keep the `promise`, or warn of why it does not. `former` is the mesh that it had."""
-    stack = [one for one in target.modifiers if one.name != CACHE_MODIFIER and (one.show_viewport or one.show_render)]
+    stack = [one for one in target.modifiers if one.name != CACHE_MODIFIER and is_ever_on(one)]
     count = len(promise.frames)
     probes, movers = {0, count // 2, count - 1}, list[Any]()
     while True:
@@ -99,8 +99,8 @@ def _in_file(
 ) -> Steps[list[Any]]:
     """The start of `stack` that, on the `former` mesh, makes what the file holds."""
     first, poses = promise.source.first, [promise.pose(sample) for sample in samples]
-    with ExitStack() as afterwards, only([], [one for one in target.modifiers if one.name == CACHE_MODIFIER]):
-        assign(afterwards, target, data=former)
+    with Overrides() as overrides, only([], [one for one in target.modifiers if one.name == CACHE_MODIFIER]):
+        overrides.set(target, "data", former)
         seen = yield from stages(target, stack, first.frame_start + first.frame_step * samples, promise.local)
     misfits = np.array([max(map(_distance, stage, poses)) for stage in seen])
     close = promise.accuracy + _ROUNDING * np.abs(poses).max()
@@ -109,9 +109,10 @@ def _in_file(
     return stack[: np.flatnonzero(misfits <= max(close, _TIE * misfits.min()))[-1]]
 
 
-def _switch_off(target: bpy.types.Object, modifiers: list[Any], undo: ExitStack) -> None:
+def _switch_off(target: bpy.types.Object, modifiers: list[Any], undo: Overrides) -> None:
     for modifier in modifiers:
-        assign(undo, modifier, show_viewport=False, show_render=False)
+        undo.hold(modifier, "show_viewport", False)
+        undo.hold(modifier, "show_render", False)
     if modifiers:
         warn(f'the file holds what {_names(modifiers)} did to "{target.name}", so that is switched off')
 
@@ -121,7 +122,7 @@ def _warn_of_misfit(target: bpy.types.Object, distance: float, frame: float) -> 
     if target.parent and target.parent_type in ("ARMATURE", "LATTICE"):
         cause = f'its parent "{target.parent.name}" deforms it'
     else:
-        cause = "look for a modifier whose switch is keyed, or a simulation, constraint or driver that reads its mesh"
+        cause = "look for a simulation, constraint or driver that reads its mesh"
     warn(f'"{target.name}" {off} at frame {frame:g}: {cause}')
 
 

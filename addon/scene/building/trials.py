@@ -1,7 +1,7 @@
 """Play an object, to find out what Blender really makes of it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import bpy
@@ -11,8 +11,9 @@ from meshcodec_core.host.work import Floats, carried
 
 from ...jobs.steps import Step, Steps, collecting_warnings
 from ..attributes import read_positions
+from ..keys import curves_on
 from ..reading.simulations import playback_order
-from ..state import evaluating, go_to, keeping_playhead
+from ..state import Overrides, evaluating, go_to, keeping_playhead
 
 T = TypeVar("T")
 
@@ -22,9 +23,9 @@ def watch(
 ) -> Steps[list[T]]:
     """What `look` makes of the index of each of the scene's `frames`, and of the evaluated object on it."""
     scene, seen = bpy.context.scene, list[T]()
-    with keeping_playhead(scene), evaluating([target]):
+    with evaluating([target]), Overrides() as overrides, keeping_playhead(scene):
         with collecting_warnings([]):  # those are about sampling
-            visits = playback_order(scene, np.round(frames, 6).tolist())
+            visits = playback_order(scene, np.round(frames, 6).tolist(), [target], overrides)
         for done, (frame, wanted) in enumerate(visits):
             yield Step(f"{label} {target.name}", done / len(visits))
             go_to(scene, frame)
@@ -52,15 +53,14 @@ def stages(
 @contextmanager
 def only(wanted: Sequence[Any], modifiers: Sequence[Any]) -> Iterator[None]:
     """Of `modifiers`, the `wanted` ones are evaluated for a while, even those that are just for renders."""
-    with ExitStack() as afterwards:
+    with Overrides() as overrides:
         for modifier in modifiers:
-            if modifier.show_viewport != (modifier in wanted):
-                assign(afterwards, modifier, show_viewport=modifier in wanted)
+            if modifier not in wanted:
+                overrides.hold(modifier, "show_viewport", False)
+            elif not curves_on(modifier, "show_viewport"):
+                overrides.set(modifier, "show_viewport", True)
         yield
 
 
-def assign(undo: ExitStack, owner: Any, **values: Any) -> None:
-    """Set properties, and leave it to `undo` to set them back."""
-    for name, value in values.items():
-        undo.callback(setattr, owner, name, getattr(owner, name))
-        setattr(owner, name, value)
+def is_ever_on(modifier: bpy.types.Modifier) -> bool:
+    return modifier.show_viewport or modifier.show_render or bool(curves_on(modifier, "show_viewport"))
