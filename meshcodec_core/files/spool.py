@@ -44,9 +44,9 @@ class Tape:
         self._file.write(data)
         self._last, self._form = data, (frame.shape, frame.dtype)
 
-    def repeat(self) -> None:
-        """The next frame is like the last."""
-        self._offsets.append(self._offsets[-1])
+    def repeat(self, times: int = 1) -> None:
+        """The next frames are like the last."""
+        self._offsets += self._offsets[-1:] * times
 
     def __call__(self, start: int, stop: int) -> NDArray[Any]:
         shape, dtype = self._form
@@ -120,13 +120,3 @@ class InWorld:
 
     def __call__(self, start: int, stop: int) -> Floats:
         return carried(self.local(start, stop), self.transforms(start, stop))
-
-
-@dataclass(frozen=True)
-class TopRows:
-    """A `Read` of transforms as `Rigid` has them, from one of 4 × 4 matrices."""
-
-    transforms: Read
-
-    def __call__(self, start: int, stop: int) -> Floats:
-        return self.transforms(start, stop)[..., :3, :]

@@ -8,7 +8,7 @@ from ..animation.source import Read, block_spans, carried, reader_of
 from ..arrays import Bools, Floats, Ints
 from ..decoding.decode import open_objects
 from ..files.paths import is_compressed
-from ..files.spool import InWorld, Spool, Tape, TopRows
+from ..files.spool import InWorld, Spool, Tape
 from ..formats.common import Append
 from ..geometry.morph_basis import MorphBasis, morph_basis
 from ..report.bench import bench
@@ -33,7 +33,6 @@ __all__ = [
     "Rigid",
     "Spool",
     "Tape",
-    "TopRows",
     "bench",
     "block_spans",
     "carried",

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import bpy
 import numpy as np
 import pytest
@@ -231,6 +233,16 @@ def test_more_objects_than_files_may_be_open(scene, file):
     finally:
         resource.setrlimit(resource.RLIMIT_NOFILE, limits)
     assert len(mc.info(file).objects) == 150
+
+
+def test_an_exported_sequence_spares_files_that_only_look_like_its_frames(tmp_path):
+    keyed("Grid")
+    others = [tmp_path / "Grid_1.obj", tmp_path / "Grid_20261101.obj"]
+    for other in others:
+        other.write_bytes(b"mine")
+    with suppress(RuntimeError):
+        bpy.ops.meshcodec.export_input(filepath=str(tmp_path / "Grid.obj"))
+    assert [other.read_bytes() for other in others] == [b"mine", b"mine"]
 
 
 def test_an_export_replaces_a_file_of_a_derived_name_only_if_it_wrote_it(tmp_path):

@@ -15,9 +15,10 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Animation, Attribute, FrameSource, InputError
-from meshcodec_core.host.work import AXES, SHAPE, Floats, Ints, Spool, reader_of
+from meshcodec_core.host.work import AXES, SHAPE, Floats, Ints, Spool, Tape, reader_of
 
 from .census import UNUSED_LEVEL, Shape, Shown
+from .places import rows_of
 from .recording import AttributeTapes, Recording
 from .rest import Rest
 from .snapshots import Snapshot
@@ -39,7 +40,7 @@ class Instances:
 
     def append(self, shown: Shown, axes: Floats, points: Snapshot | None, index: int, frame: float) -> None:
         """`points` has the attributes of the outermost instances. A frame without instances need not be appended."""
-        matrices = axes.astype(np.float32) @ shown.matrices
+        matrices = axes @ shown.matrices
         if not np.isfinite(matrices).all():
             raise InputError(f'an instance of "{self._owner.name}" is NaN or infinite at frame {frame:g}')
         chosen = self._shapes.append(shown.shapes, index, frame)[shown.chosen]
@@ -68,10 +69,10 @@ class Instances:
         )
         return FrameSource(first, self._frames, read, readers, shapes)
 
-    def _held(self, origins: Floats) -> Any:
+    def _held(self, origins: Floats) -> Tape:
         tape = self._spool.tape()
-        for _ in range(self._frames):
-            tape.append(origins)
+        tape.append(origins)
+        tape.repeat(self._frames - 1)
         return tape
 
     def _places_of(self, keys: Ints) -> Ints:
@@ -92,8 +93,7 @@ class Instances:
         outermost = (shown.ids != UNUSED_LEVEL).sum(1) - 1 - shown.has_parts
         wanted = shown.ids[np.arange(len(outermost)), outermost]
         ids = points.ids if points.ids is not None else np.arange(len(points.positions))
-        order = np.argsort(ids, kind="stable")
-        rows = order.take(np.searchsorted(ids[order], wanted), mode="clip")
+        rows = rows_of(wanted, ids)
         if attributes and not np.array_equal(ids[rows], wanted):
             self._omissions["the attributes of instances that share an id"] = None
             return {}
@@ -139,7 +139,6 @@ class _Shapes:
     def __init__(self, owner: bpy.types.Object, frames: int, spool: Spool) -> None:
         self._owner, self._frames, self._spool = owner, frames, spool
         self._recordings: list[Recording] = []
-        self._starts: list[float] = []
         self._most_at_once = 1
 
     def append(self, shapes: list[Shape], index: int, frame: float) -> Ints:
@@ -156,8 +155,7 @@ class _Shapes:
             if key not in places:
                 alike = free.get((key[0], shape.snapshot.form))
                 places[key] = alike.pop(0) if alike else self._begin(shape, frame)
-            self._catch_up(self._recordings[places[key]], index)
-            self._recordings[places[key]].append(shape.snapshot, frame)
+            self._recordings[places[key]].put(shape.snapshot, index, frame)
         self._most_at_once = max(self._most_at_once, len(distinct))
         if len(self._recordings) > _MOST_SWAPS * self._most_at_once:
             raise TopologyError(
@@ -168,7 +166,6 @@ class _Shapes:
     def finish(self, rests: Mapping[bpy.types.Object, Rest]) -> list[FrameSource]:
         sources = []
         for recording in self._recordings:
-            self._catch_up(recording, self._frames)
             source = recording.finish(rests.get(recording.owner, Rest()) if _is_whole(recording.owner) else Rest())
             first = source.first.replace(name=recording.owner.name + " Shape" * (recording.owner == self._owner))
             is_still = not (recording.deforms or source.attributes)
@@ -178,17 +175,11 @@ class _Shapes:
         return sources
 
     def _begin(self, shape: Shape, frame: float) -> int:
-        for earlier, start in zip(self._recordings, self._starts, strict=True):
+        for earlier in self._recordings:
             if earlier.owner == shape.origin and _is_whole(shape.origin):
-                check_topology(shape.origin, earlier.first, start, shape.snapshot, frame)
+                check_topology(shape.origin, earlier.first, earlier.start, shape.snapshot, frame)
         self._recordings.append(Recording(shape.origin, shape.snapshot, frame, self._frames, self._spool))
-        self._starts.append(frame)
         return len(self._recordings) - 1
-
-    def _catch_up(self, recording: Recording, frames: int) -> None:
-        """A shape holds its pose while no instance shows it."""
-        while len(recording) < frames:
-            recording.append(recording.last, 0)
 
 
 def _is_whole(origin: bpy.types.Object) -> bool:

@@ -17,7 +17,7 @@ from .rest import Rest, is_derived, lattice_step, on_lattice
 from .snapshots import SURFACE, Snapshot
 from .topology import check_topology
 
-_PROBES = 4  # poses, spread over the frames, on which custom normals are checked
+_PROBES = 3  # poses, spread over the frames, on which custom normals are checked
 
 
 class AttributeTapes:
@@ -40,10 +40,10 @@ class AttributeTapes:
             self._tapes[name].append(now.values if now else np.zeros_like(first.values))
         self._frames += 1
 
-    def repeat(self) -> None:
+    def repeat(self, times: int) -> None:
         for tape in self._tapes.values():
-            tape.repeat()
-        self._frames += 1
+            tape.repeat(times)
+        self._frames += times
 
     def finish(self) -> tuple[dict[str, Attribute], dict[str, Read]]:
         """The first frame of each, with a frame axis if it changes, and the readers of those that do."""
@@ -54,32 +54,32 @@ class AttributeTapes:
     def _begin(self, name: str, attribute: Attribute) -> None:
         values = np.zeros_like(attribute.values) if self._frames else attribute.values.copy()
         self._first[name], self._tapes[name] = replace(attribute, values=values), self._spool.tape()
-        for _ in range(self._frames):
+        if self._frames:
             self._tapes[name].append(values)
+            self._tapes[name].repeat(self._frames - 1)
 
 
 class Recording:
-    """Every frame is held to the topology of `first`, the snapshot at `start`. Append that too."""
+    """All frames must have the topology of `first`, the snapshot at `start`. One that is not put repeats the last."""
 
     def __init__(
         self, owner: bpy.types.Object, first: Snapshot, start: float, frames: int, spool: Spool, mirrored: bool = False
     ) -> None:
-        self.owner, self.first, self.last, self._start, self._frames = owner, first, first, start, frames
+        self.owner, self.first, self.last, self.start, self._frames = owner, first, first, start, frames
         self._positions, self._attributes = spool.tape(), AttributeTapes(spool)
         self._sizes = np.diff(first.starts, append=len(first.corners if first.kind == "MESH" else first.positions))
         self._order = _turned_over(first.starts, self._sizes) if mirrored and first.kind == "MESH" else slice(None)
-        self._probed = set(np.linspace(0, frames - 1, _PROBES).astype(int).tolist())
-        self._probes: dict[Snapshot, None] = {}
+        self._probes: dict[int, Snapshot] = {}
         self._omissions: dict[str, None] = {}
+        self._append(first, start)
 
-    def __len__(self) -> int:
-        return len(self._positions)
+    def put(self, snapshot: Snapshot, index: int, frame: float) -> None:
+        if snapshot is not self.last:
+            self._hold_until(index)
+            self._append(snapshot, frame)
 
-    def append(self, snapshot: Snapshot, frame: float) -> None:
-        if snapshot is self.last and len(self):
-            self.repeat()
-            return
-        check_topology(self.owner, self.first, self._start, snapshot, frame)
+    def _append(self, snapshot: Snapshot, frame: float) -> None:
+        check_topology(self.owner, self.first, self.start, snapshot, frame)
         if not np.isfinite(snapshot.positions).all():
             vertex = np.argmin(np.isfinite(snapshot.positions).all(axis=1))
             raise InputError(f'vertex {vertex} of "{self.owner.name}" is NaN or infinite at frame {frame:g}')
@@ -89,17 +89,19 @@ class Recording:
         if (snapshot.normals is None) != (self.first.normals is None):
             self._omissions["the change in the custom normals"] = None
         self.last = snapshot
-        self._probe()
+        if snapshot.normals is not None:  # the first pose, and the last of each equal part of the frames
+            self._probes[-(-len(self._positions) * _PROBES // self._frames)] = snapshot
         self._positions.append(snapshot.positions)
         self._attributes.append({name: self._wound(one) for name, one in snapshot.attributes.items()})
 
-    def repeat(self) -> None:
-        self._probe()
-        self._positions.repeat()
-        self._attributes.repeat()
+    def _hold_until(self, index: int) -> None:
+        times = index - len(self._positions)
+        self._positions.repeat(times)
+        self._attributes.repeat(times)
 
     def finish(self, rest: Rest, needs_rest: bool = False) -> FrameSource:
         """With `needs_rest`, the first frame in the world does not tell the shape, as when its scale is zero."""
+        self._hold_until(self._frames)
         attributes, readers = self._attributes.finish()
         fields = self._mesh_fields(attributes, readers) if self.first.kind == "MESH" else {}
         materials = self.first.materials
@@ -125,10 +127,6 @@ class Recording:
     @property
     def deforms(self) -> bool:
         return self._positions.changes
-
-    def _probe(self) -> None:
-        if self.last.normals is not None and len(self) in self._probed:
-            self._probes[self.last] = None
 
     def _wound(self, attribute: Attribute) -> Attribute:
         return replace(attribute, values=attribute.values[self._order]) if attribute.domain == "CORNER" else attribute
@@ -175,7 +173,7 @@ class Recording:
             if needs_rest or np.abs(shape - posed).max() > step / 2:
                 attributes[REST] = Attribute(on_lattice(shape, step), "POINT", "FLOAT_VECTOR")
         if has_normals:
-            poses = [(one.positions, one.normals) for one in self._probes if one.normals is not None]
+            poses = [(one.positions, one.normals) for one in self._probes.values() if one.normals is not None]
             unturned = surface.replace(faces=Faces(self._sizes, self.first.corners))
             normals, follow = normals_at_rest(unturned, attributes[REST].values if attributes else posed, poses)
             attributes[NORMAL] = Attribute(normals[self._order], "CORNER", "FLOAT_VECTOR")

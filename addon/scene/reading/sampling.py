@@ -19,6 +19,7 @@ from .cages import uncover_cages
 from .census import Census
 from .dependencies import Dependencies
 from .labels import account_for_losses, collection_paths, labelled, named, warn_of_omissions
+from .places import Places
 from .rendering import Evaluation
 from .rest import rests
 from .simulations import playback_order
@@ -69,11 +70,14 @@ def sample_into(
         live = uncover_cages(objects, dependencies, render, overrides) if live_modifiers else {}
         evaluation = Evaluation(render, objects, dependencies, overrides)
         at_rest = rests(dependencies.objects, frames[0])
-        axes = Y_UP_TO_Z_UP.T.astype(np.float32) if y_up else None
-        take = Take(frames, folder, spool, Reader(skip_attributes), axes)
-        subjects = [Subject(one, take, add_tap(one, overrides) if _has_nodes(one) else None) for one in objects]
+        axes = (Y_UP_TO_Z_UP.T if y_up else np.eye(4)).astype(np.float32)
+        take, places = Take(frames, folder, spool, Reader(skip_attributes), axes), Places(objects, frames, axes)
+        subjects = [
+            Subject(one, matrices, take, add_tap(one, overrides) if _has_nodes(one) else None)
+            for one, matrices in zip(objects, places.matrices, strict=True)
+        ]
         visits = playback_order(scene, frames, set(dependencies.objects), overrides)
-        yield from _play(visits, subjects, evaluation, take.reader)
+        yield from _play(visits, evaluation, places, subjects, Census(take.reader))
         parts = {}
         for done, subject in enumerate(subjects):
             yield Step("Gathering", done / len(subjects))
@@ -93,9 +97,9 @@ def sample_into(
 
 
 def _play(
-    visits: list[tuple[float, bool]], subjects: list[Subject], evaluation: Evaluation, reader: Reader
+    visits: list[tuple[float, bool]], evaluation: Evaluation, places: Places, subjects: list[Subject], census: Census
 ) -> Steps[None]:
-    census, index = Census(reader), 0
+    index = 0
     with _watching_geometry() as changed:
         for done, (frame, wanted) in enumerate(visits):
             yield Step(f"{'Sampling' if wanted else 'Simulating'} frame {frame:g}", done / len(visits))
@@ -108,11 +112,13 @@ def _play(
             if len(bpy.app.handlers.frame_change_post) > 1:  # what another handler edits is evaluated without a word
                 changed.update(one.session_uid for one in bpy.data.objects)
             owners = [one for each in subjects if each.may_show_more(graph) for one in (each.source, each.tap) if one]
+            places.record(index)
             shown = census.take(graph, owners, changed)
             for subject in subjects:
                 subject.record(graph, index, changed, shown)
             changed.clear()
             index += 1
+    places.warn_of_flips()
 
 
 @contextmanager

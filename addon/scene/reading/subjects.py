@@ -7,14 +7,15 @@ from typing import Any
 
 import bpy
 import numpy as np
+from numpy.typing import NDArray
 
 from meshcodec_core import Attribute, FrameSource, InputError
-from meshcodec_core.host.work import TRANSFORM, VISIBLE, Floats, InWorld, Read, Rigid, Spool, TopRows, carried
+from meshcodec_core.host.work import TRANSFORM, VISIBLE, Floats, InWorld, Rigid, Spool, carried, reader_of
 
-from ...jobs.steps import warn
 from ..keys import curves_on
 from .census import OTHER_GEOMETRY, Shown
 from .instances import Instances
+from .places import is_mirroring
 from .recording import Recording
 from .rest import Rest
 from .snapshots import KINDS, Kind, Reader, Snapshot
@@ -32,25 +33,23 @@ class Take:
     folder: Path
     spool: Spool
     reader: Reader
-    axes: Floats | None
-    """(4, 4) turns the world, if it is to be turned."""
+    axes: Floats
+    """(4, 4) turns the world."""
 
 
 class Subject:
-    def __init__(self, source: bpy.types.Object, take: Take, tap: bpy.types.Object | None) -> None:
-        self.source, self.tap, self._take = source, tap, take
+    def __init__(self, source: bpy.types.Object, matrices: Floats, take: Take, tap: bpy.types.Object | None) -> None:
+        """`matrices` (frames, 4, 4) gets the transform of each frame before that is recorded."""
+        self.source, self.tap, self._take, self._matrices = source, tap, take, matrices[:, None]
         self.omissions: dict[str, None] = dict.fromkeys(_never_stored(source))
         self.refusals: dict[str, TopologyError] = {}
         """The kinds whose topology changed. That of a mesh object's own mesh is raised instead."""
         self._recordings: dict[Kind, Recording] = {}
         self._instances: Instances | None = None
-        self._transforms, self._visible = take.spool.tape(), take.spool.tape()
+        self._visible = np.ones((len(take.frames), 1), bool)
         self._has_keyed_visibility = bool(curves_on(source, "hide_render"))
         self._own_kind, self._uid = KINDS.get(type(source.data)), source.session_uid
         self._is_plain = source.type == "MESH" and not (tap or source.is_instancer or source.particle_systems)
-        self._first: tuple[Floats, bool, bool] = np.eye(4, dtype=np.float32), False, True
-        """The first frame's transform, whether that mirrors, and whether the object renders."""
-        self._has_flipped = False
 
     def may_show_more(self, graph: bpy.types.Depsgraph) -> bool:
         """Than its own data. Asking Blender what it shows takes as long as the whole scene has instances."""
@@ -68,23 +67,18 @@ class Subject:
         self, graph: bpy.types.Depsgraph, index: int, changed: Collection[int], census: Mapping[Any, Shown]
     ) -> None:
         """Frame `index`, which the scene now shows. Geometry is read only if the object is among the `changed`."""
-        evaluated, frame = self.source.evaluated_get(graph), self._take.frames[index]
-        if not evaluated.is_evaluated:
-            raise InputError(f'Blender does not evaluate "{evaluated.name}" at frame {frame:g}')
-        self._record_place(evaluated, index, frame)
-        shown = census.get(self.source)
-        if index and self._uid not in changed:
-            for recording in self._recordings.values():
-                recording.repeat()
-        else:
-            self._record_parts(self._parts(graph, evaluated, shown), index, frame)
+        frame, shown = self._take.frames[index], census.get(self.source) if census else None
+        if self._has_keyed_visibility:
+            self._visible[index] = not self.source.evaluated_get(graph).hide_render
+        if not index or self._uid in changed:
+            self._record_parts(self._parts(graph, shown), index, frame)
         if shown:
             self.omissions |= shown.omissions
             self._record_instances(shown, census.get(self.tap), index, frame)
 
     def finish(self, rests: Mapping[bpy.types.Object, Rest], render: bool) -> list[FrameSource]:
         """In world space, the mesh first. They have no names yet."""
-        collapsed = np.linalg.matrix_rank(self._first[0][:3, :3]) < 3
+        collapsed = np.linalg.matrix_rank(self._matrices[0, 0, :3, :3]) < 3
         sources = [
             self._in_world(one.finish(rests[self.source] if kind == "MESH" else Rest(), collapsed), one.deforms)
             for kind, one in self._recordings.items()
@@ -97,23 +91,10 @@ class Subject:
         sources += [self._instances.finish(rests)] if self._instances else []
         return sorted(map(self._with_object_attributes, sources), key=lambda one: _ORDER.index(one.first.kind))
 
-    def _record_place(self, evaluated: bpy.types.Object, index: int, frame: float) -> None:
-        world, renders = evaluated.matrix_world, not evaluated.hide_render
-        matrix: Floats = np.array(world, np.float32)
-        if self._take.axes is not None:
-            matrix = self._take.axes @ matrix
-        if not np.isfinite(matrix).all():
-            raise InputError(f'the transform of "{evaluated.name}" is NaN or infinite at frame {frame:g}')
-        if not index:
-            self._first = matrix, world.is_negative, renders
-        elif world.is_negative != self._first[1] and not self._has_flipped:
-            warn(f'the scale of "{evaluated.name}" changes sign at frame {frame:g}, which turns its faces inside out')
-            self._has_flipped = True
-        self._transforms.append(matrix[None])
-        if self._has_keyed_visibility:
-            self._visible.append(np.array([renders]))
-
-    def _parts(self, graph: bpy.types.Depsgraph, evaluated: Any, shown: Shown | None) -> dict[Kind, Snapshot]:
+    def _parts(self, graph: bpy.types.Depsgraph, shown: Shown | None) -> dict[Kind, Snapshot]:
+        evaluated = self.source.evaluated_get(graph)
+        if not evaluated.is_evaluated:
+            raise InputError(f'Blender does not evaluate "{evaluated.name}", so it cannot be sampled')
         parts = dict(shown.parts) if shown else {}
         if self._own_kind and type(evaluated.data) in KINDS:
             own = self._take.reader.read(evaluated, self.source)
@@ -128,11 +109,12 @@ class Subject:
             empty = Snapshot(kind, _NOTHING)
             if kind not in self._recordings:
                 first = empty if index else parts[kind]
+                mirrored = bool(is_mirroring(self._matrices[0, 0]))
                 self._recordings[kind] = Recording(
-                    self.source, first, take.frames[0], len(take.frames), take.spool, self._first[1]
+                    self.source, first, take.frames[0], len(take.frames), take.spool, mirrored
                 )
             try:
-                self._recordings[kind].append(parts.get(kind, empty), frame)
+                self._recordings[kind].put(parts.get(kind, empty), index, frame)
             except TopologyError as error:
                 if kind == self.source.type == "MESH":
                     raise
@@ -144,34 +126,34 @@ class Subject:
             return
         take = self._take
         self._instances = self._instances or Instances(self.source, len(take.frames), take.spool, take.folder)
-        axes = np.eye(4) if take.axes is None else take.axes
         try:
-            self._instances.append(shown, axes, tapped.parts.get("POINTS") if tapped else None, index, frame)
+            self._instances.append(shown, take.axes, tapped.parts.get("POINTS") if tapped else None, index, frame)
         except TopologyError as error:
             self.refusals["INSTANCES"], self._instances = error, None
 
-    @property
-    def _is_placed(self) -> bool:
-        return self._transforms.changes or not np.array_equal(self._first[0], np.eye(4))
-
     def _in_world(self, source: FrameSource, deforms: bool) -> FrameSource:
-        if not self._is_placed:
+        matrices, local = self._matrices, source.first.positions[0]
+        if (matrices == np.eye(4)).all():
             return source
-        local = source.first.positions[0]
-        first = source.first.replace(positions=carried(local, self._first[0][None, None]))
-        is_rigid = self._transforms.changes and not deforms
-        rigid = Rigid(np.zeros(len(local), np.int32), local, TopRows(self._transforms)) if is_rigid else None
-        return replace(source, first=first, read=InWorld(source.read, self._transforms), rigid=rigid)
+        is_rigid = _changes(matrices) and not deforms
+        return replace(
+            source,
+            first=source.first.replace(positions=carried(local, matrices[:1])),
+            read=InWorld(source.read, reader_of(matrices)),
+            rigid=Rigid(np.zeros(len(local), np.int32), local, reader_of(matrices[:, :, :3])) if is_rigid else None,
+        )
 
     def _with_object_attributes(self, source: FrameSource) -> FrameSource:
-        matrix, _, renders = self._first
-        tracks = {TRANSFORM: (matrix[None], self._transforms)} if self._is_placed else {}
-        if self._has_keyed_visibility and (self._visible.changes or not renders):
-            tracks[VISIBLE] = np.array([renders]), self._visible
-        readers: dict[str, Read] = {name: tape for name, (_, tape) in tracks.items() if tape.changes}
-        own = {name: Attribute(one[None] if name in readers else one, "OBJECT") for name, (one, _) in tracks.items()}
+        plain: dict[str, tuple[Any, Any]] = {TRANSFORM: (self._matrices, np.eye(4)), VISIBLE: (self._visible, True)}
+        tracks = {name: values for name, (values, usual) in plain.items() if (values != usual).any()}
+        readers = {name: reader_of(values) for name, values in tracks.items() if _changes(values)}
+        own = {name: Attribute(one[:1] if name in readers else one[0], "OBJECT") for name, one in tracks.items()}
         first = source.first.replace(attributes=source.first.attributes | own)
         return replace(source, first=first, attributes={**source.attributes, **readers})
+
+
+def _changes(frames: NDArray[Any]) -> bool:
+    return bool((frames != frames[0]).any())
 
 
 def _never_stored(source: bpy.types.Object) -> list[str]:
