@@ -85,6 +85,8 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingSettings, SamplingJob):
         numbered = path.suffix.lower() in _SEQUENCES and frames > 1
         derived = [] if numbered else [one for one in paths if one != path]  # frames say themselves who wrote them
         own_files().check(derived)
+        for destination in paths:  # so that none is written if one cannot be
+            formats.check_destination(destination, frames, None, [], force=True)
         yield Step("Writing", 1.0)
         for source, destination in zip(sources, paths, strict=True):
             if destination.parent != path.parent:

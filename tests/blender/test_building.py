@@ -241,7 +241,8 @@ def test_groups_moving_uvs_and_properties(build):
     assert distance(on_frames(result, [3], group(0)), weights[:1]) < CLOSE
     assert distance(on_frames(result, FRAMES, group(1)), weights) < CLOSE
     assert (
-        distance(on_frames(result, FRAMES, lambda now: [uv.vector[:] for uv in now.data.uv_layers.active.uv]), uvs) < CLOSE
+        distance(on_frames(result, FRAMES, lambda now: [uv.vector[:] for uv in now.data.uv_layers.active.uv]), uvs)
+        < CLOSE
     )
     assert distance(on_frames(result, FRAMES, lambda now: now["heat"]), weights[:, 0]) < CLOSE
 

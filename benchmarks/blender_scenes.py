@@ -1,0 +1,50 @@
+"""Whole scenes in Blender: debris against the Alembic exporter, and the memory that a swarm of instances takes.
+
+    PYTHONPATH=. blender -b --python-use-system-env --python benchmarks/blender_scenes.py
+
+The extension must be installed. Times are CPU times.
+"""
+
+import tempfile
+from pathlib import Path
+
+import bpy
+
+from benchmarks import scenes
+from benchmarks.blender_speed import operators, reset, seconds
+from benchmarks.common import peak_megabytes
+
+
+def measure_debris(file: Path) -> None:
+    scenes.debris()
+    alembic = file.with_suffix(".abc")
+    exported = seconds(lambda: operators.wm.alembic_export(filepath=str(alembic), as_background_job=False))
+    compressed = seconds(lambda: operators.meshcodec.compress(filepath=str(file), max_error=0.001))
+    print(
+        f"Debris at 1 mm: {_kilobytes(file)} against Alembic's {_kilobytes(alembic)}, "
+        f"in {compressed / exported:.1f} times its time ({compressed:.2f} s against {exported:.2f} s)"
+    )
+
+
+def measure_swarm(file: Path) -> None:
+    """The peaks are those of the whole process so far, Blender's own memory included."""
+    scenes.swarm()
+    taken = seconds(lambda: operators.meshcodec.compress(filepath=str(file), max_error=0.001), runs=1)
+    print(f"Swarm at 1 mm: {_kilobytes(file)} in {taken:.0f} s, with a peak of {peak_megabytes():,.0f} MB")
+    taken = seconds(lambda: operators.meshcodec.import_animation(filepath=str(file)), reset, runs=1)
+    print(f"Swarm imported in {taken:.0f} s, with a peak of {peak_megabytes():,.0f} MB")
+
+
+def _kilobytes(file: Path) -> str:
+    return f"{file.stat().st_size / 1000:,.0f} kB"
+
+
+def main() -> None:
+    print(f"Blender {bpy.app.version_string}")
+    with tempfile.TemporaryDirectory() as folder:
+        measure_debris(Path(folder, "debris.mcodec"))
+        measure_swarm(Path(folder, "swarm.mcodec"))
+
+
+if __name__ == "__main__":
+    main()
