@@ -10,7 +10,8 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from .animation import Animation, Attribute, ColorAttribute, Faces, FrameSource, Material
-    from .batch.running import ShotResult, run_batch
+    from .batch.running import run_batch
+    from .batch.summary import ShotResult
     from .codecs import CODECS
     from .decoding.decode import decode, decode_all
     from .decoding.inspection import FileInfo, ObjectInfo, info, verify
@@ -35,7 +36,8 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "animation": "Animation Attribute ColorAttribute Faces FrameSource Material",
-    "batch.running": "ShotResult run_batch",
+    "batch.running": "run_batch",
+    "batch.summary": "ShotResult",
     "codecs": "CODECS",
     "delivery": "for_delivery",
     "errors": "DamagedFileError InputError LimitError MeshCodecError MeshCodecWarning NewerFileError OutputError "

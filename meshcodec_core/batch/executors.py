@@ -3,19 +3,18 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-import warnings
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from importlib import import_module
 from multiprocessing.connection import Connection
 
-from ..errors import MeshCodecError, MeshCodecWarning
+from .cluster import dask_executor
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 """Workers that each start a thread for every core only get in each other's way."""
-_CONNECT_SECONDS = 10
+_MOST_ON_WINDOWS = 61  # it can wait for 63 handles, and the pool needs two
 
 
 def clip_executor(jobs: int, scheduler: str | None) -> AbstractContextManager[Executor | None]:
@@ -25,28 +24,9 @@ def clip_executor(jobs: int, scheduler: str | None) -> AbstractContextManager[Ex
 
 
 @contextmanager
-def dask_executor(address: str) -> Iterator[Executor]:
-    try:
-        distributed = import_module("distributed")
-    except ImportError:
-        raise MeshCodecError("--scheduler needs Dask: pip install distributed") from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise MeshCodecError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    try:
-        if not client.nthreads():
-            warnings.warn(f"the scheduler at {address} has no workers; waiting for one", MeshCodecWarning, stacklevel=2)
-        yield client.get_executor(pure=False)
-    except (distributed.KilledWorker, CancelledError) as error:
-        raise MeshCodecError(f"the Dask cluster gave up the work: {error}") from None
-    finally:
-        client.close()
-
-
-@contextmanager
 def _process_pool(jobs: int) -> Iterator[Executor]:
     """Its workers hold one end of a pipe, and exit when the other closes: after an error here, or a kill."""
+    jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     with lifeline, held, ProcessPoolExecutor(jobs, context, _start_worker, (lifeline,)) as pool:

@@ -1,16 +1,21 @@
 """One shot compressed by a process of its own, so that a crash, a kill or a lack of memory costs only that shot."""
 
 import os
+import secrets
+import signal
 import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..disk.atomic import TAG_VARIABLE, remove_leftovers, written_meanwhile
 from .executors import ONE_THREAD
 
 _ERROR, _WARNING = "meshcodec: error: ", "meshcodec: warning: "
+_NEW_PROCESS_GROUP = 0x200  # on Windows, a process must lead a group to be sent Ctrl-Break
 _running: dict["Job", subprocess.Popen[bytes]] = {}
 
 
@@ -19,6 +24,9 @@ class Job:
     """Paths are absolute, since the job may run on another machine."""
 
     source: str
+    output: str
+    may_replace: bool
+    """Whether there was a file at `output` that the batch was free to replace. One that came later is not."""
     flags: tuple[str, ...]
     blender: str | None
     """The program that opens `source`, if it is a .blend file."""
@@ -33,22 +41,29 @@ class Outcome:
 
 
 def run(job: Job) -> Outcome:
+    if not job.may_replace and os.path.lexists(job.output):
+        return Outcome(str(written_meanwhile(job.output)))
     started = time.perf_counter()
-    environment = (ONE_THREAD if job.shares_machine else {}) | dict(os.environ)
+    tag = secrets.token_hex(4)
+    environment = (ONE_THREAD if job.shares_machine else {}) | dict(os.environ) | {TAG_VARIABLE: tag}
+    flags = ["-o", job.output, "--force", *job.flags]
     if job.blender:
-        command = [job.blender, "-b", job.source, "-c", "meshcodec", "compress", *job.flags]
+        command = [job.blender, "-b", job.source, "-c", "meshcodec", "compress", *flags]
     else:
-        command = [sys.executable, "-P", "-m", "meshcodec_core", "compress", job.source, *job.flags]
+        command = [sys.executable, "-P", "-m", "meshcodec_core", "compress", job.source, *flags]
         environment |= {"PYTHONPATH": _module_path(), "PYTHONIOENCODING": "utf-8"}
     try:
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        with subprocess.Popen(command, env=environment, **pipes) as process:  # type: ignore[call-overload]
+        group = _NEW_PROCESS_GROUP if sys.platform == "win32" else 0
+        with subprocess.Popen(command, env=environment, creationflags=group, **pipes) as process:  # type: ignore[call-overload]
             _running[job] = process
             lines = process.communicate()[0].decode(errors="replace").splitlines()
     except OSError as error:
         return Outcome(f"cannot start {command[0]}: {error.strerror or error}")
     finally:
         _running.pop(job, None)
+    if process.returncode:
+        remove_leftovers(Path(job.output), tag)
     warnings = tuple(line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING))
     cause = _cause(process.returncode, lines) if process.returncode else None
     return Outcome(cause, warnings, time.perf_counter() - started)
@@ -58,7 +73,16 @@ def stop(jobs: Iterable[Job]) -> None:
     """End those of `jobs` that this process has started. They remove their temporary files."""
     for job in jobs:
         if process := _running.get(job):
-            process.terminate()
+            _interrupt(process)
+
+
+def _interrupt(process: subprocess.Popen[bytes]) -> None:
+    """On Windows `terminate` gives no time to clean up, so it is only for a process without a console."""
+    if sys.platform == "win32":
+        with suppress(OSError):
+            process.send_signal(signal.CTRL_BREAK_EVENT)
+            return
+    process.terminate()
 
 
 def _module_path() -> str:

@@ -9,10 +9,15 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from ..decoding.inspection import info
 from ..disk.atomic import replacing
 from ..disk.outputs import file_stem, make_folder
-from ..formats.common import reading
+from ..disk.ownership import digest, spare_name
+from ..errors import DamagedFileError, MeshCodecError, OutputError
+from ..formats.common import reading, warn
 from .shots import Shot
+
+_RUNNING, _FAILED = "running", "failed"  # in a state, in place of the fingerprint of the sources
 
 
 class Ledger:
@@ -26,7 +31,7 @@ class Ledger:
             with suppress(OSError, ValueError, KeyError, TypeError):  # then the output counts as someone else's
                 entry = json.loads(record.read_bytes())
                 if (folder / f"{record.stem}.mcodec").exists():
-                    self._entries[record.stem] = str(entry["shot"]), str(entry["state"])
+                    self._entries[record.stem] = str(entry["shot"]), str(entry["state"]) or _RUNNING
 
     def outputs(self, shots: list[Shot]) -> list[Path]:
         """A shot keeps the name that it had before, and never gets that of another shot's file."""
@@ -40,23 +45,44 @@ class Ledger:
             outputs.append(self._folder / f"{stem}.mcodec")
         return outputs
 
-    def owns(self, output: Path) -> bool:
-        return output.stem in self._entries
-
     def is_current(self, output: Path, sources: str) -> bool:
-        return self.owns(output) and self._entries[output.stem][1] == _state(output, sources)
+        state = self._state_of(output)
+        return state.startswith(sources) and state == _state(output, sources)
 
-    def record(self, shot: Shot, output: Path, sources: str | None) -> None:
-        """Note that `output` was made from `sources`, or with None only that it is the shot's."""
-        entry = {"shot": self._key(shot), "state": "" if sources is None else _state(output, sources)}
-        with replacing(self._records / f"{output.stem}.json") as file:
-            file.write(json.dumps(entry).encode())
-        self._entries[output.stem] = entry["shot"], entry["state"]
+    def claim(self, shot: Shot, output: Path, force: bool) -> None:
+        """Make `output` the shot's to write, or refuse if that would cost a file that no batch made."""
+        state = self._state_of(output)
+        if output.exists() and not force and not self._wrote(output):
+            if not state or _is_whole(output):
+                raise OutputError(f"{output} exists, and is not as a batch left it; add --force to replace it")
+            _set_aside(output)
+        self._store(self._key(shot), output, _state(output, _RUNNING) if output.exists() else _RUNNING)
+
+    def record(self, shot: Shot, output: Path, sources: str) -> None:
+        """Note that `output` was made from `sources`."""
+        self._store(self._key(shot), output, _state(output, sources))
 
     def release(self, output: Path) -> None:
-        """Give up the name of a file that was never made."""
-        if not output.exists():
+        """After a failure: an earlier file is still the shot's, and otherwise the name is given up."""
+        shot, state = self._entries[output.stem]
+        if earlier := state.removeprefix(_RUNNING):
+            self._store(shot, output, _FAILED + earlier)
+        else:
             (self._records / f"{output.stem}.json").unlink(missing_ok=True)
+
+    def _wrote(self, output: Path) -> bool:
+        """A job can finish after its batch was killed, and then nobody has noted its bytes."""
+        state = self._state_of(output)
+        sources = state.partition(" ")[0]
+        return bool(state) and (state == _state(output, sources) or (sources == _RUNNING and _is_whole(output)))
+
+    def _state_of(self, output: Path) -> str:
+        return self._entries[output.stem][1] if output.stem in self._entries else ""
+
+    def _store(self, shot: str, output: Path, state: str) -> None:
+        with replacing(self._records / f"{output.stem}.json") as file:
+            file.write(json.dumps({"shot": shot, "state": state}).encode())
+        self._entries[output.stem] = shot, state
 
     def _key(self, shot: Shot) -> str:
         """Relative, so that a project can move as a whole."""
@@ -81,8 +107,24 @@ def fingerprint(files: Iterable[Path], settings: object) -> str:
 
 def _state(output: Path, sources: str) -> str:
     """By content, not time: that notices damage, and a cluster may write the same bytes again after losing a worker."""
-    with reading(output), output.open("rb") as file:
-        return f"{sources} {hashlib.file_digest(file, 'sha256').hexdigest()}"
+    with reading(output):
+        return f"{sources} {digest(output)}"
+
+
+def _is_whole(output: Path) -> bool:
+    try:
+        info(output)
+    except MeshCodecError as error:
+        return not isinstance(error, DamagedFileError)
+    return True
+
+
+def _set_aside(output: Path) -> None:
+    """A damaged file of ours cannot be told from a stranger's."""
+    aside = spare_name(output.with_name(f"{output.name}.damaged"))
+    with reading(output):
+        output.rename(aside)
+    warn(f"{output} is damaged, so it is made again; what was there is now {aside.name}")
 
 
 def _descriptions(shot: Shot) -> list[str]:

@@ -1,16 +1,15 @@
 """Compress many shots into one folder, past failures, and only those that are not up to date."""
 
-import json
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from ..decoding.inspection import info
-from ..disk.atomic import replacing
 from ..disk.outputs import check_replaceable
+from ..encoding.scheduling import WAKE_SECONDS
 from ..errors import MeshCodecError
 from ..formats.common import AnyPath, warn
 from ..limits import DEFAULT_LIMITS, Limits
@@ -19,20 +18,7 @@ from .jobs import Job, Outcome
 from .ledger import Ledger
 from .settings import Settings
 from .shots import Shot, shots_of
-
-
-@dataclass(frozen=True)
-class ShotResult:
-    input: str
-    output: str
-    status: Literal["done", "skipped", "failed"]
-    error: str | None = None
-    warnings: tuple[str, ...] = ()
-    seconds: float = 0.0
-    size: int | None = None
-    ratio: float | None = None
-    max_error: float | None = None
-    """The largest of any of its objects."""
+from .summary import ShotResult, write_summary
 
 
 def run_batch(
@@ -67,9 +53,10 @@ def run_batch(
             if not force and ledger.is_current(output, sources):
                 results[shot] = _described(shot, output, "skipped", Outcome(None), limits)
                 continue
-            job = settings.job(shot, output, shares_machine=jobs > 1 or executor is not None)
-            check_replaceable([output], settings.files(shot), force or ledger.owns(output))
-            ledger.record(shot, output, None)
+            settings.check(shot)
+            check_replaceable([output], settings.files(shot), force=True)
+            ledger.claim(shot, output, force)
+            job = settings.job(shot, output, force or output.exists(), shares_machine=jobs > 1 or executor is not None)
             waiting[job] = shot, output, sources
         except MeshCodecError as error:
             results[shot] = _failed(shot, output, Outcome(str(error)))
@@ -79,14 +66,8 @@ def run_batch(
             if progress:
                 progress(len(results) / len(shots))
     ordered = [results[shot] for shot in shots]
-    with replacing(Path(folder, "summary.json")) as file:
-        file.write(json.dumps(summary(ordered), indent=2, allow_nan=False).encode())
+    write_summary(ordered, Path(folder), force)
     return ordered
-
-
-def summary(results: list[ShotResult]) -> dict[str, Any]:
-    counts = {status: sum(each.status == status for each in results) for status in ("done", "skipped", "failed")}
-    return counts | {"shots": [asdict(each) for each in results]}
 
 
 def _outcomes(jobs: list[Job], executor: Executor | None, width: int) -> Generator[tuple[Job, Outcome], None, None]:
@@ -108,11 +89,13 @@ def _completed(jobs: list[Job], executor: Executor) -> Iterator[tuple[Job, Outco
     try:
         for job in jobs:
             futures[executor.submit(job_runner.run, job)] = job
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             try:
                 outcome = future.result()
             except BrokenExecutor:
                 raise
+            except MeshCodecError as error:
+                outcome = Outcome(str(error))
             except Exception as error:  # whatever an executor makes of a worker that it gave up on
                 outcome = Outcome(f"its worker failed: {str(error) or type(error).__name__}")
             yield futures[future], outcome
@@ -120,6 +103,13 @@ def _completed(jobs: list[Job], executor: Executor) -> Iterator[tuple[Job, Outco
         for future in futures:
             future.cancel()
         job_runner.stop(jobs)
+
+
+def _as_completed(futures: Iterable[Future[Outcome]]) -> Iterator[Future[Outcome]]:
+    left = set(futures)
+    while left:
+        done, left = wait(left, WAKE_SECONDS, FIRST_COMPLETED)
+        yield from done
 
 
 def _finished(shot: Shot, output: Path, sources: str, outcome: Outcome, ledger: Ledger, limits: Limits) -> ShotResult:

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
+from ..animation.checks import as_names
 from ..codecs import DEFAULT_CODEC, codec_named
+from ..encoding.lengths import metres
 from ..encoding.target import Target
 from ..errors import InputError
 from ..formats.common import AnyPath
@@ -27,25 +29,31 @@ class Settings:
         limits: Limits,
     ) -> None:
         given = {name: value for name, value in keywords.items() if value is not None}
+        skipped = as_names(given.pop("skip_attributes", ()), "skip_attributes")
         self._flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
-        codec, clip_frames = codec_named(given.pop("codec", DEFAULT_CODEC)), given.pop("clip_frames", None)
-        target = Target.of(*(given.pop(kind, None) for kind in ("max_error", "kg_error", "rate", "size")))
-        self._meaning = target, codec.name, codec.revision, asdict(codec.configured(**given)), clip_frames
+        self._flags += [f"--skip-attribute={pattern}" for pattern in skipped]
+        self._meaning = _meaning(given), sorted(set(skipped))
         self._mesh, self._blender, self._objects, self._limits = mesh, blender, list(objects), limits
 
     def files(self, shot: Shot) -> list[Path]:
         """All that the shot's job reads."""
         mesh = self._mesh_of(shot)
-        return [*shot.files, *([] if mesh is None else formats.mesh_files(mesh))]
+        groups = [shot.files, *([] if mesh is None else [formats.mesh_files(mesh)])]
+        return [file for files in groups for file in (*files, *formats.side_files(files[0]))]
 
     def fingerprint(self, shot: Shot) -> str:
         """Changes when the shot's file would. A default that is spelled out is no change."""
         return fingerprint(self.files(shot), (self._meaning, self._objects if _is_blend(shot) else None))
 
-    def job(self, shot: Shot, output: Path, shares_machine: bool) -> Job:
+    def check(self, shot: Shot) -> None:
+        """Refuse a shot whose job could not start."""
         if shot.failure:
             raise InputError(shot.failure)
-        flags = ["-o", str(output.absolute()), "--force", *self._flags]
+        if _is_blend(shot):
+            self._program(shot)
+
+    def job(self, shot: Shot, output: Path, may_replace: bool, shares_machine: bool) -> Job:
+        flags = list(self._flags)
         if _is_blend(shot):
             flags += [f"--object={name}" for name in self._objects]
         else:
@@ -53,7 +61,9 @@ class Settings:
         if (mesh := self._mesh_of(shot)) is not None:
             flags.append(f"--mesh={Path(mesh).absolute()}")
         program = self._program(shot) if _is_blend(shot) else None
-        return Job(str(shot.path.absolute()), (*flags, "--json"), program, shares_machine)
+        return Job(
+            str(shot.path.absolute()), str(output.absolute()), may_replace, (*flags, "--json"), program, shares_machine
+        )
 
     def _mesh_of(self, shot: Shot) -> AnyPath | None:
         return self._mesh if formats.is_point_cache(shot.path) else None
@@ -66,6 +76,17 @@ class Settings:
             raise InputError(f"cannot read {shot.path}: there is no such file")
         program = os.fspath(self._blender)
         return program if program == Path(program).name else str(Path(program).absolute())
+
+
+def _meaning(keywords: dict[str, Any]) -> tuple[object, ...]:
+    """Checks the keywords, and gives the same for all that make the same file."""
+    given = dict(keywords)
+    codec = codec_named(given.pop("codec", DEFAULT_CODEC))
+    length = metres(given.get("max_error"))
+    targets = [given.pop(kind, None) for kind in ("max_error", "kg_error", "rate", "size")]
+    target = Target.of(length or targets[0], *targets[1:]), "metres" if length else "units"
+    general = [given.pop(name, None) for name in ("clip_frames", "attribute_error")]
+    return target, codec.name, codec.revision, general, asdict(codec.configured(**given))
 
 
 def _is_blend(shot: Shot) -> bool:

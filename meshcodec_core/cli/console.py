@@ -13,6 +13,7 @@ from typing import Any
 from ..errors import MeshCodecError, MeshCodecWarning
 from ..report.notation import json_text, printable
 
+_STOP_SIGNALS = "SIGTERM", "SIGBREAK"  # on Windows, only the second can be sent and caught
 _BAR_WIDTH = 30
 _BAR_ERASER = "\r" + " " * (_BAR_WIDTH + 8) + "\r"
 
@@ -102,8 +103,10 @@ def _stopping_on_sigterm() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGTERM, stop)
+    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
+    previous = {number: signal.signal(number, stop) for number in numbers}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL if previous is None else previous)
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,12 +1,13 @@
 """The animations that a command's arguments name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .. import formats
 from ..animation import FrameSource
 from ..decoding.decode import open_objects
+from ..encoding.lengths import metres
 from ..errors import InputError
 from ..files.paths import is_compressed, open_frames
 from ..formats.common import warn
@@ -16,16 +17,21 @@ T = TypeVar("T")
 
 
 def all_objects(paths: list[str], mesh: str | None, limits: Limits) -> list[FrameSource]:
-    """One object for each path, and all of those in a .mcodec file. Frames of one sequence, as from *.obj, are one."""
+    """One object for each path, and all of those in a .mcodec file. Frames of one sequence, as from *.obj, are one.
+
+    Instances stay compact.
+    """
     sources: list[FrameSource] = []
     frames: set[Path] = set()
     for path in paths:
-        if Path(path) in frames:
+        if Path(path).absolute() in frames:
             continue
         if Path(path).is_file() and len(sequence := formats.files_read(path)) > 1:
-            frames.update(sequence)
+            frames.update(map(Path.absolute, sequence))
         whole = is_compressed(path) and mesh is None
-        sources += open_objects(path, limits=limits) if whole else [open_frames(path, mesh, limits=limits)]
+        sources += (
+            open_objects(path, limits=limits) if whole else [open_frames(path, mesh, instances=True, limits=limits)]
+        )
     return sources
 
 
@@ -47,6 +53,23 @@ def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T
 def files_read(paths: list[str], mesh: str | None = None) -> list[Path]:
     files = [file for path in paths for file in formats.files_read(path)]
     return files if mesh is None else files + formats.mesh_files(mesh)
+
+
+def check_units(keywords: dict[str, Any], paths: list[str]) -> None:
+    """A length such as 1mm means something only where the source says what its unit is."""
+    for path in paths if metres(keywords.get("max_error")) else ():
+        if not (is_compressed(path) or formats.states_unit(path)):
+            raise InputError(
+                f"{path} does not state its unit, so {keywords['max_error']} cannot be converted; "
+                "give --max-error as a plain number in its own units, or as a share such as 0.1%"
+            )
+
+
+def in_scene_units(keywords: dict[str, Any], sources: Sequence[FrameSource]) -> dict[str, Any]:
+    """With a `max_error` such as 1mm converted. Where the sources' units differ, it holds for all of them."""
+    if not (length := metres(keywords.get("max_error"))):
+        return keywords
+    return keywords | {"max_error": length / max(source.first.unit_scale for source in sources)}
 
 
 def suggest_mesh(paths: list[str], mesh: str | None) -> None:

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from .. import __version__
 from ..codecs import CODECS
-from .flags import add_codec_flags, add_limit_flag, add_size_flags, add_target_flags, count
+from .flags import add_attribute_flags, add_codec_flags, add_limit_flag, add_size_flags, add_target_flags
+from .values import count, path, share
 
 _ANIMATION = "an .npz, .pc2, .mdd or .mcodec file, or an OBJ or PLY sequence (its folder or any frame)"
 _COMPRESSED = "a .mcodec file"
@@ -28,17 +29,20 @@ def build_parser() -> ArgumentParser:
 
 
 def _compress(parser: ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", metavar="IN", help=f"{_ANIMATION}; several become several objects")
+    parser.add_argument(
+        "inputs", nargs="+", type=path, metavar="IN", help=f"{_ANIMATION}; several become several objects"
+    )
     _output(parser, "OUT.mcodec", "the file to write")
     _mesh(parser)
     add_target_flags(parser)
     add_codec_flags(parser)
+    add_attribute_flags(parser)
     _workers(parser, "clips")
     _progress(parser)
 
 
 def _decompress(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", help=_COMPRESSED)
+    parser.add_argument("input", type=path, metavar="IN", help=_COMPRESSED)
     _output(parser, "OUT", "an .npz, .pc2, .mdd, .obj or .ply name, or a folder; several objects each get their own")
     parser.add_argument("--format", choices=["obj", "ply", "ply-ascii"], help="a sequence's files (default: obj)")
     _object(parser)
@@ -47,43 +51,45 @@ def _decompress(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--partial", action="store_true", help="recover what is left of a damaged or cut-off file")
     parser.add_argument(
-        "--detail", type=_share, metavar="SHARE", help="pca: a coarse mesh with this share of the vertices"
+        "--detail", type=share, metavar="SHARE", help="pca: a coarse mesh with this share of the vertices"
     )
     _progress(parser)
 
 
 def _info(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="FILE", help=_COMPRESSED)
+    parser.add_argument("input", type=path, metavar="FILE", help=_COMPRESSED)
 
 
 def _compare(parser: ArgumentParser) -> None:
-    parser.add_argument("original", metavar="ORIGINAL", help=_ANIMATION)
-    parser.add_argument("decoded", metavar="DECODED", help="likewise")
+    parser.add_argument("original", type=path, metavar="ORIGINAL", help=_ANIMATION)
+    parser.add_argument("decoded", type=path, metavar="DECODED", help="likewise")
     _object(parser)
     _progress(parser)
 
 
 def _verify(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="FILE", help=_COMPRESSED)
-    parser.add_argument("--against", nargs="+", metavar="SOURCE", help="also check the faces and error of each object")
+    parser.add_argument("input", type=path, metavar="FILE", help=_COMPRESSED)
+    parser.add_argument(
+        "--against", nargs="+", type=path, metavar="SOURCE", help="also check the faces and error of each object"
+    )
     _mesh(parser)
     _progress(parser)
 
 
 def _trim(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", help=_COMPRESSED)
+    parser.add_argument("input", type=path, metavar="IN", help=_COMPRESSED)
     _output(parser, "OUT.mcodec", "the file to write")
     add_size_flags(parser.add_mutually_exclusive_group(required=True).add_argument)
 
 
 def _similar(parser: ArgumentParser) -> None:
-    parser.add_argument("query", metavar="QUERY", help=_ANIMATION)
-    parser.add_argument("candidates", nargs="+", metavar="CANDIDATE", help="likewise")
+    parser.add_argument("query", type=path, metavar="QUERY", help=_ANIMATION)
+    parser.add_argument("candidates", nargs="+", type=path, metavar="CANDIDATE", help="likewise")
     _progress(parser)
 
 
 def _bench(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", help=_ANIMATION)
+    parser.add_argument("input", type=path, metavar="IN", help=_ANIMATION)
     _mesh(parser)
     _object(parser)
     parser.add_argument("--codecs", type=_codecs, metavar="A,B", help=f"default: {','.join(CODECS)}")
@@ -96,22 +102,29 @@ def _bench(parser: ArgumentParser) -> None:
         metavar="N",
         help="further targets for the curves (default: 4)",
     )
-    parser.add_argument("--html", metavar="FILE", help="write a page with the table and the curves")
-    parser.add_argument("--csv", metavar="FILE", help="write a row for each codec and target")
-    parser.add_argument("--keep", metavar="DIR", help="write each codec's file at the target as DIR/CODEC.mcodec")
+    parser.add_argument("--html", type=path, metavar="FILE", help="write a page with the table and the curves")
+    parser.add_argument("--csv", type=path, metavar="FILE", help="write a row for each codec and target")
+    parser.add_argument(
+        "--keep", type=path, metavar="DIR", help="write each codec's file at the target as DIR/CODEC.mcodec"
+    )
     parser.add_argument("--force", action="store_true", help="replace files that exist")
     _progress(parser)
 
 
 def _batch(parser: ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", metavar="IN", help="sequences, caches, .blend files, or folders of them")
-    parser.add_argument("-o", "--output", required=True, metavar="DIR", help="gets a .mcodec each, and summary.json")
+    parser.add_argument(
+        "inputs", nargs="+", type=path, metavar="IN", help="sequences, caches, .blend files, or folders of them"
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, type=path, metavar="DIR", help="gets a .mcodec each, and summary.json"
+    )
     parser.add_argument("--force", action="store_true", help="redo what is up to date, and replace others' files")
     _mesh(parser)
-    parser.add_argument("--blender", metavar="PATH", help="a Blender with the extension, for .blend files")
+    parser.add_argument("--blender", type=path, metavar="PATH", help="a Blender with the extension, for .blend files")
     parser.add_argument("--object", action="append", default=[], metavar="NAME", help="an object of each .blend file")
     add_target_flags(parser)
     add_codec_flags(parser)
+    add_attribute_flags(parser)
     _workers(parser, "files")
     _progress(parser)
 
@@ -130,12 +143,12 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
 
 
 def _output(parser: ArgumentParser, metavar: str, help: str) -> None:
-    parser.add_argument("-o", "--output", required=True, metavar=metavar, help=help)
+    parser.add_argument("-o", "--output", required=True, type=path, metavar=metavar, help=help)
     parser.add_argument("--force", action="store_true", help="replace the output if it exists")
 
 
 def _mesh(parser: ArgumentParser) -> None:
-    parser.add_argument("--mesh", metavar="FILE", help="gives a point cache its faces, UVs and materials")
+    parser.add_argument("--mesh", type=path, metavar="FILE", help="gives a point cache its faces, UVs and materials")
 
 
 def _object(parser: ArgumentParser) -> None:
@@ -159,13 +172,6 @@ def _frames(text: str) -> range:
         if 0 <= frames.start < frames.stop and frames.step > 0:
             return frames
     raise ArgumentTypeError(f"must be like 40:60, 40:60:2 or 40, not {text!r}")
-
-
-def _share(text: str) -> float:
-    with suppress(ValueError):
-        if 0 <= (share := float(text[:-1]) / 100 if text.endswith("%") else float(text)) <= 1:
-            return share
-    raise ArgumentTypeError(f"must be from 0 to 1, or a percentage, not {text!r}")
 
 
 def _codecs(text: str) -> list[str]:

@@ -11,7 +11,7 @@ from .fitting import Fitted, Job, fit
 
 T = TypeVar("T")
 
-_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait that has no timeout
+WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait that has no timeout
 _WAITING_JOBS = 256
 _WAITING_BYTES = 1 << 30
 
@@ -41,6 +41,6 @@ def run_jobs(
 
 def _oldest(waiting: deque[tuple[T, Future[Fitted], int]]) -> tuple[T, Fitted]:
     key, future, _ = waiting.popleft()
-    while not wait([future], _WAKE_SECONDS).done and not future.cancelled():
+    while not wait([future], WAKE_SECONDS).done and not future.cancelled():
         pass
     return key, future.result()

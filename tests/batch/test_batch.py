@@ -111,6 +111,60 @@ def test_a_file_that_no_batch_made_needs_force():
     assert statuses("--force") == {"a": "done"}
 
 
+def test_a_file_that_took_the_place_of_a_batchs_is_not_lost():
+    statuses()
+    Path("out/a.mcodec").write_text("mine")
+    assert statuses() == {"a": "done"} and Path("out/a.mcodec.damaged").read_text() == "mine"
+    mc.encode_file(waving(2), "out/a.mcodec", "hybrid")
+    assert statuses(code=1) == {"a": "failed"} and mc.load("out/a.mcodec").frame_count == 2
+
+
+def test_a_failure_does_not_cost_a_shot_its_earlier_file():
+    statuses()
+    Path("shots/a.npz").write_text("cut")
+    assert statuses(code=1) == {"a": "failed"}
+    mc.save(waving(3), "shots/a.npz")
+    assert statuses() == {"a": "done"}
+
+
+@posix
+def test_a_file_that_appears_while_its_shot_waits_is_kept():
+    Path("shots/0.blend").write_text("pathlib.Path('out/a.mcodec').write_text('mine')")
+    assert statuses(code=1) == statuses(code=1) | {"0": "done"} == {"0": "done", "a": "failed"}
+    assert Path("out/a.mcodec").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "text", ["notes", '{"shots": ["sh010"]}', '{"done": 1, "skipped": 0, "failed": 0, "shots": []}']
+)
+def test_the_summary_of_someone_else_is_kept(text):
+    Path("out").mkdir()
+    Path("out/summary.json").write_text(text)
+    for _ in range(2):
+        with pytest.warns(mc.MeshCodecWarning, match=r"this batch's is summary_2\.json"):
+            run_batch(["gone/a.obj"], "out")
+    assert Path("out/summary.json").read_text() == text
+    assert json.loads(Path("out/summary_2.json").read_text())["failed"] == 1
+
+
+def test_a_changed_mtl_file_outdates_its_shot():
+    mc.save(waving(materials=["wool"], material_looks={"wool": mc.Material()}), "frames")
+    assert run_batch(["frames"], "out", codec="hybrid")[0].status == "done"
+    Path("frames/frame_materials.mtl").write_text("newmtl wool\nKd 1 0 0\n")
+    assert run_batch(["frames"], "out", codec="hybrid")[0].status == "done"
+
+
+@posix
+def test_what_a_killed_job_was_writing_is_removed():
+    Path("shots/0.blend").write_text(
+        f"sys.path.append({str(Path(mc.__file__).parents[1])!r})\n"
+        "from meshcodec_core.host import replacing\n"
+        "with replacing('out/0.mcodec'): os.kill(os.getpid(), signal.SIGKILL)"
+    )
+    assert "signal 9" in run_batch(["shots/0.blend"], "out", blender="./blender")[0].error
+    assert not list(Path("out").glob(".*.part"))
+
+
 def test_folders_are_searched_and_namesakes_told_apart():
     for name in "x/cloth.npz", "y/Cloth.npz", "a.pc2", "walk/take.obj", "two/left.obj", "two/right.ply":
         Path("shots", name).parent.mkdir(exist_ok=True)

@@ -3,14 +3,14 @@ import sys
 
 import pytest
 
-from meshcodec_core.cli.flags import amount
 from meshcodec_core.cli.parser import build_parser
+from meshcodec_core.cli.values import amount
 from tests.cli.calls import meshcodec, started
 
 TARGETS = "--max-error --kg-error --rate --size"
 CODECS = (
     "--codec --clip-frames --effort --predictor --beta --segments --frame-clusters --alpha --bases --k1 --k2 "
-    "--clusters --kept --scheme --mode"
+    "--clusters --kept --scheme --mode --attribute-error --skip-attribute"
 )
 FLAGS = {
     "compress": f"IN -o --output --force --mesh {TARGETS} {CODECS} --jobs --scheduler --progress",
@@ -53,7 +53,14 @@ def test_help_needs_no_numpy():
         *(
             f"compress cloth.npz -o a.mcodec {flags}"
             for flags in (
-                *("--max-error 0", "--max-error 0,1", "--kg-error nan", "--rate 1%", "--rate 1 --size 9", "--size big"),
+                *(
+                    "--max-error 0",
+                    "--max-error 1,000",
+                    "--kg-error nan",
+                    "--rate 1%",
+                    "--rate 1 --size 9",
+                    "--size big",
+                ),
                 *("--codec zip", "--scheme 4,2", "--codec pdct --clusters 0", "--jobs 0", "--limit faces=1", "--max 1"),
             )
         ),

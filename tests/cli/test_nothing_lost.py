@@ -1,5 +1,6 @@
 import os
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -106,3 +107,45 @@ def test_a_signal_while_writing_leaves_the_old_file(tmp_path, line, name, code):
     after = contents(tmp_path)
     assert {path: data for path, data in after.items() if ".part" not in path or name != "SIGKILL"} == before
     assert mc.load("frames").frame_count == 12
+
+
+def test_force_does_not_remove_the_frames_of_others(tmp_path):
+    Path("frames/frame_20261101.obj").write_text("v 0 0 0\n")
+    before = contents(tmp_path)
+    assert "frame_20261101.obj is in the way" in error("decompress cloth.mcodec -o frames --force")
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("line", "derived"),
+    [("decompress two.mcodec -o out.npz", "out_b.npz"), ("bench cloth.npz --codecs hybrid --keep .", "hybrid.mcodec")],
+)
+def test_a_name_that_follows_from_the_users_needs_force(tmp_path, shot, line, derived):
+    mc.encode_file([shot.replace(name="a"), shot.replace(name="b")], "two.mcodec", "hybrid")
+    Path(derived).write_text("mine")
+    before = contents(tmp_path)
+    assert "--force" in error(line)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("line", "rival"),
+    [
+        ("compress cloth.npz -o new.mcodec --codec hybrid", "compress cloth.npz -o new.mcodec --codec wavelet"),
+        ("decompress cloth.mcodec -o new", "decompress cloth.mcodec -o new --frames 0:3"),
+    ],
+)
+def test_of_two_processes_one_wins_whole_and_the_other_says_so(tmp_path, line, rival):
+    pause = "import os, sys; os.fsync = lambda _: (print(flush=True), sys.stdin.read())"
+    process = started(line, pause, stdin=subprocess.PIPE)
+    process.stdout.readline()
+    result(rival)
+    won = {path: data for path, data in contents(tmp_path).items() if ".part" not in path}
+    assert "another process wrote" in process.communicate()[1] and process.returncode == 1
+    assert contents(tmp_path) == won
+
+
+def test_a_file_that_appears_while_the_source_is_opened_is_kept(monkeypatch):
+    monkeypatch.setattr("meshcodec_core.cli.commands.compress.suggest_mesh", lambda *_: Path("a.mcodec").touch())
+    assert "exists" in error("compress cloth.npz -o a.mcodec")
+    assert not Path("a.mcodec").read_bytes()

@@ -1,8 +1,9 @@
 from argparse import Namespace
 from contextlib import nullcontext
 
-from ...batch.executors import dask_executor
-from ...batch.running import ShotResult, run_batch, summary
+from ...batch.cluster import dask_executor
+from ...batch.running import run_batch
+from ...batch.summary import ShotResult, summary
 from ...errors import MeshCodecError
 from ...report.notation import byte_size, counted, figure
 from ..console import progress_display, say, show, table

@@ -10,7 +10,7 @@ from ...report.page import page
 from ...report.tables import HEADINGS, cells, csv_text
 from ..console import progress_display, show, table
 from ..flags import limits_of, target_keywords
-from ..inputs import files_read, one_object, suggest_mesh
+from ..inputs import check_units, files_read, in_scene_units, one_object, suggest_mesh
 
 
 def run(arguments: Namespace) -> None:
@@ -22,16 +22,18 @@ def run(arguments: Namespace) -> None:
         raise OutputError("two of the outputs have the same name")
     check_replaceable(outputs, files_read([arguments.input], arguments.mesh), arguments.force)
     source = one_object(arguments.input, arguments.object, limits_of(arguments), arguments.mesh)
+    check_units(target_keywords(arguments), [arguments.input])
+    target = in_scene_units(target_keywords(arguments), [source])
     suggest_mesh([arguments.input], arguments.mesh)
     for path in outputs:  # now, not after minutes of work
         make_folder(path.parent)
     with progress_display(arguments.progress) as shown:
-        result = bench(source, codecs, points=arguments.points, progress=shown, **target_keywords(arguments))
+        result = bench(source, codecs, points=arguments.points, progress=shown, **target)
     if not any(entry.run for entry in result.entries):
         raise TargetError("; ".join(entry.failure or "" for entry in result.entries))
     contents = {kept[entry.codec]: entry.data for entry in result.entries if kept and entry.run}
     for path, data in (contents | {path: text(result).encode() for path, text in reports}).items():
-        with replacing(path) as out:
+        with replacing(path, arguments.force) as out:
             out.write(data)
     show(arguments.json, result.summary(), _lines(result))
 

@@ -9,15 +9,16 @@ from ...disk.outputs import check_replaceable, distinct
 from ...encoding.encode import check_compressed_name, encode_file
 from ..console import progress_display, show
 from ..flags import encode_keywords, limits_of
-from ..inputs import all_objects, files_read, suggest_mesh
+from ..inputs import all_objects, check_units, files_read, in_scene_units, suggest_mesh
 from .info import written
 
 
 def run(arguments: Namespace) -> None:
-    encode_keywords(arguments)
+    keywords = encode_keywords(arguments)
     check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
     sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
+    check_units(keywords, arguments.inputs)
     suggest_mesh(arguments.inputs, arguments.mesh)
     if len(arguments.inputs) > 1 and len(sources) > 1:  # so that --object can tell them apart
         names = distinct((source.first.name or "object" for source in sources), key=str)
@@ -28,7 +29,9 @@ def run(arguments: Namespace) -> None:
 
 
 def write(sources: Sequence[FrameSource], arguments: Namespace) -> None:
-    keywords = encode_keywords(arguments)
+    keywords = in_scene_units(encode_keywords(arguments), sources)
     with clip_executor(arguments.jobs, arguments.scheduler) as executor, progress_display(arguments.progress) as shown:
-        file = encode_file(sources, arguments.output, executor=executor, progress=shown, **keywords)
+        file = encode_file(
+            sources, arguments.output, overwrite=arguments.force, executor=executor, progress=shown, **keywords
+        )
     show(arguments.json, asdict(file), written(arguments.output, file))

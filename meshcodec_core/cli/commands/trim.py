@@ -18,6 +18,6 @@ def run(arguments: Namespace) -> None:
     check_replaceable([Path(arguments.output)], [Path(arguments.input)], arguments.force)
     data = trim(arguments.input, rate=arguments.rate, size=arguments.size, limits=limits)
     file = info(data, limits=limits)
-    with replacing(arguments.output) as out:
+    with replacing(arguments.output, arguments.force) as out:
         out.write(data)
     show(arguments.json, asdict(file), written(arguments.output, file))
