@@ -1,6 +1,7 @@
 """A Dask cluster as an executor that fails with one line. Dask's own would wait for ever on a broken cluster."""
 
 import logging
+import pickle
 import pkgutil
 import threading
 import warnings
@@ -20,7 +21,6 @@ _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 60  # a scheduler that is silent for this long is taken for dead
 _WATCH_SECONDS = 1.0
 _VERSION_THERE = pkgutil.resolve_name, "meshcodec_core:__version__"  # a call that unpickles without MeshCodec
-_LOGGERS = "distributed", "tornado", "asyncio"
 
 
 @contextmanager
@@ -29,7 +29,8 @@ def dask_executor(address: str) -> Iterator[Executor]:
         distributed = import_module("distributed")
     except ImportError:
         raise MeshCodecError("--scheduler needs Dask: pip install distributed") from None
-    with _without_tracebacks():
+    with _without_tracebacks(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")  # a clip is large, and is sent once
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -40,6 +41,16 @@ def dask_executor(address: str) -> Iterator[Executor]:
         finally:
             with suppress(OSError):
                 client.close(timeout=_CONNECT_SECONDS)
+
+
+class _Call:
+    """Unpickling it makes the call. A worker that cannot unpickle a task dies; this way it raises an ImportError."""
+
+    def __init__(self, call: Callable[[], object]) -> None:
+        self._call = call
+
+    def __reduce__(self) -> tuple[Callable[[], object], tuple[()]]:
+        return self._call, ()
 
 
 class _Cluster(Executor):
@@ -65,8 +76,9 @@ class _Cluster(Executor):
         try:
             if self._fault:
                 raise self._fault
+            call = pickle.dumps(_Call(partial(function, *arguments, **keywords)))
             with self._talking():
-                sent = self._executor.submit(function, *arguments, **keywords)
+                sent = self._executor.submit(pickle.loads, call)
         except MeshCodecError as fault:
             _fail(future, fault)
         else:
@@ -102,7 +114,6 @@ class _Cluster(Executor):
                 return
 
     def _check_scheduler(self) -> None:
-        """It unpickles the work too."""
         with self._talking():
             try:
                 answer = self._client.run_on_scheduler(*_VERSION_THERE)
@@ -142,11 +153,10 @@ def _fail(future: Future[Any], error: BaseException) -> None:
 
 @contextmanager
 def _without_tracebacks() -> Iterator[None]:
-    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL + 1)
+    """Dask logs one for whatever goes wrong, through loggers that each have a level of their own."""
+    before = logging.root.manager.disable
+    logging.disable()
     try:
         yield
     finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
+        logging.disable(before)
