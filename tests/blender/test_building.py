@@ -9,7 +9,7 @@ from mathutils import Euler, Matrix
 
 import meshcodec_core as mc
 from meshcodec_core.host.work import TYPES, Rigid, reader_of
-from tests.blender.scenes import MODES, addon, distance, evaluated, in_fresh_blender, played
+from tests.blender.scenes import MODES, addon, distance, evaluated, grid, in_fresh_blender, played
 
 CLOSE = 2e-5
 FRAMES = range(1, 5)
@@ -285,6 +285,19 @@ def test_hair_and_points_come_back_as_themselves(kind, sizes, object_type, build
     positions = on_frames(result, [*FRAMES, 3.25], lambda now: values_of(now.data, "position"))
     assert distance(positions, [*WOBBLE, 0.75 * WOBBLE[2] + 0.25 * WOBBLE[3]]) < CLOSE
     assert distance(on_frames(result, FRAMES, lambda now: values_of(now.data, "radius")), radii) < CLOSE
+
+
+def test_curves_keep_their_types_and_nothing_can_overwrite_the_geometry(build, said):
+    types = mc.Attribute(np.array([1, 99]), "CURVE", "INT8")
+    attributes = {"curve_type": types, "position": mc.Attribute(CORNERS), ".selection": mc.Attribute(np.ones(4))}
+    hair = build(mc.Animation(WOBBLE[:1], kind="CURVES", curve_sizes=[3, 1], attributes=attributes))
+    assert said("WARNING").count("cannot hold") == 2
+    assert values_of(hair.data, "curve_type").tolist() == [1, 3]
+    graph = addon("scene.playback.graph").Graph("Wires")
+    graph.geometry = graph.outputs("GeometryNodeObjectInfo", hair)["Geometry"]
+    graph.change("GeometryNodeCurveToMesh")
+    graph.finish(wires := grid(), "Wires")
+    assert distance(played(wires, [1])[0, :3], WOBBLE[0, :3]) < CLOSE
 
 
 def instances_now():

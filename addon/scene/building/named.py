@@ -27,14 +27,16 @@ def write_named(target: bpy.types.Object, surface: Animation) -> None:
         values = attribute.values[0] if attribute.animated else attribute.values
         if attribute.animated and (name in surface.uv_maps or name in surface.colors):
             continue
-        if attribute.type == "VERTEX_GROUP" and attribute.domain == "POINT" and target.type == "MESH":
+        if _is_blenders_own(name):
+            _warn_of_loss(data, name)
+        elif attribute.type == "VERTEX_GROUP" and attribute.domain == "POINT" and target.type == "MESH":
             _write_group(target.vertex_groups.new(name=name), values)
         else:
             _write(data, name, attribute, values[_edge_order(data, surface)] if attribute.domain == "EDGE" else values)
 
 
 def animated_names(surface: Animation) -> list[str]:
-    return [name for name, attribute in _named(surface) if attribute.animated]
+    return [name for name, attribute in _named(surface) if attribute.animated and not _is_blenders_own(name)]
 
 
 def play_named(player: Player, target: bpy.types.Object, source: FrameSource) -> Steps[None]:
@@ -65,7 +67,16 @@ def _write(data: Any, name: str, attribute: Attribute, values: NDArray[Any]) -> 
     try:
         write_attribute(data, HELPERS.get(name, name), kind, attribute.domain, values)
     except (RuntimeError, AttributeError):  # a name that Blender keeps for another type, or a domain that it lacks
-        warn(f'Blender cannot hold {described(name)} of "{data.name}", so it is left out')
+        _warn_of_loss(data, name)
+
+
+def _is_blenders_own(name: str) -> bool:
+    """The geometry itself goes by such names."""
+    return name == "position" or (name.startswith(".") and name not in HELPERS)
+
+
+def _warn_of_loss(data: Any, name: str) -> None:
+    warn(f'Blender cannot hold {described(name)} of "{data.name}", so it is left out')
 
 
 def _write_group(group: bpy.types.VertexGroup, weights: Floats) -> None:

@@ -20,7 +20,7 @@ from . import instances, named
 from .faces import without_repeats
 from .look import set_generated, set_normals
 from .mesh import build_mesh
-from .points import build_cloud, build_curves
+from .points import build_cloud, build_curves, settle_curves
 from .spaces import IDENTITY, Placed, blender_extras, in_space, place
 
 _BUILDERS = {"MESH": build_mesh, "INSTANCES": build_mesh, "CURVES": build_curves, "POINTS": build_cloud}
@@ -42,7 +42,9 @@ def build_placed(placed: Placed, name: str, timing: Timing, keys: str | MorphBas
     first = source.first
     target = bpy.data.objects.new(name, _BUILDERS[first.kind](first, name))
     named.write_named(target, first)
-    if first.kind == "MESH":
+    if first.kind == "CURVES":
+        settle_curves(target.data)
+    elif first.kind == "MESH":
         _shade(target.data, replace(placed, source=source), keys)
         if placed.moves and isinstance(keys, MorphBasis):
             yield from shape_keys.add_basis_keys(target, keys, timing)

@@ -6,15 +6,32 @@ import bpy
 
 from meshcodec_core import Animation
 
-from ..attributes import write_attribute
+from ..attributes import read_attribute, write_attribute
 from ..playback.graph import Graph
 from .look import add_materials
+
+_CURVE_SETTINGS = {  # each attribute's type, and its least and largest value
+    "curve_type": ("INT8", 0, 3),
+    "normal_mode": ("INT8", 0, 2),
+    "knots_mode": ("INT8", 0, 3),
+    "nurbs_order": ("INT8", 1, 127),
+    "resolution": ("INT", 1, 1024),
+}
 
 
 def build_curves(surface: Animation, name: str) -> Any:
     curves = bpy.data.hair_curves.new(name)
     curves.add_curves(surface.curve_sizes.tolist())
     return _furnished(curves, surface)
+
+
+def settle_curves(curves: Any) -> None:
+    """Call this once the attributes are written. Blender trusts its own to be in range, and crashes otherwise."""
+    for name, (kind, low, high) in _CURVE_SETTINGS.items():
+        if name in curves.attributes:
+            values = read_attribute(curves, name, kind, len(curves.curves))
+            write_attribute(curves, name, kind, "CURVE", values.clip(low, high))
+    curves.add_curves([])  # makes Blender count the curves of each type anew
 
 
 def build_cloud(surface: Animation, name: str) -> Any:
