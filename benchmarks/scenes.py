@@ -1,4 +1,4 @@
-"""Whole scenes to measure, built in Blender. Each function starts an empty file and selects what is to be compressed."""
+"""Whole scenes to measure, built in Blender. Each function starts an empty file and selects what to compress."""
 
 from itertools import product
 from typing import Any

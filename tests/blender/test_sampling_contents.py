@@ -149,6 +149,19 @@ def test_the_rest_shape_is_the_undeformed_one(generated):
     assert not (rest * 2**12 % 1).any()
 
 
+def test_generated_coordinates_that_slide_are_named():
+    """They hold still under a deforming modifier, but not under Geometry Nodes."""
+    material, held, sliding = bpy.data.materials.new("Marble"), waving(), grid()
+    if not material.node_tree:
+        material.use_nodes = True
+    tree, nodes = material.node_tree, Nodes(sliding)
+    tree.links.new(tree.nodes.new("ShaderNodeTexNoise").outputs[0], tree.nodes["Principled BSDF"].inputs[0])
+    nodes.give(nodes.add("SetPosition", nodes.input, Offset=nodes.frame()))
+    for source in (held, sliding):
+        source.data.materials.append(material)
+    assert [len(result.omissions) for result in take(held, sliding)] == [0, 1]
+
+
 def test_a_texture_space_is_kept_only_if_blender_would_derive_another():
     bpy.ops.mesh.primitive_cube_add()
     cube = bpy.context.object

@@ -273,6 +273,19 @@ def test_unbaked_cloth_keeps_its_pose_after_render_sampling(scene):
     assert distance(played(source, [4])[0], pose) < 1e-5
 
 
+@pytest.mark.parametrize("subdivided_first", [False, True])
+def test_render_sampling_spares_a_bake(subdivided_first, scene):
+    source = subdivided(cloth())
+    cache = source.modifiers["Cloth"].point_cache
+    cache.frame_end = 6
+    source.modifiers.move(1, 1 - subdivided_first)
+    bpy.ops.ptcache.bake_all()
+    poses = played(source, [6, 3])
+    take(source, render=True)
+    assert cache.is_baked
+    assert distance(played(source, [6, 3]), poses) == 0
+
+
 def test_time_stretching_is_recorded(scene):
     source = waving()
     assert "time_stretch" not in take(source)[0].extras.get("blender", {})

@@ -1,10 +1,21 @@
-"""Enough of a material to stand in for it."""
+"""What the sampler needs to know of a material."""
 
 from typing import Any
 
 import bpy
 
 from meshcodec_core import Material
+
+_PROCEDURAL = {
+    "TEX_BRICK",
+    "TEX_CHECKER",
+    "TEX_GABOR",
+    "TEX_GRADIENT",
+    "TEX_MAGIC",
+    "TEX_NOISE",
+    "TEX_VORONOI",
+    "TEX_WAVE",
+}
 
 
 def look_of(material: Any) -> Material:
@@ -18,9 +29,28 @@ def look_of(material: Any) -> Material:
     return Material(color, value("Roughness", material.roughness), value("Metallic", material.metallic))
 
 
+def uses_generated_coordinates(material: Any) -> bool:
+    trees = [material.node_tree] if material and _has_nodes(material) else []
+    for tree in trees:
+        for node in tree.nodes:
+            if node.type == "GROUP" and node.node_tree and node.node_tree not in trees:
+                trees.append(node.node_tree)
+            elif (node.type == "TEX_COORD" and node.outputs["Generated"].is_linked) or _falls_back_on_generated(node):
+                return True
+    return False
+
+
+def _falls_back_on_generated(node: Any) -> bool:
+    return node.type in _PROCEDURAL and not node.inputs[0].is_linked and any(one.is_linked for one in node.outputs)
+
+
+def _has_nodes(material: Any) -> bool:
+    return material.node_tree is not None and (bpy.app.version >= (5, 0) or material.use_nodes)
+
+
 def _principled(material: Any) -> Any:
     """The nearest one that leads to the output."""
-    if not material.node_tree or (bpy.app.version < (5, 0) and not material.use_nodes):
+    if not _has_nodes(material):
         return None
     outputs = (material.node_tree.get_output_node(target) for target in ("ALL", "CYCLES", "EEVEE"))
     nodes = [output for output in outputs if output][:1]

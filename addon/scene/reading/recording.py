@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from meshcodec_core import Animation, Attribute, ColorAttribute, Faces, FrameSource, InputError
 from meshcodec_core.host.work import NORMAL, REST, Ints, Read, Spool, Tape, described
 
-from .materials import look_of
+from .materials import look_of, uses_generated_coordinates
 from .normals import normals_at_rest
 from .rest import Rest, is_derived, lattice_step, on_lattice
 from .snapshots import SURFACE, Snapshot
@@ -167,6 +167,8 @@ class Recording:
             shape = rest.positions
         elif rest.positions is not None:
             self._omissions[f"{described(REST)}, which has other vertices than the deformed one"] = None
+        elif self.deforms and any(map(uses_generated_coordinates, self.first.materials)):
+            self._omissions["the sliding of Generated texture coordinates, which stay as on the first frame"] = None
         attributes, has_normals = {}, self.first.normals is not None
         if needs_rest or shape is not posed:
             step = lattice_step(shape, surface.edges if has_normals else None)

@@ -69,8 +69,9 @@ class Evaluation:
 
 def _twins(sampled: set[bpy.types.Object], dependencies: Dependencies) -> Iterator[_Twin]:
     objects = dependencies.objects
+    followed = any(modifier.type in ("EXPLODE", "PARTICLE_INSTANCE") for one in objects for modifier in one.modifiers)
     for one in objects:
-        for twin in (*_of_modifiers(one), *_of_particles(one), *_of_data(one)):
+        for twin in (*_of_modifiers(one), *_of_particles(one, followed), *_of_data(one)):
             yield twin._replace(holder=one)
     yield from _of_simplify(bpy.context.scene.render, objects)
     for tree in dependencies.of_type(bpy.types.GeometryNodeTree):
@@ -95,19 +96,21 @@ def _of_modifiers(one: bpy.types.Object) -> Iterator[_Twin]:
         phrase = f"{label}, which is off in viewports" if modifier.show_render else f"the render's look without {label}"
         if modifier.type != "COLLISION":  # it has no such switches
             yield (switch := _pair(modifier, "show_viewport", "show_render", phrase))
-            if modifier.type in _DETAIL and (modifier.show_render or switch.keyed):
+            if modifier.type in _DETAIL and (modifier.show_render or switch.keyed) and not _is_baked_ocean(modifier):
                 yield _pair(modifier, *_DETAIL[modifier.type], f"the render's level of detail in {label}")
 
 
-def _of_particles(one: bpy.types.Object) -> Iterator[_Twin]:
+def _of_particles(one: bpy.types.Object, followed: bool) -> Iterator[_Twin]:
+    """Particles matter as instances, or if they are `followed` by a modifier."""
     for system in one.particle_systems:
         settings, phrase = system.settings, f'the particles of "{system.name}" as they render'
-        yield _fixed(settings, "display_percentage", 100, phrase)
-        if settings.render_type in ("OBJECT", "COLLECTION"):
+        if are_instances := settings.render_type in ("OBJECT", "COLLECTION"):
             yield _fixed(settings, "display_method", "RENDER", phrase)
-        if settings.child_type != "NONE":
-            yield _pair(settings, "child_percent", "rendered_child_count", phrase)
-        if settings.type == "HAIR":
+        if are_instances or followed:
+            yield _fixed(settings, "display_percentage", 100, phrase)
+            if settings.child_type != "NONE":
+                yield _pair(settings, "child_percent", "rendered_child_count", phrase)
+        if followed and settings.type == "HAIR":
             yield _pair(settings, "display_step", "render_step", phrase)
 
 
@@ -152,13 +155,21 @@ def _of_collections(collections: list[bpy.types.Collection], sampled: set[bpy.ty
 def _beyond_reach(dependencies: Dependencies) -> Iterator[tuple[Any, str]]:
     """What only a running render evaluates."""
     scene = bpy.context.scene
+    modifier: Any
     for one in dependencies.objects:
         for modifier in one.modifiers:
             if modifier.type == "SUBSURF" and modifier.show_render and _is_adaptive(one, modifier, scene):
                 yield one, f'the adaptive subdivision of the modifier "{modifier.name}"'
+            elif _is_baked_ocean(modifier) and modifier.viewport_resolution != modifier.resolution:
+                yield one, f'the render\'s level of detail in the baked modifier "{modifier.name}"'
     for block in dependencies.blocks:
         if any(curve.driver and "depsgraph.mode" in curve.driver.expression for curve in curves_of(block)):
             yield None, f'what a driver of "{block.name}" does only in renders'
+
+
+def _is_baked_ocean(modifier: Any) -> bool:
+    """A change of its resolution would drop the bake."""
+    return modifier.type == "OCEAN" and modifier.is_cached
 
 
 def _is_adaptive(one: Any, modifier: Any, scene: Any) -> bool:

@@ -99,7 +99,7 @@ class Subject:
         if self._own_kind and type(evaluated.data) in KINDS:
             own = self._take.reader.read(evaluated, self.source)
             parts[own.kind] = own
-        if self.tap and self.source.type == "MESH":
+        if self.tap and self.source.type in ("MESH", "POINTCLOUD"):
             parts["CURVES"] = self._take.reader.read(self.tap.evaluated_get(graph), self.tap)
         return {kind: one for kind, one in parts.items() if len(one.positions)}
 
