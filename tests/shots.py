@@ -73,6 +73,10 @@ def _moved(change, **sizes):
     return shot.replace(positions=change(shot.positions.astype(np.float64)))
 
 
+def collapsed_at_first():
+    return _moved(lambda p: p * (np.arange(len(p)) > 1)[:, None, None] + np.arange(len(p))[:, None, None] / 100)
+
+
 def _faced(faces):
     return cloth(5).replace(faces=faces)
 
@@ -116,6 +120,7 @@ AWKWARD = {
     "loose pieces": loose_pieces,
     "more frames than vertices": lambda: cloth(3, 150),
     "teleport": lambda: _moved(lambda p: p + 300 * (np.arange(20) > 8)[:, None, None]),
+    "collapsed at first": collapsed_at_first,
     "noise": lambda: _moved(lambda p: np.random.default_rng(3).normal(size=p.shape)),
     "tiny": lambda: _moved(lambda p: p * 1e-6),
     "huge": lambda: _moved(lambda p: p * 1e6),

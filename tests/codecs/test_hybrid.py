@@ -6,6 +6,7 @@ from meshcodec_core.animation import Faces
 from meshcodec_core.codecs.hybrid import Options, codec, delta, octree
 from meshcodec_core.codecs.hybrid.grid import THRESHOLD, within_threshold
 from meshcodec_core.geometry.mesh import Mesh
+from tests.codecs.sizes import limbs, size_at
 
 MODES = ["hybrid", "octree", "delta"]
 
@@ -48,6 +49,8 @@ def test_delta_coding_takes_the_fewest_bits():
     assert delta.fewest_bits([1, 1, 2 * THRESHOLD]) == [0, 0, 0]
     assert delta.fewest_bits([1, 1, 2 * THRESHOLD + 2]) == [0, 0, 1]
     assert delta.fewest_bits([16 * THRESHOLD, 4 * THRESHOLD, THRESHOLD]) == [4, 2, 0]
+    ramp = np.arange(16 * THRESHOLD) * np.array([[1], [0], [0]])
+    assert len(np.unique(delta.quantise_motion(ramp).ranks[0])) == 8
     assert within_threshold(delta.quantise_motion(cloud(5000)).motion() - cloud(5000)).all()
 
 
@@ -68,8 +71,13 @@ def test_the_loop_is_closed_and_holds_the_threshold(mode, tolerance):
     assert np.linalg.norm(decoded - positions, axis=2).max() <= tolerance
 
 
-@pytest.mark.parametrize(("name", "percent", "ratio"), [("dance", 1, 17), ("chicken", 20, 153)])
-def test_the_whole_file_reaches_the_papers_ratio(sequence, name, percent, ratio):
+@pytest.mark.parametrize(("mode", "most"), [("hybrid", 44_500), ("delta", 75_000)])
+def test_the_size_of_a_character(mode, most):
+    assert size_at("hybrid", *limbs(), mode=mode) <= most
+
+
+@pytest.mark.parametrize(("name", "percent", "ratio"), [("dance", 1, 120), ("chicken", 20, 1120)])
+def test_ratios_at_the_papers_thresholds(sequence, name, percent, ratio):
     animation = sequence(name)
     threshold = percent / 100 * float(np.ptp(animation.positions[0], axis=0).max())
-    assert mc.info(mc.encode(animation, "hybrid", max_error=threshold)).ratio >= ratio
+    assert 96 / mc.info(mc.encode(animation, "hybrid", max_error=threshold)).objects[0].rate >= ratio

@@ -3,6 +3,9 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.codecs.pca import Options, codec, predictors
+from meshcodec_core.codecs.pca.refinement import Prediction
+from meshcodec_core.geometry.traversal import stages
+from tests.codecs.sizes import limbs, size_at
 from tests.geometry.surfaces import lattice, mesh_of, ripple
 
 REST, QUADS = lattice(20, 20)
@@ -50,6 +53,19 @@ def test_the_error_follows_the_tolerance_below_float32_noise(tolerance):
     assert error == pytest.approx(tolerance, rel=0.2)
 
 
+@pytest.mark.parametrize(("predictor", "most"), [("navg", 10_650), ("lsp", 8250), ("rbf", 8400)])
+def test_the_size_of_a_character(predictor, most):
+    assert size_at("pca", *limbs(), predictor=predictor) <= most
+
+
+def test_a_mesh_that_cannot_be_decimated_is_crossed_by_parallelograms():
+    rest, quads = lattice(6, 8)
+    crossing = [stage for stage in stages(mesh_of(rest, quads)) if stage.extrapolates]
+    assert sum(len(stage.vertices) for stage in crossing) > 40
+    residuals = np.hstack([Prediction("navg", 30).encode(stage, 1000 * rest.T) for stage in crossing])
+    assert (residuals == 0).all(0).mean() > 0.9
+
+
 def test_beta_is_stored_and_matters():
     smooth, pointed = (mc.encode(SHEET, "pca", kg_error=0.01, beta=beta) for beta in (1.9, 1))
     assert len(smooth) < len(pointed)
@@ -74,13 +90,14 @@ def test_a_prefix_interpolates_the_vertices_that_it_lacks():
     assert (np.diff(errors) < 0).all()
 
 
-@pytest.mark.parametrize(("name", "kg_error", "published"), [("cow", 0.31, 2.33), ("dance", 0.05, 1.05)])
-def test_table_1_and_the_gain_of_the_learning_predictors(sequence, name, kg_error, published):
-    animation = sequence(name)
-    navg, lsp, rbf = (
-        mc.info(mc.encode(animation, "pca", kg_error=kg_error, predictor=predictor)).objects[0].rate
-        for predictor in ("navg", "lsp", "rbf")
-    )
-    assert navg <= published
-    assert lsp < navg
-    assert rbf <= 0.93 * navg
+@pytest.mark.parametrize(
+    ("name", "kg_error", "limits"),
+    [
+        ("cow", 0.31, {"navg": 1.39, "lsp": 1.05, "rbf": 1.07}),
+        ("dance", 0.05, {"navg": 0.81, "lsp": 0.49, "rbf": 0.545}),
+    ],
+)
+def test_rates_at_the_errors_of_table_1(sequence, name, kg_error, limits):
+    for predictor, most in limits.items():
+        data = mc.encode(sequence(name), "pca", kg_error=kg_error, predictor=predictor)
+        assert mc.info(data).objects[0].rate <= most

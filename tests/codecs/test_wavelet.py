@@ -3,8 +3,9 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.codecs.wavelet import allocation, lifting
-from meshcodec_core.codecs.wavelet.allocation import DEAD_ZONE, STEPS
+from meshcodec_core.codecs.wavelet.allocation import DETAIL_ROUNDING, STEPS
 from meshcodec_core.coding.quantise import quantise
+from tests.codecs.sizes import limbs, size_at
 
 SCHEMES = [(2, 0), (2, 2), (4, 2), (6, 2)]
 
@@ -37,7 +38,7 @@ def test_the_model_predicts_real_errors_and_entropies(law, shape):
     assert allocation.fit(values)[1] == pytest.approx(shape, rel=0.1)
     curves = allocation.detail_curves(values, 1.0)
     for index in (224, 256, 400):
-        indices = quantise(values, STEPS[index]) * (np.abs(values) >= DEAD_ZONE * STEPS[index])
+        indices = quantise(values, STEPS[index], DETAIL_ROUNDING)
         counts = np.unique(indices, return_counts=True)[1]
         assert curves.bits[index] == pytest.approx((counts * np.log2(len(values) / counts)).sum(), rel=0.02)
         assert curves.distortion[index] == pytest.approx(np.square(values - indices * STEPS[index]).sum(), rel=0.02)
@@ -52,7 +53,12 @@ def test_allocation_follows_the_weights_and_drops_faint_sets():
     assert 0.09 < sum(each.distortion[index] for each, index in zip(sets, chosen, strict=True)) <= 0.1
 
 
-@pytest.mark.parametrize(("name", "most"), [("cow", 10.4), ("dance", 7.7), ("chicken", 6.7)])
+@pytest.mark.parametrize(("scheme", "most"), [("2,0", 46_500), ("2,2", 43_500), ("4,2", 34_900), ("6,2", 32_700)])
+def test_the_size_of_a_character(scheme, most):
+    assert size_at("wavelet", *limbs(), scheme=scheme) <= most
+
+
+@pytest.mark.parametrize(("name", "most"), [("cow", 7.3), ("dance", 5.0), ("chicken", 4.25)])
 def test_rates_on_public_sequences(sequence, name, most):
     def rate(scheme):
         return mc.info(mc.encode(sequence(name), "wavelet", kg_error=0.5, scheme=scheme)).objects[0].rate

@@ -13,6 +13,8 @@ from tests import shots
 from tests.container.damage import rebuilt
 
 FOLDER = Path(__file__).parent
+UNRELEASED = ("gft-r2-", "pdct-r2-", "wavelet-r2-")
+"""Revisions whose files are frozen when they are released, and may be missing until then."""
 
 
 def recipes():
@@ -39,6 +41,8 @@ def recipes():
     add("kriging", "optional-chunk", lambda: shots.cloth(3, 4), lambda data: rebuilt(data, extra=[(b"note", b"hi")]))
     add("wavelet", "parts", lambda: mc.Animation(np.arange(33_000)[None, :, None] * [1.0, 0, 0]), max_error=4000)
     add("gft", "intervals", lambda: shots.cloth(9, 70), k1=2, k2=3, frame_clusters=2, segments=3, max_error=0.02)
+    for name in "gft", "pdct", "wavelet":
+        add(name, "bad-start", shots.collapsed_at_first)
     return found
 
 

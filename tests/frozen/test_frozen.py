@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from tests.frozen.freeze import FOLDER, expectations, recipes
+from tests.frozen.freeze import FOLDER, UNRELEASED, expectations, recipes
 
 NAMES = sorted({*recipes(), *(path.stem for path in FOLDER.glob("*.npz"))})
 
@@ -12,6 +12,8 @@ NAMES = sorted({*recipes(), *(path.stem for path in FOLDER.glob("*.npz"))})
 @pytest.mark.parametrize("name", NAMES)
 def test_a_frozen_file_decodes_as_it_did(name):
     path = FOLDER / f"{name}.mcodec"
+    if name.startswith(UNRELEASED) and not path.exists():
+        pytest.skip("this revision is not frozen yet")
     decoded = expectations(path)
     with np.load(path.with_suffix(".npz")) as expected:
         assert sorted(expected) == sorted(decoded)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..contract import Codec
-from ..options import CodecOptions, number
+from ..options import CodecOptions, choice, number
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,15 @@ class Options(CodecOptions):
     )
     k1: int = number(1, "Gentle interval", "Parts that move gently keep one frame in this many", 1, 16)
     k2: int = number(1, "Steady interval", "Parts that hardly move keep one frame in this many", 1, 16)
+    temporal: str = choice(
+        "dct",
+        "Across frames",
+        "What is done with the likeness of successive frames",
+        {
+            "dct": "A cosine transform along time, for a file several times smaller",
+            "none": "Nothing, as in the method's paper",
+        },
+    )
 
 
 CODEC = Codec(
@@ -25,6 +34,7 @@ CODEC = Codec(
     label="Graph Fourier",
     summary="A file that can be cut short later, and still plays every frame",
     options=Options,
+    revision=2,
     progressive=True,
     has_regions=True,
 )

@@ -1,7 +1,6 @@
 """All that the encoder does before it knows the tolerance: figure 2, up to SPIHT."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from ... import linalg
 from ...arrays import Floats
 from ...geometry.grouping import groups
 from ...geometry.mesh import Mesh
+from ..jumps import find_jumps
 from . import Options
-from .fourier import LARGEST_SEGMENT, Convention, choose_basis
-from .layout import Partition, Segment, most_clusters
+from .fourier import LARGEST_SEGMENT, Convention, choose_basis, find_basis
+from .layout import Partition, Segment, Timelines, most_clusters
 from .segmentation import cluster_frames, motion_features, segment_vertices
 from .timeline import Timeline, interval_for
 
@@ -32,6 +32,12 @@ class Spectrum:
     coefficients: Floats
     """(3, graph frequencies, temporal frequencies)"""
 
+    def vectors(self, kept: Convention) -> Floats:
+        """(vertices, k_n) the start of the basis."""
+        if self.basis is None:
+            return find_basis(self.segment.edges, len(self.segment.vertices), kept)
+        return self.basis[:, : len(kept.ties)]
+
 
 def partition(positions: Floats, options: Options) -> Partition:
     frames, vertices, _ = positions.shape
@@ -43,21 +49,21 @@ def partition(positions: Floats, options: Options) -> Partition:
         segment_vertices(positions[members].mean(0), motion[members], count, options.alpha, LARGEST_SEGMENT)
         for members in groups(clusters)
     ]
-    return Partition(clusters, np.array(maps))
+    return Partition(clusters, np.array(maps), find_jumps(positions))
 
 
 def transform(positions: Floats, mesh: Mesh, parts: Partition, options: Options) -> list[Spectrum]:
     squared_speeds = _squared_speeds(positions)
-    overall, members = np.sqrt(squared_speeds.mean()), groups(parts.clusters)
-    timeline_of = cache(lambda cluster, interval: Timeline(members[cluster], interval))
+    squared_speeds[parts.jumps - 1] = 0  # or one teleport would make every segment drastic
+    overall, timelines = np.sqrt(squared_speeds.mean()), Timelines(options.temporal == "dct")
     spectra, room = [], _KEPT_BASIS_BYTES
     for segment in parts.segments(mesh):
         speed = np.sqrt(squared_speeds[np.ix_(segment.frames, segment.vertices)].mean())
         interval = interval_for(speed, overall, options.k1, options.k2)
-        timeline = timeline_of(segment.cluster, interval)
+        timeline = timelines.of(segment, interval)
         convention, basis = choose_basis(segment.edges, len(segment.vertices))
         convention = convention.first(min(options.bases or len(basis), len(basis)))
-        samples = positions[np.ix_(timeline.sent, segment.vertices)].transpose(2, 1, 0)
+        samples = positions[np.ix_(segment.frames[timeline.sent], segment.vertices)].transpose(2, 1, 0)
         used = np.ascontiguousarray(basis.T[: len(convention.ties)])
         coefficients = np.stack([timeline.forward(linalg.matmul(used, axis)) for axis in samples])
         room -= basis.nbytes

@@ -6,16 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Ints
+from ...coding.binary import Reader, Writer
 from ...coding.entropy import Coder, Decoder, Encoder
 from ...coding.models import Model
 from ...errors import DamagedFileError
 from ...geometry.grouping import groups
 from ...geometry.mesh import Mesh
 from ...geometry.traversal import stages
+from ..jumps import read_jumps, write_jumps
 from .fourier import LARGEST_SEGMENT, PROBE_SETS, Convention, edges_within
-from .timeline import LONGEST_INTERVAL
+from .timeline import LONGEST_INTERVAL, Timeline, times_of
 
 _FRAMES_PER_CLUSTER = 32  # at least, on average: each cluster costs a set of eigenproblems
+_AS_IN_REVISION_1 = bytes([1, 0])  # the fields that it lacks: cosines, and no jumps
 _MOST_VOTES = 4
 _RANKS = Model((_MOST_VOTES + 1) ** 2, signed=False)
 _LABELS = Model(signed=False)
@@ -29,6 +32,8 @@ def most_clusters(frames: int) -> int:
 class Segment:
     cluster: int
     frames: Ints
+    times: Ints
+    """`frames` as a timeline sees them."""
     vertices: Ints
     edges: Ints
     """(n, 2) indices into `vertices`."""
@@ -40,11 +45,25 @@ class Partition:
     """(frames,) each frame's cluster."""
     maps: Ints
     """(clusters, vertices) each vertex's segment within each cluster."""
+    jumps: Ints
 
     def segments(self, mesh: Mesh) -> Iterator[Segment]:
         for cluster, (frames, labels) in enumerate(zip(groups(self.clusters), self.maps, strict=True)):
             for vertices, edges in zip(groups(labels), edges_within(mesh, labels), strict=True):
-                yield Segment(cluster, frames, vertices, edges)
+                yield Segment(cluster, frames, times_of(frames, self.jumps), vertices, edges)
+
+
+class Timelines:
+    """Makes each timeline once, since the segments of a cluster share a few."""
+
+    def __init__(self, cosines: bool) -> None:
+        self._cosines = cosines
+        self._made: dict[tuple[int, int], Timeline] = {}
+
+    def of(self, segment: Segment, interval: int) -> Timeline:
+        if (key := (segment.cluster, interval)) not in self._made:
+            self._made[key] = Timeline(segment.times, interval, self._cosines)
+        return self._made[key]
 
 
 @dataclass(frozen=True)
@@ -52,22 +71,29 @@ class Layout:
     """`intervals` and `conventions` have one entry for each of the partition's segments."""
 
     partition: Partition
+    cosines: bool
+    """There is a transform across frames."""
     intervals: list[int]
     conventions: list[Convention]
 
     def to_bytes(self, mesh: Mesh) -> bytes:
-        coder = Encoder()
+        out, coder = Writer(), Encoder()
+        out.uint(self.cosines)
+        write_jumps(out, self.partition.jumps)
         coder.write(np.diff(self.partition.clusters, prepend=0))
         _code_maps(coder, mesh, len(self.partition.maps), self.partition.maps)
         coder.write(np.array(self.intervals) - 1, signed=False)
         coder.write(np.array([len(convention.ties) for convention in self.conventions]), signed=False)
         coder.write(np.array([convention.probe_set for convention in self.conventions]), signed=False)
         coder.write(np.concatenate([convention.ties for convention in self.conventions]), signed=False)
-        return coder.finish()
+        out.raw(coder.finish())
+        return out.finish()
 
     @classmethod
-    def from_bytes(cls, data: bytes, mesh: Mesh, frames: int) -> "Layout":
-        coder = Decoder(data)
+    def from_bytes(cls, data: bytes, mesh: Mesh, frames: int, revision: int) -> "Layout":
+        source = Reader(data if revision > 1 else _AS_IN_REVISION_1 + data)
+        cosines, jumps = bool(source.uint(1)), read_jumps(source, frames)
+        coder = Decoder(source.rest())
         clusters = coder.read(frames).cumsum()
         maps = _code_maps(coder, mesh, len(_sizes(clusters, most_clusters(frames))))
         sizes = np.concatenate([_sizes(labels, mesh.count) for labels in maps])
@@ -77,7 +103,8 @@ class Layout:
         ties = np.split(coder.read(int(kept.sum()), signed=False) > 0, kept.cumsum()[:-1])
         _require(not any(flags[-1:].any() for flags in ties))
         coder.finish()
-        return cls(Partition(clusters, maps), (skips + 1).tolist(), list(map(Convention, ties, probe_sets.tolist())))
+        conventions = list(map(Convention, ties, probe_sets.tolist()))
+        return cls(Partition(clusters, maps, jumps), cosines, (skips + 1).tolist(), conventions)
 
 
 def _require(condition: bool | np.bool_) -> None:

@@ -16,29 +16,24 @@ def interval_for(speed: float, overall: float, k1: int, k2: int) -> int:
     return k1 if speed >= _GENTLE * overall else k2
 
 
-def sent_count(frames: Ints, interval: int) -> int:
-    return sum(len(run) for run in _sent_runs(frames, interval))
+def sent_count(times: Ints, interval: int) -> int:
+    return sum(len(run) for run in _sent_runs(times, interval))
+
+
+def times_of(frames: Ints, jumps: Ints) -> Ints:
+    """The `frames` with a pause at each of the `jumps`, so long that no run and no repeated frame reaches across."""
+    return frames + LONGEST_INTERVAL * jumps.searchsorted(frames, "right")
 
 
 class Timeline:
-    """A cluster's ascending `frames`, of which one in `interval` is sent.
+    """A cluster's frames at ascending `times`, of which one in `interval` is sent. `sent` has their indices."""
 
-    Each unbroken run of frames has its own cosine transform. All coefficients are then ordered by frequency,
-    and one reflection gathers the runs' means, which are much alike, into the first.
-    """
-
-    def __init__(self, frames: Ints, interval: int) -> None:
-        from scipy.fft import dct
-        from scipy.linalg import block_diag
-
-        runs = _sent_runs(frames, interval)
-        self.sent = np.concatenate(runs)
-        frequencies = np.concatenate([(np.arange(len(run), dtype=np.int64) << 32) // len(run) for run in runs])
-        cosines = block_diag(*(dct(np.eye(len(run)), axis=0, norm="ortho") for run in runs))
-        self._matrix = cosines[np.argsort(frequencies, kind="stable")]
-        gather = _reflection_onto_first(np.sqrt([len(run) / len(self.sent) for run in runs]))
-        self._matrix[: len(runs)] = linalg.matmul(gather, self._matrix[: len(runs)])
-        self._nearest_sent = np.abs(frames[:, None] - self.sent).argmin(1)
+    def __init__(self, times: Ints, interval: int, cosines: bool) -> None:
+        runs = _sent_runs(times, interval)
+        sent_times = np.concatenate(runs)
+        self.sent = times.searchsorted(sent_times)
+        self._matrix = _cosine_transform([len(run) for run in runs]) if cosines else np.eye(len(self.sent))
+        self._nearest_sent = np.abs(times[:, None] - sent_times).argmin(1)
 
     def forward(self, samples: Floats) -> Floats:
         """(n, frequencies) from `samples` (n, sent frames)."""
@@ -49,9 +44,25 @@ class Timeline:
         return linalg.matmul(coefficients, self._matrix[:, self._nearest_sent])
 
 
-def _sent_runs(frames: Ints, interval: int) -> list[Ints]:
-    runs = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
+def _sent_runs(times: Ints, interval: int) -> list[Ints]:
+    runs = np.split(times, np.flatnonzero(np.diff(times) > 1) + 1)
     return [run[(len(run) - 1) % interval // 2 :: interval] for run in runs]
+
+
+def _cosine_transform(lengths: list[int]) -> Floats:
+    """(frequencies, sent frames) a cosine transform for each unbroken run of frames. The paper has no such step.
+
+    All rows are ordered by frequency, and one reflection gathers the runs' means, which are much alike, into the first.
+    """
+    from scipy.fft import dct
+    from scipy.linalg import block_diag
+
+    frequencies = np.concatenate([(np.arange(length, dtype=np.int64) << 32) // length for length in lengths])
+    matrix = block_diag(*(dct(np.eye(length), axis=0, norm="ortho") for length in lengths))
+    matrix = matrix[np.argsort(frequencies, kind="stable")]
+    gather = _reflection_onto_first(np.sqrt(np.array(lengths) / sum(lengths)))
+    matrix[: len(lengths)] = linalg.matmul(gather, matrix[: len(lengths)])
+    return matrix
 
 
 def _reflection_onto_first(unit: Floats) -> Floats:

@@ -23,7 +23,7 @@ class Options(CodecOptions):
 CODEC = Codec(
     name="hybrid",
     label="Hybrid",
-    summary="Frame-by-frame coding for loose error bounds",
+    summary="Holds the error bound frame by frame without corrections, for a large file",
     options=Options,
     bounded=True,
 )

@@ -38,9 +38,9 @@ def fit(cells: Cells, motion: Ints) -> Ints:
 
 def blend(terms: Ints, cells: Cells) -> Ints:
     """(3, n) the trilinear motion of the cells' vertices, in integers so that every machine agrees."""
-    field = terms * _steps(cells)
-    narrow = 4 * int(np.abs(field).max()) < 1 << 31 - FRACTION
-    field = field.astype(np.int32 if narrow else np.int64).repeat(cells.sizes, 2)
+    scaled = terms * _steps(cells)
+    narrow = 4 * int(np.abs(scaled).max()) < 1 << 31 - FRACTION
+    field: np.ndarray = scaled.astype(np.int32 if narrow else np.int64).repeat(cells.sizes, 2)
     for place in cells.places[::-1]:
         field, upper = field[: len(field) // 2], field[len(field) // 2 :]
         upper *= place

@@ -21,7 +21,8 @@ class Options(CodecOptions):
 CODEC = Codec(
     name="pdct",
     label="Predictive DCT",
-    summary="Suits characters made of nearly rigid parts",
+    summary="Cuts a character into its nearly rigid parts, for a larger file than Kriging's",
     options=Options,
+    revision=2,
     has_regions=True,
 )

@@ -17,8 +17,9 @@ from ..pose import code_pose, frame_groups
 from . import Options
 from .clustering import assign, far_seeds, heights, seed_triangle
 from .clusters import Clusters, code_clusters
+from .key_frame import coding_order, shapely_frames
 from .local_frames import LocalFrames, code_tracks
-from .spectra import SpectrumCoder, closed_loop
+from .spectra import SpectrumCoder, accumulate, closed_loop
 
 _LEAST_MEMBERS = 8  # a small mesh gets fewer clusters, so that seed triangles are not most of it
 _STEP = 2.0  # of the coefficients, in tolerances
@@ -30,9 +31,13 @@ _SHAPELESS = 0.5  # above this tolerance a clip's parts cannot be told apart, an
 
 @dataclass(frozen=True)
 class _Base:
-    """All but the coefficients. `halvings` (clusters,) says how much finer than `step` each track is."""
+    """All but the coefficients. `halvings` (clusters,) says how much finer than `step` each track is.
+
+    `pose` is the frame `key`, from which all others are predicted.
+    """
 
     step: float
+    key: int
     clusters: Clusters
     halvings: Ints
     pose: Ints
@@ -54,27 +59,36 @@ class _Base:
     def coefficient_count(self) -> int:
         return sum(map(len, self.members))
 
+    @property
+    def frame_groups(self) -> list[list[int]]:
+        """The frames of each stream of coefficients. The key frame has a place in the first, but nothing to send."""
+        order = coding_order(len(self.tracks), self.key)
+        return [order[max(group.start, 1) : group.stop] for group in frame_groups(len(order), len(self.pose))]
+
     def signals(self) -> list[tuple[int, Ints, slice, Floats]]:
-        """For each cluster: its number, vertices and coefficients, and its decoded first frame in local coordinates."""
+        """For each cluster: its number, vertices and coefficients, and its decoded pose in local coordinates."""
         result, start = [], 0
         for cluster, vertices in enumerate(self.members):
             if len(vertices):
-                rest = self.frames.to_local(cluster, self.pose[vertices].T[None] * (self.step * _POSE_STEP))
+                points = self.pose[vertices].T * (self.step * _POSE_STEP)
+                rest = self.frames.to_local(cluster, points, self.key)
                 result.append((cluster, vertices, slice(start, start := start + len(vertices)), rest))
         return result
 
 
 def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float], Trial]:
-    wanted = _cluster(positions, mesh, min(options.clusters, mesh.count // _LEAST_MEMBERS))
+    shapely = shapely_frames(positions, mesh)
+    key, sound = int(shapely[0]), positions[shapely]
+    wanted = _cluster(sound, mesh, min(options.clusters, mesh.count // _LEAST_MEMBERS))
     single = Clusters(wanted.triangles[:1], np.zeros(mesh.count, np.int64))
+    fine, coarse = ((clusters, _track_halvings(sound, clusters)) for clusters in (wanted, single))
 
     def trial(tolerance: float) -> Trial:
-        clusters, step = wanted if tolerance < _SHAPELESS else single, float(np.float32(_STEP * tolerance))
-        halvings = _track_halvings(positions, clusters)
+        (clusters, halvings), step = fine if tolerance < _SHAPELESS else coarse, float(np.float32(_STEP * tolerance))
         tracks = quantise(positions[:, clusters.triangles], (step / (1 << halvings))[:, None, None])
-        base = _Base(step, clusters, halvings, quantise(positions[0], step * _POSE_STEP), tracks)
+        base = _Base(step, key, clusters, halvings, quantise(positions[key], step * _POSE_STEP), tracks)
         sizes = [len(vertices) for vertices in base.members]
-        sent = closed_loop(_spectra(base, positions), sizes, options.kept / 100)
+        sent = closed_loop(_spectra(base, positions), key, sizes, options.kept / 100)
         return Trial(lambda: _reconstruct(base, sent), lambda: _write(base, sent, mesh))
 
     return trial
@@ -82,19 +96,20 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
 
 def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
     source = Reader(payload)
-    base = _read_base(source, mesh, frames)
+    base = _read_base(source, mesh, frames, revision)
     sent, coder = np.zeros((frames, 3, base.coefficient_count), np.int64), SpectrumCoder(base.coefficient_count)
-    for group in frame_groups(frames, mesh.count):
+    for group in base.frame_groups:
         if block := source.block():
             decoder = Decoder(block)
             for frame in group:
-                sent[frame] = coder.code(decoder) if frame else 0
+                sent[frame] = coder.code(decoder)
             decoder.finish()
     return _reconstruct(base, sent)
 
 
 def regions(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Ints:
-    return np.tile(_read_base(Reader(payload), mesh, frames).clusters.labels.astype(np.int32), (frames, 1))
+    labels = _read_base(Reader(payload), mesh, frames, revision).clusters.labels
+    return np.tile(labels.astype(np.int32), (frames, 1))
 
 
 def _cluster(positions: Floats, mesh: Mesh, count: int) -> Clusters:
@@ -126,7 +141,7 @@ def _reconstruct(base: _Base, sent: Ints) -> Floats:
     """Section 4.7."""
     positions = np.empty((len(sent), len(base.pose), 3))
     for cluster, vertices, columns, rest in base.signals():
-        local = idct(sent[..., columns].cumsum(0) * base.step, norm="ortho", overwrite_x=True)
+        local = idct(accumulate(sent[..., columns], base.key) * base.step, norm="ortho", overwrite_x=True)
         local += rest
         positions[:, vertices] = base.frames.to_world(cluster, local).swapaxes(1, 2)
     positions[:, base.clusters.triangles] = base.tracks * base.track_steps[:, None, None]
@@ -135,6 +150,7 @@ def _reconstruct(base: _Base, sent: Ints) -> Floats:
 
 def _write(base: _Base, sent: Ints, mesh: Mesh) -> bytes:
     out, encoder = Writer(), Encoder()
+    out.uint(base.key)
     out.float32(base.step)
     out.uint(len(base.halvings))
     encoder.write(base.halvings, signed=False)
@@ -143,20 +159,20 @@ def _write(base: _Base, sent: Ints, mesh: Mesh) -> bytes:
     code_tracks(encoder, len(sent), len(base.halvings), base.tracks)
     out.block(encoder.finish())
     coder = SpectrumCoder(base.coefficient_count)
-    for group in frame_groups(len(sent), mesh.count):
+    for group in base.frame_groups:
         encoder = Encoder()
-        for frame in group if sent[group.start : group.stop].any() else ():
-            if frame:
-                coder.code(encoder, sent[frame])
+        for frame in group if any(sent[frame].any() for frame in group) else ():
+            coder.code(encoder, sent[frame])
         out.block(encoder.finish())
     return out.finish()
 
 
-def _read_base(source: Reader, mesh: Mesh, frames: int) -> _Base:
+def _read_base(source: Reader, mesh: Mesh, frames: int, revision: int) -> _Base:
+    key = source.uint(frames - 1) if revision > 1 else 0
     step, count = source.float32(), source.uint(max(1, mesh.count // _LEAST_MEMBERS), least=1)
     decoder = Decoder(source.block())
     halvings = np.minimum(decoder.read(count, signed=False), _FINEST_TRACK)
     clusters = code_clusters(decoder, mesh, count)
-    base = _Base(step, clusters, halvings, code_pose(decoder, mesh), code_tracks(decoder, frames, count))
+    base = _Base(step, key, clusters, halvings, code_pose(decoder, mesh), code_tracks(decoder, frames, count))
     decoder.finish()
     return base

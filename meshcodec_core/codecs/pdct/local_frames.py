@@ -34,9 +34,8 @@ class LocalFrames:
         origins = (tracks[:, :, 0] + tracks[:, :, 1]) * (steps[:, None] / 2)
         return cls(origins, np.stack([x, np.cross(z, x), z], 2))
 
-    def to_local(self, cluster: int, points: Floats) -> Floats:
-        """q = T (p − o) for `points` (frames, 3, n), which may be the first frames only."""
-        frames = slice(len(points))
+    def to_local(self, cluster: int, points: Floats, frames: int | slice = slice(None)) -> Floats:
+        """q = T (p − o) for `points` (frames, 3, n), or (3, n) in one frame."""
         return self.axes[frames, cluster] @ (points - self.origins[frames, cluster, :, None])
 
     def to_world(self, cluster: int, points: Floats) -> Floats:

@@ -11,21 +11,32 @@ from ...coding.entropy import Coder
 from ...coding.models import UNIT
 from ...coding.quantise import quantise
 from ...coding.signs import HintedModel
+from .key_frame import both_ways
 
 _ROUNDING = 0.3
 
 
-def closed_loop(spectra: Floats, sizes: list[int], kept: float) -> Ints:
-    """(frames, 3, n) each frame's quantised difference from the decoded one before.
+def closed_loop(spectra: Floats, key: int, sizes: list[int], kept: float) -> Ints:
+    """(frames, 3, n) each frame's quantised difference from the decoded one beside it, on the side of frame `key`.
 
-    `spectra` is the DCT of the local coordinates less those of the decoded first frame, in quantiser steps.
+    `spectra` is the DCT of the local coordinates less those of the decoded key frame, in quantiser steps.
     """
-    sent, state = np.zeros(spectra.shape, np.int64), np.zeros(spectra.shape[1:], np.int64)
-    for frame in range(1, len(spectra)):
-        delta = spectra[frame] - state
-        sent[frame] = quantise(delta if kept == 1 else keep_largest(delta, sizes, kept), rounding=_ROUNDING)
-        state += sent[frame]
+    sent = np.zeros(spectra.shape, np.int64)
+    for wanted, changes in zip(both_ways(spectra, key), both_ways(sent, key), strict=True):
+        state = np.zeros(spectra.shape[1:], np.int64)
+        for frame in range(1, len(wanted)):
+            delta = wanted[frame] - state
+            changes[frame] = quantise(delta if kept == 1 else keep_largest(delta, sizes, kept), rounding=_ROUNDING)
+            state += changes[frame]
     return sent
+
+
+def accumulate(sent: Ints, key: int) -> Ints:
+    """The closed loop's state in each frame."""
+    states = np.empty_like(sent)
+    for changes, sums in zip(both_ways(sent, key), both_ways(states, key), strict=True):
+        changes.cumsum(0, out=sums)
+    return states
 
 
 def keep_largest(coefficients: Floats, sizes: list[int], share: float) -> Floats:

@@ -19,6 +19,7 @@ class Options(CodecOptions):
 CODEC = Codec(
     name="wavelet",
     label="Wavelet",
-    summary="Treats each vertex alone, so it suits particles and smooth, slow motion",
+    summary="Worth trying on points that each go their own way, if they are few or bounce",
     options=Options,
+    revision=2,
 )

@@ -11,8 +11,8 @@ from scipy.special import gammainc, gammaln
 
 from ...arrays import Floats, Ints
 
-DEAD_ZONE = 0.62
-"""Details below this many steps become zero. The others are rounded."""
+LOW_ROUNDING, DETAIL_ROUNDING = 0.5, 0.42
+"""As `quantise` takes it. Details crowd around zero, so a wider zero bin saves more bits than it adds error."""
 STEPS = 2.0 ** (8 - np.arange(46 * 32) / 32)
 """The steps on offer, coarsest first. A file holds indices into these."""
 
@@ -30,14 +30,14 @@ class Curves:
 
 def detail_curves(details: Floats, gain: float) -> Curves:
     variance, shape = fit(details)
-    distortion, entropy = (_at_steps(curve, variance) for curve in unit_curves(shape, DEAD_ZONE))
+    distortion, entropy = (_at_steps(curve, variance) for curve in unit_curves(shape, DETAIL_ROUNDING))
     return Curves(gain * details.size * variance * distortion, details.size * entropy)
 
 
 def low_curves(low: Floats, gain: float) -> Curves:
     """Section V-D: the rate is that of the differences between vertices, but the values are what is rounded."""
     variance, shape = fit(np.diff(low, prepend=0))
-    entropy = _at_steps(unit_curves(shape, 0.5)[1], variance)
+    entropy = _at_steps(unit_curves(shape, LOW_ROUNDING)[1], variance)
     return Curves(gain * low.size * np.minimum(STEPS**2 / 12, np.square(low).mean()), low.size * entropy)
 
 
@@ -67,12 +67,12 @@ def fit(values: Floats) -> tuple[float, float]:
 
 
 @cache
-def unit_curves(shape: float, dead_zone: float) -> tuple[Floats, Floats]:
+def unit_curves(shape: float, rounding: float) -> tuple[Floats, Floats]:
     """The mean squared error and the entropy of a quantised generalised Gaussian with σ = 1, at `_OCTAVES`."""
     step, scale = 2.0 ** _OCTAVES[:, None], np.exp((gammaln(1 / shape) - gammaln(3 / shape)) / 2)
     # The bins nearest zero are taken one by one, and the rest in ever wider groups.
     levels = np.concatenate([np.arange(8), np.rint(8 * 2 ** np.arange(0, 52, 0.5))])
-    edges = np.concatenate([[0, dead_zone], levels[2:] - 0.5]) * step
+    edges = np.maximum(levels - rounding, 0) * step
 
     def moments(power: int, bins: int) -> Floats:
         """The integral of |x|^power p(x) over each of the first bins."""
@@ -81,7 +81,7 @@ def unit_curves(shape: float, dead_zone: float) -> tuple[Floats, Floats]:
 
     mass, centres = moments(0, len(levels) - 1), np.arange(4) * step
     near = moments(2, 4) - 2 * centres * moments(1, 4) + centres**2 * mass[:, :4]
-    distortion = near.sum(1) + mass[:, 4:].sum(1) * step[:, 0] ** 2 / 12
+    distortion = near.sum(1) + mass[:, 4:].sum(1) * step[:, 0] ** 2 * (1 / 12 + (0.5 - rounding) ** 2)
     bins = np.concatenate([[1], 2 * np.diff(levels)[1:]])
     return distortion, -(mass * np.log2(np.maximum(mass, 1e-300) / bins)).sum(1)
 

@@ -1,5 +1,6 @@
 """Payan and Antonini, "Wavelet-based Compression of 3D Mesh Sequences" (2005), as in its Figure 2.
 
+A clip is coded in runs, from one jump to the next.
 Bands are (frames, 3, vertices) and run from the low band to the finest details.
 """
 
@@ -14,8 +15,9 @@ from ...coding.entropy import Decoder, Encoder
 from ...coding.quantise import quantise
 from ...geometry.mesh import Mesh
 from ..contract import Trial
+from ..jumps import find_jumps, read_jumps, write_jumps
 from . import Options
-from .allocation import DEAD_ZONE, STEPS, allocate, detail_curves, low_curves
+from .allocation import DETAIL_ROUNDING, LOW_ROUNDING, STEPS, allocate, detail_curves, low_curves
 from .contexts import code_bands
 from .lifting import Scheme, band_lengths, most_levels, split, synthesis_gains, synthesise
 
@@ -39,7 +41,32 @@ class _Layout:
 
 
 def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float], Trial]:
-    scheme, frames = _SCHEMES[options.scheme], len(positions)
+    jumps = find_jumps(positions)
+    runs = [_analyse_run(run, _SCHEMES[options.scheme]) for run in np.split(positions, jumps)]
+
+    def trial(tolerance: float) -> Trial:
+        trials = [run(tolerance) for run in runs]
+        return Trial(lambda: np.concatenate([run.positions() for run in trials]), lambda: _write(jumps, trials))
+
+    return trial
+
+
+def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
+    source = Reader(payload)
+    jumps = read_jumps(source, frames) if revision > 1 else np.zeros(0, np.int64)
+    return np.concatenate([_decode_run(source, length, mesh.count) for length in np.diff([0, *jumps, frames]).tolist()])
+
+
+def _write(jumps: Ints, runs: list[Trial]) -> bytes:
+    out = Writer()
+    write_jumps(out, jumps)
+    for run in runs:
+        out.raw(run.payload)
+    return out.finish()
+
+
+def _analyse_run(positions: Floats, scheme: Scheme) -> Callable[[float], Trial]:
+    frames, count, _ = positions.shape
     lows, details = _decompose(positions, scheme)
     gains = {levels: synthesis_gains(frames, levels, scheme) for levels in lows}
     coarsest_first = zip(details[::-1], gains[len(details)][1:], strict=True)
@@ -50,23 +77,22 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
     }
 
     def trial(tolerance: float) -> Trial:
-        allocations = {levels: allocate(sets, tolerance**2 * frames * mesh.count) for levels, sets in models.items()}
+        allocations = {levels: allocate(sets, tolerance**2 * frames * count) for levels, sets in models.items()}
         levels = min(allocations, key=lambda levels: allocations[levels][1])
         bands = [lows[levels], *details[:levels][::-1]]
         steps = allocations[levels][0].reshape(-1, 3)
         largest = np.array([np.maximum(band.max((0, 2)), -band.min((0, 2))) for band in bands])
-        layout = _Layout(scheme, frames, mesh.count, np.where(largest < STEPS[steps] / 2, 0, steps))
+        layout = _Layout(scheme, frames, count, np.where(largest < STEPS[steps] / 2, 0, steps))
 
         def quantised(block: slice) -> list[Ints]:
             return _quantise([band[..., block] for band in bands], layout.steps)
 
-        return Trial(lambda: _reconstruct(layout, quantised), lambda: _write(layout, quantised))
+        return Trial(lambda: _reconstruct(layout, quantised), lambda: _write_run(layout, quantised))
 
     return trial
 
 
-def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
-    source = Reader(payload)
+def _decode_run(source: Reader, frames: int, count: int) -> Floats:
     scheme = list(_SCHEMES.values())[source.uint(len(_SCHEMES) - 1)]
     levels = source.uint(most_levels(frames))
     steps = np.array([source.uint(len(STEPS) - 1) for _ in range(3 * (levels + 1))]).reshape(-1, 3)
@@ -77,7 +103,7 @@ def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
         decoder.finish()
         return bands
 
-    return _reconstruct(_Layout(scheme, frames, mesh.count, steps), read)
+    return _reconstruct(_Layout(scheme, frames, count, steps), read)
 
 
 def _decompose(positions: Floats, scheme: Scheme) -> tuple[dict[int, Floats], list[Floats]]:
@@ -94,14 +120,13 @@ def _decompose(positions: Floats, scheme: Scheme) -> tuple[dict[int, Floats], li
 
 
 def _quantise(bands: list[Floats], steps: Ints) -> list[Ints]:
-    result = []
-    for index, band in enumerate(bands):
-        scaled = band / STEPS[steps[index], None]
-        result.append(quantise(scaled) * (np.abs(scaled) >= DEAD_ZONE) if index else quantise(scaled))
-    return result
+    return [
+        quantise(band, STEPS[steps[index], None], DETAIL_ROUNDING if index else LOW_ROUNDING)
+        for index, band in enumerate(bands)
+    ]
 
 
-def _write(layout: _Layout, quantised: Callable[[slice], list[Ints]]) -> bytes:
+def _write_run(layout: _Layout, quantised: Callable[[slice], list[Ints]]) -> bytes:
     out, levels = Writer(), len(layout.steps) - 1
     for number in (list(_SCHEMES.values()).index(layout.scheme), levels, *layout.steps.ravel()):
         out.uint(number)
