@@ -1,13 +1,15 @@
-"""Each paper's figures beside those of the codec that follows it. Rates count the geometry's bytes."""
+"""Each paper's figures beside those of the codec that follows it. Rates count the geometry's bytes, unless said."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import meshcodec_core as mc
 
-from .common import print_table, sequence
+from .clouds import CLOUDS
+from .common import bits_per_sample, first_diagonal, print_table, sequence
 
 _THREE = ("cow", "dance", "chicken")
 _PREFIXES = (30, 50, 75)
@@ -18,8 +20,8 @@ _VASA = {
     "chicken": ((0.09, 1.55), (0.08, 1.26)),
     "jump": ((0.41, 0.75), (0.40, 0.48)),
 }
-# Yang et al., Table 3: bpvf and the KG error as printed.
-_YANG = {"cow": (0.56, 0.0783), "dance": (0.42, 0.0574), "chicken": (0.61, 0.0489)}
+# Yang et al., Table 3: the segments that they pick, bpvf with the topology, and the KG error as printed.
+_YANG = {"cow": (6, 0.56, 0.0783), "dance": (10, 0.42, 0.0574), "chicken": (4, 0.61, 0.0489)}
 # Zhang et al., Tables III, IV, VII and VIII: the threshold in percent, and the ratios of hybrid and delta coding.
 _ZHANG = {
     "dance": ((1, 17, 10), (3, 37, 18), (6, 72, 23)),
@@ -32,16 +34,22 @@ def main() -> None:
     print_table("kriging, bpvf", ["", "KG %", "Váša, ideal weights", *efforts], _kriging(efforts))
     print_table("pca, bpvf", ["", "KG %", "Paper, navg", "navg", "lsp", "rbf"], _pca())
     print_table("gft", ["", *_THREE], _gft())
+    print_table("gft beside Table 3, whole files", ["", *_THREE], _table_3())
     print_table("pdct, bpvf at KG 0.5%", ["Clusters", *_THREE], _at_half_percent("pdct", "clusters", [10, 20, 40]))
     schemes = ["2,0", "2,2", "4,2", "6,2"]
     print_table("wavelet, bpvf at KG 0.5%", ["Scheme", *_THREE], _at_half_percent("wavelet", "scheme", schemes))
     print_table("hybrid, ratios", ["", "Threshold %", "Hybrid", "Paper", "Delta", "Paper", "Octree"], _hybrid())
+    print_table("Which codec to pick, bpvf", ["", "Max error %", *mc.CODECS], _which_codec())
+
+
+def _shot(name: str) -> mc.Animation:
+    return CLOUDS[name]() if name in CLOUDS else sequence(name)
 
 
 def _checked(name: str, codec: str, **settings: Any) -> bytes:
     """The file, once a decode of it has been seen to meet its error target."""
-    data = mc.encode(sequence(name), codec, **settings)
-    reached = mc.compare(sequence(name), mc.decode(data))
+    data = mc.encode(_shot(name), codec, **settings)
+    reached = mc.compare(_shot(name), mc.decode(data))
     for kind in {"max_error", "kg_error"} & set(settings):
         if getattr(reached, kind) > settings[kind]:
             raise SystemExit(f"{codec} misses {settings} on {name}")
@@ -68,15 +76,43 @@ def _pca() -> Iterator[list[object]]:
 
 
 def _gft() -> Iterator[list[object]]:
-    files = {name: _checked(name, "gft", kg_error=0.5) for name in _THREE}
-    yield ["bpvf at KG 0.5%", *(mc.info(data).objects[0].rate for data in files.values())]
-    for share in _PREFIXES:
-        errors = (_kg_error(name, mc.trim(data, size=len(data) * share // 100)) for name, data in files.items())
-        yield [f"KG % of that file trimmed to {share}%", *errors]
-    yield ["bpvf in Table 3", *(rate for rate, _ in _YANG.values())]
-    yield ["KG error that it prints", *(error for _, error in _YANG.values())]
-    yield ["KG % here at that rate", *(_kg_error(n, _checked(n, "gft", rate=rate)) for n, (rate, _) in _YANG.items())]
-    yield ["bpvf here at that error", *(_rate(name, "gft", kg_error=error) for name, (_, error) in _YANG.items())]
+    variants: dict[str, dict[str, Any]] = {
+        "bpvf at KG 0.5%": {},
+        "with one cluster of frames": {"frame_clusters": 1},
+        "in the paper's form": {"temporal": "none"},
+        "in the paper's form, with one cluster of frames": {"temporal": "none", "frame_clusters": 1},
+    }
+    for title, options in variants.items():
+        yield [title, *(_rate(name, "gft", kg_error=0.5, **options) for name in _THREE)]
+    for codec in "gft", "pca":
+        files = {name: _checked(name, codec, kg_error=0.5) for name in _THREE}
+        for share in _PREFIXES:
+            errors = (_trimmed_error(name, data, share) for name, data in files.items())
+            yield [f"KG % of {codec}'s file trimmed to {share}%", *errors]
+
+
+def _trimmed_error(name: str, data: bytes, share: int) -> float | str:
+    try:
+        return _kg_error(name, mc.trim(data, size=len(data) * share // 100))
+    except mc.TargetError:
+        return "refused"
+
+
+def _table_3() -> Iterator[list[object]]:
+    yield ["bpvf in Table 3", *(rate for _, rate, _ in _YANG.values())]
+    yield ["KG error that it prints", *(error for _, _, error in _YANG.values())]
+    for temporal in "none", "dct":
+        errors, rates = zip(*(_beside_table_3(name, temporal) for name in _YANG), strict=True)
+        yield [f"KG % at that rate, temporal={temporal}", *errors]
+        yield [f"bpvf at the printed error, temporal={temporal}", *rates]
+
+
+def _beside_table_3(name: str, temporal: str) -> tuple[float, float]:
+    """The KG error at the table's rate, and the rate at its error."""
+    segments, rate, error = _YANG[name]
+    encoded = partial(_checked, name, "gft", segments=segments, temporal=temporal)
+    size = int(rate / bits_per_sample(1, sequence(name)))
+    return _kg_error(name, encoded(size=size)), bits_per_sample(len(encoded(kg_error=error)), sequence(name))
 
 
 def _at_half_percent(codec: str, option: str, values: list[Any]) -> Iterator[list[object]]:
@@ -93,6 +129,12 @@ def _hybrid() -> Iterator[list[object]]:
                 for mode in ("hybrid", "delta", "octree")
             )
             yield [name, percent, hybrid, paper_hybrid, delta, paper_delta, octree]
+
+
+def _which_codec() -> Iterator[list[object]]:
+    for name, percent in [("dance", 0.1), ("dance", 2), ("flag", 0.1), *((cloud, 0.1) for cloud in CLOUDS)]:
+        bound = first_diagonal(_shot(name)) * percent / 100
+        yield [name, percent, *(_rate(name, codec, max_error=bound) for codec in mc.CODECS)]
 
 
 if __name__ == "__main__":

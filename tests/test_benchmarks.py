@@ -5,7 +5,7 @@ import json
 import pytest
 
 import meshcodec_core as mc
-from benchmarks import common, comparison, papers, scaling, speed
+from benchmarks import clouds, common, comparison, papers, scaling, speed
 from tests import shots
 from tools.environments import SetupError
 
@@ -36,11 +36,12 @@ def test_the_comparison_measures_what_is_installed_and_skips_the_rest(tmp_path, 
 def test_the_papers_tables_are_printed(monkeypatch, capsys):
     monkeypatch.setattr(papers, "_THREE", ["cow"])
     monkeypatch.setattr(papers, "_VASA", {"cow": papers._VASA["cow"]})
-    monkeypatch.setattr(papers, "_YANG", {"cow": (20, 0.1)})
+    monkeypatch.setattr(papers, "_YANG", {"cow": (2, 40, 0.1)})
     monkeypatch.setattr(papers, "_ZHANG", {"cow": [(1, 17, 10)]})
     monkeypatch.setattr(papers, "_PREFIXES", [90])
+    monkeypatch.setattr(papers, "CLOUDS", {"bounces": lambda: clouds.bounces(5)})
     papers.main()
-    assert capsys.readouterr().out.count("###") == 6
+    assert capsys.readouterr().out.count("###") == 8
 
 
 def test_the_speeds_are_printed(monkeypatch, capsys):

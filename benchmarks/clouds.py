@@ -1,0 +1,42 @@
+"""Points without faces, from those that move together to those that each go their own way."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+import meshcodec_core as mc
+
+_FRAMES = 200
+
+
+def flow(count: int = 3000) -> mc.Animation:
+    """Dust in a steady swirl."""
+    frames = [np.random.default_rng(0).uniform(-1, 1, (count, 3))]
+    for _ in range(_FRAMES - 1):
+        frames.append(frames[-1] + 0.01 * (np.sin(2 * frames[-1][:, [2, 0, 1]]) + np.cos(2 * frames[-1][:, [1, 2, 0]])))
+    return mc.Animation(np.array(frames))
+
+
+def bounces(count: int = 3000) -> mc.Animation:
+    """Beads that hop across a floor, each to its own beat."""
+    random, time = np.random.default_rng(0), np.linspace(0, 1, _FRAMES)[:, None]
+    floor = random.uniform(-1, 1, (count, 2)) + time[..., None] * random.normal(0, 0.5, (count, 2))
+    hops = random.uniform(2, 6, count)
+    phase = (time * hops + random.random(count)) % 1
+    return mc.Animation(np.dstack([floor, 16 * phase * (1 - phase) / hops**2]))
+
+
+def swarm(count: int = 3000) -> mc.Animation:
+    """Insects on smooth paths that have nothing to do with each other."""
+    random = np.random.default_rng(0)
+    speeds = gaussian_filter1d(random.normal(0, 0.04, (_FRAMES, count, 3)), 4, axis=0)
+    return mc.Animation(random.uniform(-1, 1, (count, 3)) + speeds.cumsum(0))
+
+
+CLOUDS: dict[str, Callable[[], mc.Animation]] = {
+    "flow": flow,
+    "bounces": bounces,
+    "swarm": swarm,
+    "swarm of 50": lambda: swarm(50),
+}
