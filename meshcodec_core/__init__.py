@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from .batch.summary import ShotResult
     from .codecs import CODECS
     from .decoding.decode import decode, decode_all
-    from .decoding.inspection import FileInfo, ObjectInfo, info, verify
+    from .decoding.inspection import FileInfo, ObjectInfo, info
+    from .decoding.verification import verify
     from .decoding.views import coarse_mesh, regions
     from .delivery import for_delivery
     from .encoding.encode import encode, encode_file
@@ -47,7 +48,8 @@ _MODULES = {
     "metrics": "Comparison compare",
     "decoding.decode": "decode decode_all",
     "encoding.encode": "encode encode_file",
-    "decoding.inspection": "FileInfo ObjectInfo info verify",
+    "decoding.inspection": "FileInfo ObjectInfo info",
+    "decoding.verification": "verify",
     "encoding.trimming": "trim",
     "decoding.views": "coarse_mesh regions",
     "geometry.similarity": "similar",

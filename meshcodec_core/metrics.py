@@ -1,12 +1,14 @@
 """How far a decoded animation is from its original."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from .animation import Animation, FrameSource
-from .arrays import Floats, Ints
+from .animation.attributes import SHAPE
+from .animation.instances import BOX_CORNERS, box_corners, largest_stretches, realized, shape_boxes
+from .arrays import Floats
 from .errors import InputError
 
 _CACHED_SAMPLES = 1 << 15  # vertex positions whose temporaries stay in the CPU's cache
@@ -34,6 +36,8 @@ class Comparison:
     """(frames,) the flicker on entering each frame; 0 for the first."""
     vertex_max: Floats
     vertex_rms: Floats
+    omissions: tuple[str, ...] = ()
+    """From `verify`: what the source holds and the file does not. With any, the source is still needed."""
 
     def summary(self) -> dict[str, float | int | None]:
         """The single numbers, ready for JSON: None stands for infinity."""
@@ -47,13 +51,17 @@ class Extent:
     def __init__(self) -> None:
         self.diagonal = 0.0
         """The largest bounding-box diagonal of any frame."""
+        self.reach = 0.0
+        """The largest magnitude of any coordinate."""
         self.spread = 0.0
         """‖A − E(A)‖²: the squared distances from each frame's centroid, summed."""
 
     def add(self, block: Floats) -> None:
         for frames in cache_slices(block):
             planes = _planar(block[frames])
-            self.diagonal = max(self.diagonal, math.sqrt((np.ptp(planes, axis=2) ** 2).sum(1).max()))
+            low, high = planes.min(2), planes.max(2)
+            self.diagonal = max(self.diagonal, math.sqrt(((high - low) ** 2).sum(1).max()))
+            self.reach = max(self.reach, float(high.max()), -float(low.min()))
             planes -= planes.mean(2, keepdims=True)
             self.spread += float(np.einsum("fav,fav->", planes, planes))
 
@@ -64,16 +72,22 @@ class Extent:
 
 
 def compare(original: Animation | FrameSource, decoded: Animation | FrameSource) -> Comparison:
-    """Measure what was lost. Both are read a block at a time."""
+    """Measure what was lost. Both are read a block at a time.
+
+    If both are instances, a "vertex" is an instance, measured at the corners of its shape's box.
+    """
     source, result = FrameSource.of(original), FrameSource.of(decoded)
+    if source.shapes and result.shapes and _same_instances(source.first, result.first):
+        return _compare_instances(source, result)
+    source, result = realized(source), realized(result)
     frames, vertices = source.frame_count, source.first.vertex_count
     if (frames, vertices) != (result.frame_count, result.first.vertex_count):
         raise InputError(
             f"cannot compare {frames} frames of {vertices} vertices "
             f"with {result.frame_count} frames of {result.first.vertex_count} vertices"
         )
-    edges = _edges(source.first)
-    edges = edges if edges.size else _edges(result.first)
+    edges = source.first.edges.T
+    edges = edges if edges.size else result.first.edges.T
     extent, start, previous, across_edges = Extent(), 0, None, 0.0
     frame_max, frame_sum, frame_jump = np.zeros((3, frames))
     vertex_max, vertex_sum = np.zeros((2, vertices))
@@ -110,6 +124,34 @@ def compare(original: Animation | FrameSource, decoded: Animation | FrameSource)
     )
 
 
+def _same_instances(a: Animation, b: Animation) -> bool:
+    return len(a.shapes) == len(b.shapes) and np.array_equal(a.attributes[SHAPE].values, b.attributes[SHAPE].values)
+
+
+def _compare_instances(source: FrameSource, result: FrameSource) -> Comparison:
+    """The largest errors include those of the shapes themselves, so that no vertex exceeds them."""
+    boxes = shape_boxes(source)
+    corners = compare(box_corners(source, boxes), box_corners(result, boxes))
+    own = [compare(*pair).max_error for pair in zip(source.shapes, result.shapes, strict=True)]
+    added = (own * largest_stretches(source))[source.first.attributes[SHAPE].values]
+    largest = corners.vertex_max.reshape(-1, BOX_CORNERS).max(1) + added
+    worst = corners.worst_vertex // BOX_CORNERS
+    return replace(
+        corners,
+        max_error=float(largest.max()),
+        worst_vertex=worst,
+        frame_max=np.minimum(corners.frame_max + added.max(), largest.max()),
+        vertex_max=largest,
+        vertex_rms=np.sqrt(np.square(corners.vertex_rms).reshape(-1, BOX_CORNERS).mean(1)),
+    )
+
+
+def float32_rounding(reach: Floats) -> Floats:
+    """The farthest that rounding to float32 can move a position whose coordinates are within `reach` (..., 3)."""
+    spacing = np.spacing(np.minimum(reach, 2.0**127).astype(np.float32)).astype(np.float64)
+    return np.sqrt(np.square(spacing).sum(-1)) / 2
+
+
 def squared_distances(a: Floats, b: Floats) -> Floats:
     """(frames, vertices) in float64, between two arrays (frames, vertices, 3) of any memory layout."""
     squared = np.zeros(a.shape[:2])
@@ -122,21 +164,13 @@ def squared_distances(a: Floats, b: Floats) -> Floats:
 
 def cache_slices(positions: Floats) -> list[slice]:
     """Runs of frames that are small enough for the CPU's cache."""
-    length = max(1, _CACHED_SAMPLES // positions.shape[1])
+    length = max(1, _CACHED_SAMPLES // max(positions.shape[1], 1))
     return [slice(start, start + length) for start in range(0, len(positions), length)]
 
 
 def _planar(positions: Floats) -> Floats:
     """A float64 copy (frames, 3, vertices). numpy is several times faster with the long axis last."""
     return np.array(positions.transpose(0, 2, 1), np.float64, order="C")
-
-
-def _edges(animation: Animation) -> Ints:
-    """(2, n) the ends of each distinct edge."""
-    faces = animation.faces
-    a = np.concatenate([faces.corners, animation.loose_edges[:, 0]]).astype(np.int64)
-    b = np.concatenate([faces.corners[faces.next_corners()], animation.loose_edges[:, 1]]).astype(np.int64)
-    return np.array(np.divmod(np.unique(np.minimum(a, b) << 32 | np.maximum(a, b)), 1 << 32))
 
 
 def _decibels(peak: float, noise: float) -> float:

@@ -10,8 +10,9 @@ from ..arrays import Floats, Ints
 from .attributes import AXES, REST, SHAPE, TRANSFORM, ColorAttribute, described, domain_size
 from .faces import Faces
 from .model import Animation
-from .source import FrameSource, carried
+from .source import FrameSource, block_spans, carried
 
+BOX_CORNERS = 8
 _PLACING = AXES, SHAPE, TRANSFORM, REST
 
 
@@ -56,6 +57,46 @@ def realized_counts(instancer: Animation) -> tuple[int, int]:
 def instance_matrices(source: FrameSource, start: int, stop: int) -> Floats:
     """(frames, instances, 3, 4) from each one's shape to the world."""
     return np.concatenate([source.read_attribute(AXES, start, stop), source.read(start, stop)[..., None]], -1)
+
+
+def shape_boxes(source: FrameSource) -> Floats:
+    """(shapes, 8, 3) the corners of the box that holds each shape in all its frames."""
+    ends = []
+    for shape in source.shapes:
+        lows, highs = zip(*((block.min(0).min(0), block.max(0).max(0)) for block in shape.blocks()), strict=True)
+        ends.append([np.min(lows, 0), np.max(highs, 0)])
+    return np.array(ends)[:, np.array(list(np.ndindex(2, 2, 2))), np.arange(3)]
+
+
+def box_corners(source: FrameSource, boxes: Floats) -> FrameSource:
+    """The corners of each instance's box, which stand for its vertices: no transform moves one of those farther."""
+    own = boxes[source.first.attributes[SHAPE].values]
+
+    def read(start: int, stop: int) -> Floats:
+        return placed_corners(own, instance_matrices(source, start, stop))
+
+    return FrameSource(Animation(read(0, 1)), source.frame_count, read)
+
+
+def placed_corners(boxes: Floats, matrices: Floats) -> Floats:
+    """(frames, 8 × instances, 3) from `boxes` (instances, 8, 3) and `matrices` (frames, instances, 3, 4)."""
+    exact = matrices.astype(np.float64)
+    corners = boxes.astype(np.float64) @ exact[..., :3].swapaxes(-1, -2) + exact[..., None, :, 3]
+    with np.errstate(over="ignore"):
+        return corners.reshape(len(matrices), -1, 3).astype(np.float32)
+
+
+def largest_stretches(source: FrameSource) -> Floats:
+    """(shapes,) the most that an instance ever magnifies each."""
+    largest, chosen = np.zeros(len(source.shapes)), source.first.attributes[SHAPE].values
+    for span in block_spans(source.frame_count if AXES in source.attributes else 1, 4 * len(chosen)):
+        np.maximum.at(largest, chosen, largest_stretch(source.read_attribute(AXES, *span).astype(np.float64)).max(0))
+    return largest
+
+
+def largest_stretch(linear: Floats) -> Floats:
+    """No vector grows by more under `linear` (..., 3, 3). Exact unless it shears."""
+    return np.sqrt(np.abs(linear.swapaxes(-1, -2) @ linear).sum(-1).max(-1))
 
 
 def chain_edges(curve_sizes: Ints) -> Ints:

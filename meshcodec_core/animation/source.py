@@ -35,7 +35,7 @@ class Rigid:
 
     @property
     def whole(self) -> bool:
-        """The object moves as one piece. If it has a `.transform`, then that is its track."""
+        """The object moves as one piece. `shape` is then in its own space, as `.rest` and `.normal` are."""
         return not self.tracks.any()
 
     def positions(self, start: int, stop: int) -> Floats:
@@ -146,6 +146,17 @@ def block_spans(frames: int, elements: int) -> list[tuple[int, int]]:
     """(start, stop) of runs of frames that take some megabytes each."""
     length = max(1, _BLOCK_SAMPLES // max(elements, 1))
     return [(start, min(start + length, frames)) for start in range(0, frames, length)]
+
+
+def reporting(source: FrameSource, progress: Callable[[float], None], done: int = 0, count: int = 1) -> FrameSource:
+    """`source`, telling how far it has been read, as one of `count` that follows `done` others."""
+
+    def read(start: int, stop: int) -> Floats:
+        block = source.read(start, stop)
+        progress((done + stop / source.frame_count) / count)
+        return block
+
+    return replace(source, read=read)
 
 
 def reader_of(frames: NDArray[Any]) -> Read:

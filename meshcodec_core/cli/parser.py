@@ -74,6 +74,9 @@ def _verify(parser: ArgumentParser) -> None:
     )
     _mesh(parser)
     _progress(parser)
+    parser.add_argument(
+        "--strict", action="store_true", help="fail if the source holds anything that the file does not"
+    )
 
 
 def _trim(parser: ArgumentParser) -> None:

@@ -103,6 +103,8 @@ class Codec:
     """`decode` takes any prefix of a payload from `base_size` on, and gives all frames with a larger error."""
     weighs_vertices: bool = False
     """Its `codec` module is a `WeighingImplementation`: it spends fewer bits on vertices that may err more."""
+    leaves_rigid: bool = False
+    """Rigid pieces go on tracks instead. A published codec gets every moving vertex, as in its paper."""
     has_regions: bool = False
     has_levels: bool = False
 

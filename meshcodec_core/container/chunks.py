@@ -23,20 +23,26 @@ Data: TypeAlias = bytes | bytearray | memoryview | str | os.PathLike[str]
 """Compressed bytes, or the path of a file that holds them."""
 
 MAGIC = b"\x89MCODEC\n"
-VERSION = 1
+VERSION = 2
 _PREAMBLE = struct.Struct("<8sHI")  # magic, version, length of the directory
 EMPTY_FILE_BYTES = _PREAMBLE.size + 4
 
-OBJECT, TOPOLOGY, ATTRIBUTES, LAYOUT = b"OBJT", b"TOPO", b"ATTR", b"PLAN"
-TILE, REFINEMENT, FIXES = b"TILE", b"MORE", b"FIXS"
+OBJECTS, ERRORS, TOPOLOGY, CURVES, ATTRIBUTES = b"OBJT", b"ERRS", b"TOPO", b"CURV", b"ATTR"
+LAYOUT, TILE, REFINEMENT, FIXES = b"PLAN", b"TILE", b"MORE", b"FIXS"
+TRACK_PLAN, TRACKS, VALUES = b"RIGD", b"TRAK", b"VALS"
 _KINDS = {  # tag: (section, what messages call it)
-    OBJECT: ("header", "header"),
+    OBJECTS: ("header", "header"),
+    ERRORS: ("header", "header"),
     TOPOLOGY: ("topology", "topology"),
+    CURVES: ("topology", "topology"),
     ATTRIBUTES: ("attributes", "attributes"),
+    VALUES: ("attributes", "attributes"),
     LAYOUT: ("geometry", "clip layout"),
     TILE: ("geometry", "geometry"),
     REFINEMENT: ("geometry", "geometry"),
     FIXES: ("geometry", "corrections"),
+    TRACK_PLAN: ("geometry", "geometry"),
+    TRACKS: ("geometry", "geometry"),
 }
 
 
@@ -46,7 +52,7 @@ class Chunk:
 
     tag: bytes
     owner: int
-    """The object that it belongs to."""
+    """The channel that it belongs to: a group of objects, or an animated attribute."""
     tile: int
     length: int
     checksum: int
@@ -73,9 +79,14 @@ class Chunk:
 class ChunkWriter:
     """Collects chunks in any order, in `spool`, and writes them by rank."""
 
-    def __init__(self, spool: IO[bytes]) -> None:
-        self._spool = spool
+    def __init__(self, spool: IO[bytes], version: int = VERSION) -> None:
+        self._spool, self._version = spool, version
         self._ranked: list[tuple[float, Chunk]] = []
+
+    @property
+    def chunks(self) -> list[Chunk]:
+        """In the order that they will have."""
+        return [chunk for _, chunk in sorted(self._ranked, key=lambda ranked: ranked[0])]
 
     @property
     def size(self) -> int:
@@ -86,9 +97,9 @@ class ChunkWriter:
         self._spool.write(body)
 
     def write(self, out: IO[bytes]) -> None:
-        chunks = [chunk for _, chunk in sorted(self._ranked, key=lambda ranked: ranked[0])]
+        chunks = self.chunks
         directory = b"".join(chunk.entry() for chunk in chunks)
-        head = _PREAMBLE.pack(MAGIC, VERSION, len(directory)) + directory
+        head = _PREAMBLE.pack(MAGIC, self._version, len(directory)) + directory
         out.write(head + zlib.crc32(head).to_bytes(4, "little"))
         for chunk in chunks:
             self._spool.seek(chunk.offset)
@@ -136,7 +147,7 @@ class ChunkReader:
 
     def check_all(self) -> None:
         for chunk in self.chunks:
-            with self.reading(f"the {chunk.what} of object {chunk.owner}"):
+            with self.reading(f"its {chunk.what}"):
                 self.body(chunk)
 
     @contextmanager
@@ -149,6 +160,8 @@ class ChunkReader:
         try:
             yield
         except DamagedFileError as error:
+            if str(error).startswith(f"{self.label} is damaged in "):  # a part within this one has been named
+                raise
             raise DamagedFileError(f"{self.label} is damaged in {part}: {error}") from error
         except (ValueError, IndexError, ArithmeticError) as error:
             raise DamagedFileError(f"{self.label} is damaged in {part}: it does not decode") from error

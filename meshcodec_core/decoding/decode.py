@@ -2,14 +2,16 @@
 
 import warnings
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..animation import Animation, FrameSource
-from ..arrays import Floats
-from ..container.chunks import ChunkReader, Data
-from ..errors import DamagedFileError, InputError, MeshCodecWarning
+from ..animation.instances import realized, realized_counts
+from ..container.chunks import Data
+from ..container.contents import Contents
+from ..errors import DamagedFileError, MeshCodecWarning
 from ..limits import DEFAULT_LIMITS, Limits
-from .reader import ObjectReader, all_readers, object_count, one_reader
+from .opening import one_reader, open_contents, reader_maker
+from .reader import ObjectReader
 
 T = TypeVar("T")
 
@@ -21,30 +23,30 @@ def decode(
     *,
     name: str | int | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    instances: bool = False,
 ) -> Animation:
     """Decompress bytes or a file. If it holds several objects, `name` picks one, by name or index.
 
-    frames   counted from 0. Only the clips that hold them are read.
-    partial  give what is left of a damaged or cut-off file, with a warning that says what is not.
-             Lost frames at the end are left out, and others hold a neighbouring pose.
+    frames     counted from 0. Only the clips that hold them are read.
+    partial    give what is left of a damaged or cut-off file, with a warning that says what is not.
+               Lost frames at the end are left out, and others hold a neighbouring pose.
+    instances  keep instances as shapes and transforms. By default they become one mesh, which can be huge.
     """
-    file = ChunkReader(data, partial)
-    return _checked(file, frames, partial, _animation(one_reader(file, name, limits, partial), frames, partial))
+    contents = open_contents(data, limits, partial)
+    return _checked(contents, frames, _Loader(frames, instances).load(one_reader(contents, name)))
 
 
 def decode_all(
-    data: Data, frames: range | None = None, partial: bool = False, *, limits: Limits = DEFAULT_LIMITS
+    data: Data,
+    frames: range | None = None,
+    partial: bool = False,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    instances: bool = False,
 ) -> list[Animation]:
     """Like `decode`, for every object in the file."""
-    file, total = ChunkReader(data, partial), 0
-
-    def counted(reader: ObjectReader) -> Animation:
-        nonlocal total
-        total += 12 * reader.header.vertices * len(_wanted(reader, frames, partial))
-        limits.check(decoded_bytes=total)
-        return _animation(reader, frames, partial)
-
-    return _checked(file, frames, partial, _each_object(file, partial, limits, counted))
+    contents = open_contents(data, limits, partial)
+    return _checked(contents, frames, _each_object(contents, _Loader(frames, instances).load))
 
 
 def open_object(
@@ -54,64 +56,77 @@ def open_object(
     frames: range | None = None,
     name: str | int | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    instances: bool = False,
 ) -> FrameSource:
     """Like `decode`, but clips are decoded when their frames are read."""
-    return source_of(one_reader(ChunkReader(data, partial), name, limits, partial), frames, partial)
+    return source_of(one_reader(open_contents(data, limits, partial), name), frames, instances)
 
 
 def open_objects(
-    data: Data, partial: bool = False, *, frames: range | None = None, limits: Limits = DEFAULT_LIMITS
+    data: Data,
+    partial: bool = False,
+    *,
+    frames: range | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    instances: bool = False,
 ) -> list[FrameSource]:
     """Like `open_object`, for every object in the file."""
-    return _each_object(ChunkReader(data, partial), partial, limits, lambda reader: source_of(reader, frames, partial))
+    return _each_object(open_contents(data, limits, partial), lambda reader: source_of(reader, frames, instances))
 
 
-def source_of(reader: ObjectReader, frames: range | None = None, partial: bool = False) -> FrameSource:
-    wanted = _wanted(reader, frames, partial)
-    start, step = wanted.start, wanted.step
-
-    def read(begin: int, end: int) -> Floats:
-        return reader.read(_wanted(reader, range(start + begin * step, start + end * step, step)))
-
-    return FrameSource(reader.animation(read(0, 1), start, step), len(wanted), read)
-
-
-def _animation(reader: ObjectReader, frames: range | None, partial: bool) -> Animation:
-    frames = _wanted(reader, frames, partial)
-    return reader.animation(reader.read(frames), frames.start, frames.step)
+def source_of(reader: ObjectReader, frames: range | None, instances: bool) -> FrameSource:
+    source = reader.source(frames)
+    if instances or not source.shapes:
+        return source
+    vertices, corners = realized_counts(source.first)
+    reader.contents.limits.check(vertices=vertices, corners=corners)
+    return realized(source)
 
 
-def _wanted(reader: ObjectReader, frames: range | None, partial: bool = False) -> range:
-    if frames is None:
-        return range(reader.frame_count)
-    total = reader.header.frames
-    if not isinstance(frames, range) or not frames or frames.step < 0:
-        raise InputError(f"frames must be a rising range that is not empty, not {frames!r}")
-    if frames[0] < 0 or frames[-1] >= total:
-        raise InputError(f"frames {frames[0]} to {frames[-1]} were asked for, but there are only 0 to {total - 1}")
-    if frames.start >= reader.frame_count:
-        raise DamagedFileError(f"{reader.file.label} is damaged or cut off before frame {frames.start}")
-    return range(frames.start, min(frames.stop, reader.frame_count), frames.step) if partial else frames
+class _Loader:
+    """Loads objects, and holds all of them together to the limit on memory."""
+
+    def __init__(self, frames: range | None, instances: bool) -> None:
+        self._frames, self._instances, self._total = frames, instances, 0
+
+    def load(self, reader: ObjectReader) -> Animation:
+        frames = len(reader.wanted(self._frames))
+        self._count(reader, reader.decoded_bytes(frames))
+        source = source_of(reader, self._frames, self._instances)
+        if reader.shapes and not self._instances:
+            self._count(reader, 12 * frames * source.first.vertex_count)
+        return source.load()
+
+    def _count(self, reader: ObjectReader, size: int) -> None:
+        self._total += size
+        reader.contents.limits.check(decoded_bytes=self._total)
 
 
-def _checked(file: ChunkReader, frames: range | None, partial: bool, result: T) -> T:
+def _checked(contents: Contents, frames: range | None, result: T) -> T:
     """A whole decode also vouches for the chunks that it had no use for."""
-    if frames is None and not partial:
-        file.check_all()
+    if frames is None and not contents.partial:
+        contents.file.check_all()
     return result
 
 
-def _each_object(file: ChunkReader, partial: bool, limits: Limits, use: Callable[[ObjectReader], T]) -> list[T]:
-    if not partial:
-        return [use(reader) for reader in all_readers(file, limits)]
-    results, errors = [], []
-    for owner in range(object_count(file, limits)):
+def _each_object(contents: Contents, use: Callable[[ObjectReader], T]) -> list[T]:
+    """Each reader is let go once it has been used, and with the last of a group go that group's clips."""
+    make, errors = reader_maker(contents), list[DamagedFileError]()
+
+    def attempt(action: Callable[..., T | ObjectReader], argument: object) -> list[Any]:
         try:
-            results.append(use(ObjectReader(file, owner, limits, partial)))
+            return [action(argument)]
         except DamagedFileError as error:
+            if not contents.partial:
+                raise
             errors.append(error)
+            return []
+
+    readers, results = [reader for index in reversed(contents.listed) for reader in attempt(make, index)], []
+    while readers:
+        results += attempt(use, readers.pop())
     if not results:
         raise errors[0]
-    for lost in errors:
+    for lost in dict.fromkeys(map(str, errors)):
         warnings.warn(f"an object is left out: {lost}", MeshCodecWarning, stacklevel=3)
     return results

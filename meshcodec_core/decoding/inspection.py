@@ -1,21 +1,15 @@
-"""What a file holds, and whether it is sound."""
+"""What a file holds, from its headers alone."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field
 
-import numpy as np
-
-from ..animation import Animations, FrameSource
-from ..arrays import Floats
-from ..container.chunks import ChunkReader, Data
-from ..errors import InputError, MeshCodecError
+from ..container import chunks
+from ..container.contents import Contents
+from ..container.notes import keywords_of
 from ..limits import DEFAULT_LIMITS, Limits
-from ..metrics import Comparison, compare
-from .decode import source_of
-from .reader import ObjectReader, all_readers
-
-_DRIFT = 0.01  # another machine's decode may exceed the error that was measured by this share
+from ..tiling.tiles import split_fixes
+from .opening import all_readers, open_contents
+from .reader import ObjectReader
 
 
 @dataclass(frozen=True)
@@ -25,6 +19,7 @@ class ObjectInfo:
     name: str
     frames: int
     vertices: int
+    """Of instances, all that they stand for."""
     faces: int
     fps: float
     frame_start: float
@@ -34,12 +29,21 @@ class ObjectInfo:
     codec: str
     clips: int
     rate: float
-    """Geometry bits per vertex per frame."""
+    """Geometry bits per vertex per frame. Objects that are coded together have the same."""
     max_error: float | None = None
     rms_error: float | None = None
     kg_error: float | None = None
     worst_frame: int | None = None
     worst_vertex: int | None = None
+    """Of instances, the instance."""
+    kind: str = "MESH"
+    instances: int = 0
+    rigid_vertices: int = 0
+    """Those that are stored as a shape on a track."""
+    animated_attributes: tuple[str, ...] = ()
+    omissions: tuple[str, ...] = ()
+    """What the source had and the file does not."""
+    extras: dict[str, object] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -53,92 +57,58 @@ class FileInfo:
     ratio: float
     """`raw_size` over `size`."""
     objects: tuple[ObjectInfo, ...]
+    corrections: int = 0
+    """The bytes of geometry that are not the codec's, but bring what it left outside the bound back inside."""
 
 
-def info(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> FileInfo:
+def info(data: chunks.Data, *, limits: Limits = DEFAULT_LIMITS) -> FileInfo:
     """Describe bytes or a file, after checking its checksums. No positions are decoded."""
-    file = ChunkReader(data)
+    contents = open_contents(data, limits)
+    file = contents.file
     file.check_all()
     sections = dict.fromkeys(("header", "topology", "attributes", "geometry"), 0)
     geometry: Counter[int] = Counter()
     for chunk in file.chunks:
-        sections[chunk.section] += chunk.length
-        geometry[chunk.owner] += chunk.length if chunk.section == "geometry" else 0
+        sections[section := contents.section(chunk)] += chunk.length
+        geometry[chunk.owner] += chunk.length if section == "geometry" else 0
     sections["header"] += file.size - sum(sections.values())
-    objects = tuple(_described(reader, geometry[reader.owner]) for reader in all_readers(file, limits))
+    objects = tuple(_described(reader, geometry[reader.header.group]) for reader in all_readers(contents))
     raw_size = sum(12 * one.frames * one.vertices for one in objects)
-    return FileInfo(file.size, file.version, sections, raw_size, raw_size / file.size, objects)
+    return FileInfo(file.size, file.version, sections, raw_size, raw_size / file.size, objects, _corrections(contents))
 
 
-def verify(
-    data: Data,
-    against: Animations | None = None,
-    *,
-    limits: Limits = DEFAULT_LIMITS,
-    progress: Callable[[float], None] | None = None,
-) -> list[Comparison]:
-    """Decode all of a file, a clip at a time, and raise if any of it is damaged.
-
-    With `against`, the source of each object, also raise unless the faces are the source's and the
-    error is what the file says. Returns a comparison for each source.
-    """
-    file = ChunkReader(data)
-    readers = all_readers(file, limits)
-    sources = [] if against is None else FrameSource.all_of(against)
-    if against is not None and len(sources) != len(readers):
-        raise InputError(f"{file.label} holds {len(readers)} objects, but {len(sources)} sources were given")
-    comparisons, count = [], len(readers)
-    while readers:
-        reader = readers.pop(0)  # and with it the clip that it keeps
-        decoded = reporting(source_of(reader), progress or (lambda share: None), reader.owner, count)
-        if sources:
-            comparisons.append(_compared(reader, sources[reader.owner], decoded))
-        else:
-            for _ in decoded.blocks():
-                pass
-    file.check_all()
-    return comparisons
+def stored_omissions(reader: ObjectReader) -> tuple[str, ...]:
+    with reader.contents.file.reading("its header"):
+        lists = [keywords_of(one.header.notes)["omissions"] for one in (reader, *reader.shapes)]
+    return tuple(dict.fromkeys(str(omission) for own in lists for omission in own))
 
 
-def _described(reader: ObjectReader, geometry_bytes: int) -> ObjectInfo:
-    header = reader.header
+def _corrections(contents: Contents) -> int:
+    fixes = [one for one in contents.file.chunks if one.tag == chunks.FIXES and contents.section(one) == "geometry"]
+    with contents.file.reading("its corrections"):
+        return sum(len(split_fixes(contents.file.body(chunk))[1]) for chunk in fixes)
+
+
+def _described(reader: ObjectReader, group_bytes: int) -> ObjectInfo:
+    header, measured = reader.header, reader.contents.measured(reader.index)
+    vertices, faces, coded = header.vertices, header.faces, reader.group.starts[-1]
+    if reader.shapes:
+        copies = list(zip(reader.shape_copies(), reader.shapes, strict=True))
+        vertices = coded = sum(count * shape.header.vertices for count, shape in copies)
+        faces = sum(count * shape.header.faces for count, shape in copies)
     return ObjectInfo(
         frames=header.frames,
-        vertices=header.vertices,
-        faces=header.faces,
+        vertices=vertices,
+        faces=faces,
         codec=header.codec,
-        clips=reader.layout.clip_count,
-        rate=8 * geometry_bytes / (header.frames * header.vertices),
+        clips=max(channel.clip_count for channel in reader.clips),
+        rate=8 * group_bytes / (header.frames * coded),
         **reader.timing(),
-        **(asdict(header.measured) if header.measured else {}),
+        **(asdict(measured) if measured else {}),
+        kind=header.kind,
+        instances=header.vertices if reader.shapes else 0,
+        rigid_vertices=0 if reader.rigid_labels is None else int((reader.rigid_labels >= 0).sum()),
+        animated_attributes=tuple(attribute.name for attribute in header.moving),
+        omissions=stored_omissions(reader),
+        extras=header.notes.get("extras", {}),
     )
-
-
-def reporting(source: FrameSource, progress: Callable[[float], None], done: int = 0, count: int = 1) -> FrameSource:
-    """`source`, telling how far it has been read, as one of `count` that follows `done` others."""
-
-    def read(start: int, stop: int) -> Floats:
-        block = source.read(start, stop)
-        progress((done + stop / source.frame_count) / count)
-        return block
-
-    return replace(source, read=read)
-
-
-def _compared(reader: ObjectReader, source: FrameSource, decoded: FrameSource) -> Comparison:
-    mismatch = f"{reader.file.label} does not match the source of {reader.header.name or reader.owner!r}"
-    if not (measured := reader.header.measured):
-        raise MeshCodecError(
-            f"{reader.file.label} was trimmed, so it promises no error to check; `compare` measures it"
-        )
-    comparison = compare(source, decoded)
-    if len(source.first.faces) and source.first.faces != decoded.first.faces:
-        raise MeshCodecError(f"{mismatch}: the faces differ")
-    worst = source.read(comparison.worst_frame, comparison.worst_frame + 1)[0, comparison.worst_vertex]
-    rounding = float(np.abs(np.spacing(worst)).sum()) if measured.max_error else 0
-    if comparison.max_error > measured.max_error * (1 + _DRIFT) + rounding:
-        raise MeshCodecError(
-            f"{mismatch}: vertex {comparison.worst_vertex} is {comparison.max_error:.4g} away in frame "
-            f"{comparison.worst_frame}, and the file promises {measured.max_error:.4g}"
-        )
-    return comparison

@@ -1,218 +1,210 @@
-"""One object of a file, decoded a clip at a time."""
+"""One object of a file, as a source that decodes a clip at a time."""
 
-import warnings
-from contextlib import AbstractContextManager
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..animation import Animation, Faces
+from ..animation import Animation, Attribute, FrameSource, Rigid
+from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, TYPES, described
+from ..animation.source import Read, block_spans, carried
 from ..arrays import Floats, Ints
-from ..container import chunks
-from ..container.header import ObjectHeader
-from ..errors import DamagedFileError, InputError, MeshCodecWarning
-from ..geometry.mesh import Mesh
-from ..limits import Limits
-from ..tiling.layout import Layout, Tile
-from ..tiling.tiles import CodedTile
-from ..version1.attributes import decode_attributes
-from ..version1.topology import decode_topology
+from ..container.catalogue import Coding, MovingAttribute
+from ..container.contents import Contents
+from ..container.notes import keywords_of
+from ..errors import DamagedFileError, InputError
+from ..geometry import affine
+from .clips import Clips
+from .group import GroupReader
+from .moving_attributes import ReadRange, attribute_reader
+from .track_clips import TrackClips
 
 
 class ObjectReader:
-    """With `partial`, damage gives a warning and the best that is left, wherever something is."""
-
-    def __init__(self, file: chunks.ChunkReader, owner: int, limits: Limits, partial: bool) -> None:
-        self.file, self.owner, self._limits, self._partial = file, owner, limits, partial
-        with file.reading(f"the header of object {owner}"):
-            self.header = header = ObjectHeader.from_bytes(file.only(chunks.OBJECT, owner))
-        limits.check(vertices=header.vertices, frames=header.frames, corners=header.corners + 2 * header.loose_edges)
-        self._label = repr(header.name) if header.name else f"object {owner}"
-        self._last_clip: tuple[int, Floats] | None = None
-        self._warned: set[str] = set()
+    def __init__(self, contents: Contents, index: int, group_of: Callable[[int], GroupReader]) -> None:
+        self.contents, self.index, self.header = contents, index, contents.header(index)
+        self.group = group_of(self.header.group)
+        self._place = self.group.places[index]
+        self.vertices = slice(*self.group.starts[self._place : self._place + 2])
+        """Its own among the group's."""
+        self.shapes = [ObjectReader(contents, shape, group_of) for shape in self.header.shapes]
 
     @cached_property
-    def layout(self) -> Layout:
-        with self.file.reading(f"the clip layout of {self._label}"):
-            return Layout.from_bytes(
-                self.file.only(chunks.LAYOUT, self.owner), self.header.frames, self.header.vertices
-            )
-
-    @cached_property
-    def meshes(self) -> list[Mesh]:
-        return self.layout.meshes(Mesh.of(self.header.vertices, *self._topology))
+    def clips(self) -> list[Clips]:
+        """The channels that its positions come from."""
+        if self.header.kind == "INSTANCES":
+            return [self._tracks]
+        return [self.group.tiles, self._tracks] if self.rigid_labels is not None else [self.group.tiles]
 
     @cached_property
     def frame_count(self) -> int:
         """All frames, or with `partial` those up to the end of the last clip that is left."""
-        layout = self.layout
-        if not self._partial:
-            return self.header.frames
-        frames = int(layout.frame_starts[layout.poses(self._whole_clips[-1]).stop])
-        if frames < self.header.frames:
-            self._warn(f"{self._frames(frames, self.header.frames)} are lost")
-        return frames
+        of_shapes = [shape.frame_count for shape in self.shapes if shape.header.frames > 1]
+        return min(of_shapes + [channel.frame_count for channel in self.clips])
 
-    def animation(self, positions: Floats, first_frame: int = 0, stride: int = 1) -> Animation:
-        """`positions`, which are every `stride`th frame from `first_frame`, with the object's surface and timing."""
-        faces, loose_edges = self._topology
-        timing = self.timing(first_frame, stride)
-        with self.file.reading(f"the attributes of {self._label}"):
-            return Animation(positions, faces, loose_edges=loose_edges, **timing, **self._attributes)
+    def wanted(self, frames: range | None) -> range:
+        """`frames`, checked, or all of them. With `partial`, less those that are lost at the end."""
+        if frames is None:
+            return range(self.frame_count)
+        total = self.header.frames
+        if not isinstance(frames, range) or not frames or frames.step < 0:
+            raise InputError(f"frames must be a rising range that is not empty, not {frames!r}")
+        if frames[0] < 0 or frames[-1] >= total:
+            raise InputError(f"frames {frames[0]} to {frames[-1]} were asked for, but there are only 0 to {total - 1}")
+        if frames.start >= self.frame_count:
+            raise DamagedFileError(f"{self.contents.file.label} is damaged or cut off before frame {frames.start}")
+        return range(frames.start, min(frames.stop, self.frame_count), frames.step)
 
-    def timing(self, first_frame: int = 0, stride: int = 1) -> dict[str, Any]:
-        """The keywords of `Animation` that come from the header."""
-        header = self.header
-        kept = {name: getattr(header, name) for name in ("name", "fps", "unit_scale", "up_axis")}
-        start = header.frame_start + first_frame * header.frame_step
-        return {**kept, "frame_start": start, "frame_step": header.frame_step * stride}
+    def decoded_bytes(self, frames: int) -> int:
+        """The memory that so many frames take, with their attributes and shapes."""
+        each = (48 if self.shapes else 12) * self.header.vertices
+        for one in self.header.moving:
+            elements = self.group.topologies()[self._place].size_of(one.domain)
+            each += 4 * elements * math.prod(TYPES[one.type].shape)
+        return frames * each + sum(shape.decoded_bytes(min(frames, shape.header.frames)) for shape in self.shapes)
+
+    def source(self, frames: range | None = None) -> FrameSource:
+        wanted = self.wanted(frames)
+        self.contents.limits.check(decoded_bytes=self.decoded_bytes(1))
+
+        def within(read: ReadRange) -> Read:
+            def read_span(start: int, stop: int) -> Any:
+                step = wanted.step
+                return read(self.wanted(range(wanted.start + start * step, wanted.start + stop * step, step)))
+
+            return read_span
+
+        moving, readers = self._moving_attributes(wanted[:1])
+        shapes = [shape.source(wanted if shape.header.frames > 1 else None) for shape in self.shapes]
+        first = self._first(wanted, moving, [shape.first for shape in shapes])
+        attributes = {name: within(read) for name, read in readers.items()}
+        return FrameSource(first, len(wanted), within(self.read), attributes, shapes, self._rigid(first, within))
 
     def read(self, frames: range) -> Floats:
-        """(len(frames), vertices, 3), from only the clips that hold them."""
-        self.check_memory(len(frames))
-        layout = self.layout
-        poses = layout.frame_starts.searchsorted(np.arange(frames.start, frames.stop, frames.step), "right") - 1
-        clips, rows = np.divmod(poses, layout.clip_poses)
-        if clips[0] == clips[-1] and np.array_equal(rows, np.arange(len(layout.poses(clips[0])))):
-            positions, self._last_clip = self._clip(int(clips[0])), None  # handed over whole, without a copy
-            return positions
-        positions = np.empty((len(frames), self.header.vertices, 3), np.float32)
-        for frame, (clip, row) in enumerate(zip(clips.tolist(), rows.tolist(), strict=True)):
-            positions[frame] = self._clip(clip)[row]
+        """(len(frames), vertices, 3)"""
+        self.contents.limits.check(decoded_bytes=12 * len(frames) * self.header.vertices)
+        if self.header.kind == "INSTANCES":
+            return self._tracks.read(frames)[..., 3].astype(np.float32)
+        positions = self.group.tiles.read(frames, self.vertices)
+        if (labels := self.rigid_labels) is not None:
+            rigid = slice(None) if labels.min() >= 0 else np.flatnonzero(labels >= 0)
+            shape, low = self.group.tiles.still_pose[self.vertices][rigid], int(labels[rigid].min())
+            for start, stop in block_spans(len(frames), 4 * len(shape)):
+                matrices = self._tracks.read(frames[start:stop], slice(low, int(labels.max()) + 1))
+                positions[start:stop, rigid] = carried(shape, matrices, labels[rigid] - low)
+            if not (math.isfinite(positions.min()) and math.isfinite(positions.max())):
+                raise DamagedFileError(f"{self.contents.file.label} is damaged in the geometry of {self._label}")
         return positions
 
-    def check_memory(self, frames: int) -> None:
-        self._limits.check(decoded_bytes=12 * frames * self.header.vertices)
+    def shape_copies(self) -> list[int]:
+        """How many instances show each shape."""
+        with self.contents.file.reading(f"the attributes of {self._label}"):
+            chosen = self.group.attributes[self._place].get("attributes", {}).get(SHAPE)
+            if chosen is None or chosen.values.dtype != np.int32 or chosen.values.max() >= len(self.shapes):
+                raise DamagedFileError("its instances have no shapes")
+            return np.bincount(chosen.values, minlength=len(self.shapes)).tolist()
 
-    def tile(self, tile: Tile) -> tuple[CodedTile, bytes]:
-        """The tile's bytes and its fixes. Call it within `reading`."""
-        pieces, fixes = [self.file.only(chunks.TILE, self.owner, tile.index)], b""
-        refinements = self.file.find(chunks.REFINEMENT, self.owner, tile.index)
-        try:
-            for refinement in refinements:
-                pieces.append(self.file.body(refinement))
-            fixes = self.file.only(chunks.FIXES, self.owner, tile.index, required=False)
-        except DamagedFileError:
-            if not (self._partial and refinements):
-                raise
-            self._warn(f"{self._tile_label(tile)} lack detail, so their error is above the target")
-        return CodedTile.from_bytes(b"".join(pieces)), fixes
-
-    def reading(self, tile: Tile) -> AbstractContextManager[None]:
-        return self.file.reading(f"the geometry of {self._tile_label(tile)}")
-
-    @cached_property
-    def _topology(self) -> tuple[Faces, Ints]:
+    def timing(self, frames: range = range(1)) -> dict[str, Any]:
+        """The keywords of `Animation` that come from the header, for an animation of `frames`."""
         header = self.header
-        with self.file.reading(f"the topology of {self._label}"):
-            data = self.file.only(chunks.TOPOLOGY, self.owner)
-            return decode_topology(data, header.vertices, header.faces, header.corners, header.loose_edges)
+        start, step = header.frame_start + frames.start * header.frame_step, header.frame_step * frames.step
+        return {**header.timing, "name": header.name, "frame_start": start, "frame_step": step}
+
+    @property
+    def _label(self) -> str:
+        return self.contents.label(self.index)
+
+    @property
+    def _tracks(self) -> TrackClips:
+        assert self.group.tracks is not None
+        return self.group.tracks
 
     @cached_property
-    def _attributes(self) -> dict[str, Any]:
-        try:
-            data = self.file.only(chunks.ATTRIBUTES, self.owner, required=False)
-            return decode_attributes(data, self.header.vertices, self._topology[0], self._limits) if data else {}
-        except DamagedFileError:
-            if not self._partial:
-                raise
-            self._warn(f"the UVs, colours, materials and shading of {self._label} are lost")
-            return {}
+    def rigid_labels(self) -> Ints | None:
+        """(vertices,) each one's track or -1, if any is on one."""
+        if self.header.kind == "INSTANCES" or self.group.tracks is None:
+            return None
+        labels = self.group.tracks.plan.labels[self.vertices]
+        return labels if labels.max() >= 0 else None
 
-    @cached_property
-    def _still(self) -> list[Floats]:
-        return [self._positions(tile) for tile in self.layout.still_tiles()]
+    def _first(self, wanted: range, moving: dict[str, Attribute], shapes: Sequence[Animation]) -> Animation:
+        positions, topology = self.read(wanted[:1]), self.group.topologies()[self._place]
+        surface = dict(self.group.attributes[self._place])
+        attributes = surface.pop("attributes", {}) | moving
+        if wanted.start and NORMAL in attributes and REST not in attributes:
+            attributes[REST] = Attribute(self._first_frame_in_own_space(attributes))
+        with self.contents.file.reading(f"the attributes of {self._label}"):
+            return Animation(
+                positions,
+                topology.faces,
+                loose_edges=topology.loose_edges,
+                curve_sizes=topology.curve_sizes,
+                kind=self.header.kind,
+                shapes=shapes,
+                attributes=attributes,
+                **self.timing(wanted),
+                **surface,
+                **keywords_of(self.header.notes),
+            )
 
-    @cached_property
-    def _whole_clips(self) -> list[int]:
-        """The clips whose checksums hold as far as decoding needs."""
-        whole, first_error = [], None
-        for clip in range(self.layout.clip_count):
+    def _first_frame_in_own_space(self, attributes: dict[str, Attribute]) -> Floats:
+        """Custom normals belong to it where there is no rest shape, also when later frames are asked for."""
+        transform = (attributes | self._moving_attributes(range(1))[0]).get(TRANSFORM)
+        matrix = np.eye(4) if transform is None else transform.values.reshape(-1, 4, 4)[0]
+        return affine.applied(affine.inverse(matrix), self.read(range(1))[0])
+
+    def _moving_attributes(self, frame: range) -> tuple[dict[str, Attribute], dict[str, ReadRange]]:
+        """Each as it is on that one frame, and its reader."""
+        attributes, readers = {}, {}
+        if self.header.kind == "INSTANCES":
+            readers[AXES] = lambda frames: self._tracks.read(frames)[..., :3].astype(np.float32)
+            attributes[AXES] = Attribute(readers[AXES](frame), "POINT", "FLOAT3X3")
+        for one in self.header.moving:
             try:
-                for tile in self.layout.moving_tiles(clip):
-                    with self.reading(tile):
-                        self.tile(tile)
-                whole.append(clip)
-            except DamagedFileError as error:
-                first_error = first_error or error
-        if first_error and not whole:
-            raise DamagedFileError(f"{first_error}; no clip is left")
-        return whole
+                read = self._attribute_reader(one)
+                attributes[one.name], readers[one.name] = Attribute(read(frame), one.domain, one.type), read
+            except DamagedFileError:
+                if not self.contents.partial:
+                    raise
+                self.contents.warn(f"{described(one.name)} of {self._label} is lost")
+        return attributes, readers
 
-    def _clip(self, clip: int) -> Floats:
-        if self._last_clip is None or self._last_clip[0] != clip:
-            self._last_clip = None  # free it first
-            lost = self._partial and clip not in self._whole_clips
-            self._last_clip = clip, self._stand_in(clip) if lost else self._assembled(clip)
-        return self._last_clip[1]
+    def _attribute_reader(self, attribute: MovingAttribute) -> ReadRange:
+        if attribute.coding == Coding.MOUNTED and self._is_whole:
+            return lambda frames: affine.square(self._mounted(frames)).astype(np.float32)
+        return attribute_reader(self.contents, self.index, attribute, self.group.topologies()[self._place])
 
-    def _assembled(self, clip: int) -> Floats:
-        layout, poses = self.layout, len(self.layout.poses(clip))
-        self.check_memory(poses)
-        moving = layout.moving_tiles(clip)
-        if moving and len(layout.parts[-1]) == self.header.vertices:
-            return self._positions(moving[0])
-        positions = np.empty((poses, self.header.vertices, 3), np.float32)
-        vectors = positions.view("V12")[..., 0]  # indexing moves whole positions, which is several times faster
-        for members, still in zip(layout.parts, self._still, strict=False):
-            vectors[:, members] = still.view("V12")[..., 0]
-        for tile in moving:
-            vectors[:, layout.parts[tile.part]] = self._positions(tile).view("V12")[..., 0]
-        welded = np.flatnonzero(layout.twins != np.arange(len(layout.twins)))
-        vectors[:, welded] = vectors[:, layout.twins[welded]]
-        return positions
+    @property
+    def _is_whole(self) -> bool:
+        return self.rigid_labels is not None and self.rigid_labels.min() == self.rigid_labels.max()
 
-    def _stand_in(self, clip: int) -> Floats:
-        """A lost clip holds the last pose before it, or else the first after, so later frames keep their time."""
-        poses, starts = self.layout.poses(clip), self.layout.frame_starts
-        self._warn(f"{self._frames(starts[poses.start], starts[poses.stop])} are lost, and hold another frame's pose")
-        earlier = [whole for whole in self._whole_clips if whole < clip]
-        pose = self._assembled(earlier[-1])[-1] if earlier else self._assembled(self._whole_clips[0])[0]
-        return np.repeat(pose[None], len(poses), 0)
+    def _mounted(self, frames: range) -> Floats:
+        """(frames, 1, 3, 4) from the own space of an object that is all on one track."""
+        track = int(self._tracks.plan.labels[self.vertices.start])
+        return affine.chained(self._tracks.read(frames, slice(track, track + 1)), self._tracks.plan.mounts[self._place])
 
-    def _positions(self, tile: Tile) -> Floats:
-        mesh = self.meshes[tile.part]
-        with self.reading(tile):
-            coded, fixes = self.tile(tile)
-            return coded.positions(mesh, len(tile.poses), fixes)
-
-    def _tile_label(self, tile: Tile) -> str:
-        if tile.still:
-            return f"the still vertices of {self._label}"
-        return self._frames(*self.layout.frame_starts[[tile.poses.start, tile.poses.stop]])
-
-    def _frames(self, start: int, stop: int) -> str:
-        return f"frames {start} to {stop - 1} of {self._label}"
-
-    def _warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            warnings.warn(f"{self.file.label} is damaged or cut off: {message}", MeshCodecWarning, stacklevel=2)
+    def _rigid(self, first: Animation, within: Callable[[ReadRange], Read]) -> Rigid | None:
+        if self.header.kind == "INSTANCES":
+            return None
+        if (labels := self.rigid_labels) is None:
+            return None if self.group.tiles.layout.moves[self.vertices].any() else _standing(first)
+        shape = self.group.tiles.still_pose[self.vertices]
+        if self._is_whole:
+            own = affine.applied(affine.inverse(self._tracks.plan.mounts[self._place]), shape)
+            return Rigid(np.zeros_like(labels), own, within(self._mounted))
+        if not self._tracks.plan.moving[self._place]:
+            return _standing(first)
+        used = np.unique(labels[labels >= 0])
+        tracks = np.where(labels >= 0, used.searchsorted(labels), -1)
+        return Rigid(tracks, shape, within(lambda frames: self._tracks.read(frames)[:, used]))
 
 
-def object_count(file: chunks.ChunkReader, limits: Limits) -> int:
-    count = sum(chunk.tag == chunks.OBJECT for chunk in file.chunks)
-    limits.check(objects=count)
-    if not count or any(chunk.owner >= count for chunk in file.chunks):
-        raise DamagedFileError(f"{file.label} is damaged in its header: an object is missing")
-    return count
-
-
-def all_readers(file: chunks.ChunkReader, limits: Limits) -> list[ObjectReader]:
-    return [ObjectReader(file, owner, limits, partial=False) for owner in range(object_count(file, limits))]
-
-
-def one_reader(file: chunks.ChunkReader, name: str | int | None, limits: Limits, partial: bool = False) -> ObjectReader:
-    """The object with this name or index, or the only one."""
-    count = object_count(file, limits)
-    if (name is None and count == 1) or (isinstance(name, int) and 0 <= name < count):
-        return ObjectReader(file, int(name or 0), limits, partial)
-    readers = [ObjectReader(file, owner, limits, partial) for owner in range(count)]
-    found = [reader for reader in readers if reader.header.name == name]
-    if len(found) == 1:
-        return found[0]
-    names = ", ".join(repr(reader.header.name) for reader in readers[:20]) + (", ..." if count > 20 else "")
-    if name is None:
-        raise InputError(f"{file.label} holds {count} objects, so name one: {names}")
-    raise InputError(f"{file.label} has {len(found) or 'no'} objects called {name!r}; it holds {names}")
+def _standing(first: Animation) -> Rigid:
+    """An object that never moves is one piece, on a track that stands still."""
+    matrix = first.attributes[TRANSFORM].values.reshape(4, 4) if TRANSFORM in first.attributes else np.eye(4)
+    back = affine.inverse(matrix)
+    there = matrix[:3].astype(np.float64) if affine.invertible(matrix) else np.eye(3, 4)
+    shape = affine.applied(back, first.positions[0])
+    return Rigid(np.zeros(len(shape), np.int64), shape, lambda start, stop: np.tile(there, (stop - start, 1, 1, 1)))

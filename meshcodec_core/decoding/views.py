@@ -5,29 +5,31 @@ import numpy as np
 from ..animation import Animation
 from ..arrays import Floats, Ints
 from ..codecs import CODECS
-from ..container.chunks import ChunkReader, Data
+from ..container.chunks import Data
 from ..errors import InputError
 from ..limits import DEFAULT_LIMITS, Limits
 from ..tiling.layout import Tile
-from .reader import ObjectReader, one_reader
+from .opening import one_reader, open_contents
+from .reader import ObjectReader
+from .tile_clips import TileClips
 
 
 def regions(data: Data, *, name: str | int | None = None, limits: Limits = DEFAULT_LIMITS) -> Ints:
     """(frames, vertices) each vertex's cluster (`pdct`) or segment (`gft`); -1 if it never moves."""
     reader = _reader(data, name, limits, "has_regions", "clusters or segments")
-    layout = reader.layout
+    channel, layout = reader.group.tiles, reader.group.tiles.layout
     labels = np.full((len(layout.repeats), len(layout.twins)), -1, np.int32)
     for clip in range(layout.clip_count):
         taken = 0
         for tile in layout.moving_tiles(clip):
-            mesh, frames = reader.meshes[tile.part], len(tile.poses)
-            with reader.reading(tile):
-                coded, own = reader.tile(tile)[0], np.zeros((frames, mesh.count), np.int64)
+            mesh, frames = channel.meshes[tile.part], len(tile.poses)
+            with channel.reading(tile):
+                coded, own = channel.tile(tile)[0], np.zeros((frames, mesh.count), np.int64)
                 if coded.codec and coded.codec.has_regions:
                     own += coded.codec.implementation.regions(coded.payload, mesh, frames, coded.revision)
             labels[tile.poses.start : tile.poses.stop, layout.parts[tile.part]] = taken + own
             taken += int(own.max()) + 1
-    return np.repeat(labels[:, layout.twins], layout.repeats, 0)
+    return np.repeat(labels[:, layout.twins[reader.vertices]], layout.repeats, 0)
 
 
 def coarse_mesh(
@@ -37,25 +39,26 @@ def coarse_mesh(
     if not 0 <= share <= 1:
         raise InputError(f"the share of vertices must be from 0 to 1, not {share!r}")
     reader = _reader(data, name, limits, "has_levels", "levels of detail")
-    layout = reader.layout
+    channel, layout = reader.group.tiles, reader.group.tiles.layout
     clips = [layout.moving_tiles(clip) for clip in range(layout.clip_count)]
     parts = [[tile] for tile in layout.still_tiles()] + [list(tiles) for tiles in zip(*clips, strict=True)]
     triangles, positions, count = [], [], 0
     for tiles in parts:
-        levels = [_coarse_tile(reader, tile, share) for tile in tiles]
+        levels = [_coarse_tile(channel, tile, share) for tile in tiles]
         vertices, faces, _ = min(levels, key=lambda level: len(level[0]))  # they differ only if some are exact
         poses = np.concatenate([moved if len(own) == len(vertices) else moved[:, vertices] for own, _, moved in levels])
-        positions.append(np.repeat(poses, reader.header.frames if tiles[0].still else layout.repeats, 0))
-        triangles.append(count + faces)
-        count += len(vertices)
-    with reader.file.reading("its levels of detail"):
+        own = np.isin(layout.parts[tiles[0].part][vertices], layout.twins[reader.vertices])  # others may share the tile
+        positions.append(np.repeat(poses[:, own], reader.header.frames if tiles[0].still else layout.repeats, 0))
+        triangles.append(count + (own.cumsum() - 1)[faces[own[faces].all(1)]])
+        count += int(own.sum())
+    with reader.contents.file.reading("its levels of detail"):
         return Animation(np.concatenate(positions, 1), np.concatenate(triangles), **reader.timing())
 
 
-def _coarse_tile(reader: ObjectReader, tile: Tile, share: float) -> tuple[Ints, Ints, Floats]:
-    mesh, frames = reader.meshes[tile.part], len(tile.poses)
-    with reader.reading(tile):
-        coded, fixes = reader.tile(tile)
+def _coarse_tile(channel: TileClips, tile: Tile, share: float) -> tuple[Ints, Ints, Floats]:
+    mesh, frames = channel.meshes[tile.part], len(tile.poses)
+    with channel.reading(tile):
+        coded, fixes = channel.tile(tile)
         if not (coded.codec and coded.codec.has_levels):
             return np.arange(mesh.count), mesh.triangles, coded.positions(mesh, frames, fixes)
         implementation = coded.codec.implementation
@@ -64,9 +67,11 @@ def _coarse_tile(reader: ObjectReader, tile: Tile, share: float) -> tuple[Ints, 
 
 
 def _reader(data: Data, name: str | int | None, limits: Limits, ability: str, what: str) -> ObjectReader:
-    reader = one_reader(ChunkReader(data), name, limits)
+    reader = one_reader(open_contents(data, limits), name)
     able = [codec.name for codec in CODECS.values() if getattr(codec, ability)]
     if reader.header.codec not in able:
         raise InputError(f"the {reader.header.codec} codec has no {what}; compress with {' or '.join(able)}")
-    reader.check_memory(reader.header.frames)
+    if reader.shapes:
+        raise InputError(f"instances have no {what}")
+    limits.check(decoded_bytes=12 * reader.header.frames * reader.group.starts[-1])
     return reader

@@ -1,19 +1,17 @@
-"""Share a target out among tiles, so that each can be fitted alone, and say when it was out of reach.
+"""Share a target that is no bound out among tiles, so that each can be fitted alone, and say when it was out of reach.
 
 Still tiles are fitted first, and what they leave goes to the moving ones.
 """
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ..errors import MeshCodecWarning, TargetError
-from ..metrics import Extent
+from ..errors import TargetError
 from ..tiling.layout import Layout, Tile
-from .fitting import Bound, Bytes, Fitted, Goal, SquaredError
+from .fitting import Bytes, Fitted, Goal, SquaredError
+from .group_writer import GroupWriter
 from .target import Target
 
-_LOOSEST_BOUND = 0.25  # of the diagonal: a looser one is more likely a slip than a wish
 _STILL_FRAMES = 32  # a still vertex may take as many bytes as so many frames of a moving one
 _LEAST_STILL_SHARE = 0.03  # of the bytes, since even one still vertex has a tile's overhead
 _STILL_PRECISION = 2e-5  # of the diagonal: finer than this, still vertices leave their bytes to moving ones
@@ -22,29 +20,22 @@ _STILL_PRECISION = 2e-5  # of the diagonal: finer than this, still vertices leav
 class Budget:
     """The target of one object, or for `size`, of all. `overhead(n)` is how many of n bytes are not a tile's."""
 
-    def __init__(
-        self, target: Target, objects: Sequence[tuple[Layout, Extent]], overhead: Callable[[float], int]
-    ) -> None:
+    def __init__(self, target: Target, writers: Sequence[GroupWriter], overhead: Callable[[float], int]) -> None:
         self._target, self._overhead = target, overhead
-        self._diagonal = max(extent.diagonal for _, extent in objects)
-        self._spread = sum(extent.spread for _, extent in objects)
-        self._samples = sum(len(layout.twins) * int(layout.frame_starts[-1]) for layout, _ in objects)
+        extents = [member.survey.extent for writer in writers for member in writer.group.members]
+        layouts = [writer.tiles.layout for writer in writers]
+        self._diagonal = max(extent.diagonal for extent in extents)
+        self._spread = sum(extent.spread for extent in extents)
+        self._samples = sum(len(layout.twins) * int(layout.frame_starts[-1]) for layout in layouts)
         self._weights = {True: 0, False: 0}  # by `Tile.still`: the positions that are coded
-        for layout, _ in objects:
+        for layout in layouts:
             still = int((layout.labels < layout.still_parts).sum())
             self._weights[True] += still
             self._weights[False] += (len(layout.labels) - still) * len(layout.repeats)
-        if target.kind == "max_error" and 0 < _LOOSEST_BOUND * self._diagonal < self._distance:
-            message = (
-                f"{target} is {100 * self._distance / self._diagonal:.3g}% of the object's size; are its units right?"
-            )
-            warnings.warn(message, MeshCodecWarning, stacklevel=2)
         self._spent = {True: 0.0, False: 0.0}
         self._needed = {True: 0.0, False: 0.0}  # the least pool whose shares would have covered every tile
 
     def goal(self, layout: Layout, tile: Tile) -> Goal:
-        if self._target.kind == "max_error":
-            return Bound(self._distance)
         pool = self._total * self._still_share if tile.still else self._total - self._spent[True]
         share = max(pool, 0) * self._share(layout, tile)
         if self._target.kind == "kg_error":
@@ -58,7 +49,7 @@ class Budget:
 
     def check(self, what: str) -> None:
         """Raise unless the tiles together meet the target. `what` names the codec and the object."""
-        if self._target.kind == "max_error" or sum(self._spent.values()) <= self._total:
+        if sum(self._spent.values()) <= self._total:
             return
         needed = sum(self._needed.values())
         if self._weights[False]:
@@ -69,10 +60,6 @@ class Budget:
             needed += 1 + self._overhead(2 * (needed + self._overhead(needed)))  # overhead grows, but slowly
             nearest = needed * (8 / self._samples if self._target.kind == "rate" else 1)
         raise TargetError(f"{what} cannot reach {self._target}; the nearest is {self._target.rounded_up(nearest)}")
-
-    @property
-    def _distance(self) -> float:
-        return self._target.value * (self._diagonal / 100 if self._target.relative else 1)
 
     @cached_property
     def _total(self) -> float:
@@ -92,3 +79,16 @@ class Budget:
 
     def _share(self, layout: Layout, tile: Tile) -> float:
         return len(layout.parts[tile.part]) * len(tile.poses) / self._weights[tile.still]
+
+
+def budgets_for(target: Target, writers: Sequence[GroupWriter], written: int) -> list[Budget]:
+    """Each group's. A size is shared by all, and `written` bytes of it are spoken for."""
+
+    def own_budget(writer: GroupWriter) -> Budget:
+        return Budget(target, [writer], lambda size: writer.tiles.layout_bytes)
+
+    if target.kind != "size":
+        return [own_budget(writer) for writer in writers]
+    return [Budget(target, writers, lambda size: written + sum(one.tiles.entry_bytes(size) for one in writers))] * len(
+        writers
+    )

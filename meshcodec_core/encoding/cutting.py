@@ -2,23 +2,21 @@
 
 import numpy as np
 
-from ..animation import Animation
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..geometry.hierarchy import MOST_VERTICES
 from ..tiling.layout import Layout
-from .survey import Survey
 
 _TILE_SAMPLES = 1 << 23  # vertex positions that a codec is given at once: 200 MB as float64
 _CLIP_SAMPLES = 50_000_000  # vertex positions that are read at once: 600 MB
 _SHORTEST_CLIP = 16
 
 
-def cut(first: Animation, survey: Survey, longest_clip: int) -> Layout:
-    coded = np.flatnonzero(survey.twins == np.arange(first.vertex_count))
-    pose, moves = first.positions[0, coded], survey.moves[coded]
-    repeats = np.diff(np.flatnonzero(~survey.held), append=len(survey.held))
-    clips = -(-len(repeats) // min(longest_clip, max(_CLIP_SAMPLES // first.vertex_count, _SHORTEST_CLIP)))
-    clip_poses = -(-len(repeats) // clips)
+def cut(first_pose: Floats, twins: Ints, moves: Bools, held: Bools, longest_clip: int) -> Layout:
+    """`twins`, `moves` and `held` are as a survey finds them."""
+    coded = np.flatnonzero(twins == np.arange(len(twins)))
+    pose, moves = first_pose[coded], moves[coded]
+    repeats = np.diff(np.flatnonzero(~held), append=len(held))
+    clip_poses = clip_length(len(repeats), longest_clip, len(twins))
     # Where a clip needs several tiles, all of it stays in memory beside each, so they get a third of the room.
     room = _TILE_SAMPLES if int(moves.sum()) * clip_poses <= _TILE_SAMPLES else _TILE_SAMPLES // 3
     still = _compact_parts(pose, np.flatnonzero(~moves), MOST_VERTICES)
@@ -26,7 +24,18 @@ def cut(first: Animation, survey: Survey, longest_clip: int) -> Layout:
     labels = np.zeros(len(coded), np.int64)
     for label, members in enumerate(still + moving):
         labels[members] = label
-    return Layout(survey.twins, labels, len(still), repeats, clip_poses)
+    return Layout(twins, labels, len(still), repeats, clip_poses)
+
+
+def clip_length(frames: int, longest: int, vertices: int) -> int:
+    """That of the fewest equal clips that each fit in memory."""
+    clips = -(-frames // min(longest, max(_CLIP_SAMPLES // max(vertices, 1), _SHORTEST_CLIP)))
+    return -(-frames // clips)
+
+
+def tile_vertices(frames: int) -> int:
+    """The most that a clip of so many frames can have in one tile."""
+    return min(MOST_VERTICES, _TILE_SAMPLES // frames)
 
 
 def _compact_parts(pose: Floats, members: Ints, most: int) -> list[Ints]:

@@ -2,31 +2,27 @@
 
 import io
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from numbers import Integral
 from pathlib import Path
-from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from ..animation import Animations, FrameSource
-from ..codecs import DEFAULT_CODEC, codec_named
-from ..container.chunks import ChunkWriter
+from ..codecs import DEFAULT_CODEC
+from ..container.notes import ATTRIBUTE_ERROR
 from ..decoding.inspection import FileInfo, info
 from ..disk.atomic import replacing
 from ..errors import InputError
-from ..tiling.layout import Tile
-from .budgets import Budget
-from .fitting import Job
+from .assembly import Assembler
+from .bounds import bounds_for
+from .meeting import meet
+from .planning import Planner
 from .progress import Progress
-from .scheduling import run_jobs
-from .survey import Survey
+from .request import Request
+from .subjects import sample_count, subjects_of
 from .target import Target
-from .writer import ObjectWriter
 
 _OTHER_FORMATS = ".npz", ".pc2", ".mdd", ".obj", ".ply", ".blend", ".abc"
-_SPOOL_BYTES = 64 << 20  # more compressed data than this waits in a temporary file
-_READ_ONCE_SAMPLES = 1 << 23  # sources this small are kept in memory between the two passes
 
 
 def encode(
@@ -38,6 +34,8 @@ def encode(
     rate: float | None = None,
     size: int | None = None,
     clip_frames: int | None = None,
+    attribute_error: float = ATTRIBUTE_ERROR,
+    skip_attributes: Iterable[str] = (),
     executor: Executor | None = None,
     progress: Callable[[float], None] | None = None,
     **options: object,
@@ -53,12 +51,17 @@ def encode(
     size         the whole file, in bytes
 
     clip_frames  the longest clip, if it should be shorter than the codec likes
+    attribute_error
+                 how far an animated float attribute may be off, as a share of its range; 0 keeps it exactly
+    skip_attributes
+                 the attributes, UV maps and colours to leave out, by name or by a pattern with *
     executor     runs the clips; the bytes are the same with or without one
     progress     is called with 0 to 1, and may raise to cancel
     options      the codec's own
     """
-    out = io.BytesIO()
-    _write(out, animation, codec, options, Target.of(max_error, kg_error, rate, size), clip_frames, executor, progress)
+    target, out = Target.of(max_error, kg_error, rate, size), io.BytesIO()
+    request = Request.of(codec, options, target, clip_frames, attribute_error, skip_attributes, executor)
+    _write(out, animation, request, progress)
     return out.getvalue()
 
 
@@ -73,6 +76,8 @@ def encode_file(
     rate: float | None = None,
     size: int | None = None,
     clip_frames: int | None = None,
+    attribute_error: float = ATTRIBUTE_ERROR,
+    skip_attributes: Iterable[str] = (),
     executor: Executor | None = None,
     progress: Callable[[float], None] | None = None,
     **options: object,
@@ -82,9 +87,10 @@ def encode_file(
     Without `overwrite`, an existing file is an error.
     """
     target = Target.of(max_error, kg_error, rate, size)
+    request = Request.of(codec, options, target, clip_frames, attribute_error, skip_attributes, executor)
     check_compressed_name(path)
     with replacing(path, overwrite) as out:
-        _write(out, animation, codec, options, target, clip_frames, executor, progress)
+        _write(out, animation, request, progress)
         out.flush()
         return info(out.name)
 
@@ -97,59 +103,13 @@ def check_compressed_name(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path} names another format; compressed files end in .mcodec")
 
 
-def _write(
-    out: IO[bytes],
-    animation: Animations,
-    codec_name: str,
-    values: dict[str, object],
-    target: Target,
-    clip_frames: int | None,
-    executor: Executor | None,
-    report: Callable[[float], None] | None,
-) -> None:
-    codec = codec_named(codec_name)
-    options = codec.configured(**values)
-    if clip_frames is not None and not (isinstance(clip_frames, Integral) and clip_frames > 0):
-        raise InputError(f"clip_frames must be a whole number above 0, not {clip_frames!r}")
-    longest_clip = min(int(clip_frames or codec.clip_frames), codec.clip_frames)
+def _write(out: IO[bytes], animation: Animations, request: Request, report: Callable[[float], None] | None) -> None:
     sources = FrameSource.all_of(animation)
     if not sources:
         raise InputError("there is no object to compress")
-    samples = sum(source.frame_count * source.first.vertex_count for source in sources)
-    progress = Progress(report, samples)
-    with SpooledTemporaryFile(_SPOOL_BYTES) as spool:
-        file, writers = ChunkWriter(spool), []
-        for owner, source in enumerate(sources):
-            source = FrameSource.of(source.load()) if samples <= _READ_ONCE_SAMPLES else source
-            writers.append(ObjectWriter(file, owner, source, Survey(source, progress.surveyed), codec, longest_clip))
-        budgets = _budgets(target, writers, file.size)
-
-        def jobs(still: bool) -> Iterator[tuple[tuple[int, Tile, int], Job]]:
-            for owner, writer in enumerate(writers):
-                for tile, job in writer.jobs(still, options, budgets[owner].goal):
-                    yield (owner, tile, job.samples), job
-
-        for still in (True, False):
-            for (owner, tile, covered), fitted in run_jobs(jobs(still), executor, progress.trying):
-                budgets[owner].record(writers[owner].layout, tile, fitted)
-                writers[owner].add(tile, fitted)
-                progress.fitted(covered)
-        for writer, budget in zip(writers, budgets, strict=True):
-            budget.check(f"{codec.name} on {writer.name!r}" if writer.name and target.kind != "size" else codec.name)
-            writer.finish()
-        file.write(out)
+    progress = Progress(report, sample_count(sources))
+    subjects = subjects_of(sources, request.skipped, progress.surveyed)
+    bounds = bounds_for(request.target, subjects)
+    plan = Planner(bounds, request, progress.tick).plan(subjects)
+    meet(Assembler(plan, request, progress), bounds, request, progress).write(out)
     progress.finished()
-
-
-def _budgets(target: Target, writers: list[ObjectWriter], written: int) -> list[Budget]:
-    """Each object's budget. A size is shared by all."""
-
-    def file_overhead(size: float) -> int:
-        return written + sum(writer.bytes_to_come(size) for writer in writers)
-
-    def own_budget(writer: ObjectWriter) -> Budget:
-        return Budget(target, [(writer.layout, writer.extent)], lambda size: writer.layout_bytes)
-
-    if target.kind == "size":
-        return [Budget(target, [(writer.layout, writer.extent) for writer in writers], file_overhead)] * len(writers)
-    return [own_budget(writer) for writer in writers]

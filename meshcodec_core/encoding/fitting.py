@@ -13,20 +13,23 @@ from ..codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE, Codec, Trial
 from ..codecs.options import CodecOptions
 from ..errors import MeshCodecError
 from ..geometry.mesh import Mesh
-from ..metrics import squared_distances
+from ..metrics import float32_rounding, squared_distances
 from ..tiling import exact
 from ..tiling.corrections import apply_corrections, encode_corrections
 from ..tiling.seams import apply_seams, encode_seams
 from ..tiling.tiles import Box, CodedTile, join_fixes
 from .search import just_under, smallest_within
+from .tally import VertexErrors
 
-_MARGIN = 0.002  # of a bound, left for a decoder whose BLAS rounds otherwise
+MARGIN = 0.002  # of a bound, left for a decoder whose BLAS rounds otherwise
 _FINEST_GOAL = 16 * FINEST_TOLERANCE  # inside the box; finer goals are stored exactly
+_LEAST_SLACK, _MOST_SLACK = 1.05, 1024  # bounds that differ less count as one; none counts as more than the most
 
 
 @dataclass(frozen=True)
 class Bound:
-    distance: float
+    distances: Floats
+    """(vertices,)"""
 
 
 @dataclass(frozen=True)
@@ -76,18 +79,17 @@ class Fitted:
     """The shortest prefix of `tile` that decodes."""
     fixes: bytes
     squared_error: float
-    max_error: float
-    worst: tuple[int, int]
-    """Frame and vertex, within the tile."""
+    errors: VertexErrors
+    """Its frames count within the tile."""
 
 
 def fit(job: Job, on_trial: Callable[[], None] = lambda: None) -> Fitted:
     fitter = _Fitter(job, on_trial)
     match job.goal:
-        case Bound(distance):
-            fitted = fitter.within(distance)
-            if not fitted.max_error <= distance:
-                raise MeshCodecError(f"the check after encoding found an error of {fitted.max_error:g}; this is a bug")
+        case Bound(distances):
+            fitted = fitter.within(distances)
+            if not (np.sqrt(fitted.errors.largest) <= distances).all():
+                raise MeshCodecError("the check after encoding found a vertex outside its bound; this is a bug")
             return fitted
         case SquaredError(total):
             return fitter.with_squared_error(total)
@@ -100,21 +102,24 @@ class _Fitter:
         self._job, self._on_trial = job, on_trial
         self._box = Box.around(job.positions)
         self._unit = self._box.inside(job.positions)
-        reach = np.minimum(np.abs(self._box.centre) + self._box.scale, 2.0**127)
-        self._rounding = math.hypot(*np.spacing(reach.astype(np.float32)).tolist()) / 2
-        """The farthest that rounding to float32 can move a position."""
+        self._rounding = float(float32_rounding(np.abs(self._box.centre) + self._box.scale))
+        self._slack: Floats | None = None
 
-    def within(self, distance: float) -> Fitted:
+    def within(self, distances: Floats) -> Fitted:
         # The original is a float32 too, so rounding can at most double a distance from it.
-        bound = max(distance - self._rounding, distance / 2) * (1 - _MARGIN) / self._box.scale
-        if bound < _FINEST_GOAL:
+        bounds = np.maximum(distances - self._rounding, distances / 2) * (1 - MARGIN) / self._box.scale
+        if bounds.min() < _FINEST_GOAL:
             return self._exactly()
-        bound = min(bound, COARSEST_TOLERANCE)
+        bounds = np.minimum(bounds, COARSEST_TOLERANCE)
+        bound = float(bounds.min())
+        if bounds.max() > _LEAST_SLACK * bound:
+            self._slack = np.minimum(bounds / bound, _MOST_SLACK)
 
         def attempt(tolerance: float) -> tuple[Floats, int, int, Trial]:
             trial = self._trial(tolerance)
-            squared = squared_distances(self._unit, decoded := trial.positions())
-            return squared, len(trial.payload), len(encode_corrections(self._unit, decoded, squared, bound)), trial
+            squared = self._over_slack(decoded := trial.positions())
+            corrections = encode_corrections(self._unit, decoded, squared, bound, self._slack)
+            return squared, len(trial.payload), len(corrections), trial
 
         return self._finished(self._trial(bound) if self._job.codec.bounded else smallest_within(attempt, bound), bound)
 
@@ -127,7 +132,7 @@ class _Fitter:
             trial = self._trial(tolerance)
             self._add_seams(decoded := trial.positions())
             squared = squared_distances(self._job.positions, self._box.outside(decoded))
-            return math.sqrt(self._weighted(squared) / total) * (1 + _MARGIN / 4), trial
+            return math.sqrt(self._weighted(squared) / total) * (1 + MARGIN / 4), trial
 
         guess = rms / self._box.scale * (2 if self._job.codec.bounded else 1)
         return self._finished(just_under(attempt, guess, power=0.9, samples=self._unit.size // 3))
@@ -148,18 +153,23 @@ class _Fitter:
 
     @cached_property
     def _analysis(self) -> Callable[[float], Trial]:
-        return self._job.codec.implementation.analyse(self._unit, self._job.mesh, self._job.options)
+        return self._job.codec.analyse(self._unit, self._job.mesh, self._job.options, self._slack)
 
     def _trial(self, tolerance: float) -> Trial:
         self._on_trial()
         return self._analysis(tolerance)
+
+    def _over_slack(self, decoded: Floats) -> Floats:
+        """(frames, vertices) the squared errors, as if every vertex had the finest bound."""
+        squared = squared_distances(self._unit, decoded)
+        return squared if self._slack is None else np.divide(squared, np.square(self._slack), out=squared)
 
     def _coded(self, trial: Trial) -> CodedTile:
         return CodedTile(self._job.codec.name, self._job.codec.revision, self._box, trial.payload)
 
     def _add_seams(self, decoded: Floats) -> bytes:
         """Changes `decoded` as the bytes that it returns will."""
-        seams = encode_seams(self._unit, decoded, self._job.mesh, self._job.cuts)
+        seams = encode_seams(self._unit, decoded, self._job.mesh, self._job.cuts, self._slack)
         apply_seams(seams, self._job.mesh, decoded)
         return seams
 
@@ -174,7 +184,7 @@ class _Fitter:
         decoded = coded.unfixed(*self._shape)
         seams, corrections = self._add_seams(decoded), b""
         if bound is not None:
-            corrections = encode_corrections(self._unit, decoded, squared_distances(self._unit, decoded), bound)
+            corrections = encode_corrections(self._unit, decoded, self._over_slack(decoded), bound, self._slack)
             apply_corrections(corrections, decoded)
         return self._measured(tile, base_size, join_fixes(seams, corrections), coded.box.outside(decoded))
 
@@ -184,10 +194,10 @@ class _Fitter:
 
     def _measured(self, tile: bytes, base_size: int, fixes: bytes, positions: Floats) -> Fitted:
         squared = squared_distances(self._job.positions, positions)
-        worst = divmod(int(squared.argmax()), squared.shape[1])
-        if not math.isfinite(squared[worst]):
+        if not math.isfinite(squared.max()):
             return self._exactly()  # positions at the very end of float32's range
-        return Fitted(tile, base_size, fixes, self._weighted(squared), math.sqrt(squared[worst]), worst)
+        errors = VertexErrors.of(squared, self._job.repeats)
+        return Fitted(tile, base_size, fixes, float((errors.sums * self._job.copies).sum()), errors)
 
     def _weighted(self, squared: Floats) -> float:
         return float((np.einsum("fv,v->f", squared, self._job.copies.astype(np.float64)) * self._job.repeats).sum())

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from .fitting import Job
 
 _SURVEY_SHARE = 0.1
+_DRAFT_SHARE = 0.35  # of what is left
 
 
 class Progress:
@@ -12,7 +13,8 @@ class Progress:
 
     def __init__(self, report: Callable[[float], None] | None, samples: int) -> None:
         self._report, self._samples = report or (lambda share: None), samples
-        self._done, self._trials = 0.0, 0
+        self._done, self._trials, self._shown = 0.0, 0, 0.0
+        self._span = 0.0, 1.0
 
     def surveyed(self, samples: int) -> None:
         self._advance(_SURVEY_SHARE * samples)
@@ -26,6 +28,14 @@ class Progress:
         self._trials = 0
         self._advance((1 - _SURVEY_SHARE) * samples)
 
+    def tick(self) -> None:
+        """Work that is not counted goes on. The report may cancel it."""
+        self._report(self._shown)
+
+    def again(self) -> None:
+        """The tiles start over, for one of an unknown number of drafts."""
+        self._done, self._span = 0.0, (self._shown, self._shown + _DRAFT_SHARE * (1 - self._shown))
+
     def finished(self) -> None:
         self._report(1.0)
 
@@ -34,4 +44,6 @@ class Progress:
         self._show(self._done)
 
     def _show(self, done: float) -> None:
-        self._report(min(done / self._samples, 1.0))
+        start, end = self._span
+        self._shown = max(self._shown, start + (end - start) * min(done / self._samples, 1.0))
+        self._report(self._shown)

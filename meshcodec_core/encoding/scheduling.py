@@ -1,13 +1,15 @@
 """Run tile jobs here or on an executor, in order, without reading far ahead of them."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from functools import partial
 from typing import TypeVar
 
 from ..errors import MeshCodecError
+from ..tiling.layout import Layout, Tile
 from .fitting import Fitted, Job, fit
+from .tile_writer import GoalOf, TileWriter
 
 T = TypeVar("T")
 
@@ -16,7 +18,33 @@ _WAITING_JOBS = 256
 _WAITING_BYTES = 1 << 30
 
 
-def run_jobs(
+def fit_tiles(
+    channels: Sequence[tuple[TileWriter, GoalOf]],
+    executor: Executor | None,
+    on_trial: Callable[[Job], None],
+    on_fitted: Callable[[int], None] = lambda samples: None,
+    recorders: Sequence[Callable[[Layout, Tile, Fitted], None]] = (),
+) -> None:
+    """Fit and write every tile: first the still ones, since a budget gives the moving ones what those leave.
+
+    `recorders`, one for each channel, see each result.
+    """
+
+    def jobs(still: bool) -> Iterator[tuple[tuple[int, Tile, int], Job]]:
+        for place, (writer, goal) in enumerate(channels):
+            for tile, job in writer.jobs(still, goal):
+                yield (place, tile, job.samples), job
+
+    for still in (True, False):
+        for (place, tile, samples), fitted in _run_jobs(jobs(still), executor, on_trial):
+            writer = channels[place][0]
+            if recorders:
+                recorders[place](writer.layout, tile, fitted)
+            writer.add(tile, fitted)
+            on_fitted(samples)
+
+
+def _run_jobs(
     jobs: Iterable[tuple[T, Job]], executor: Executor | None, on_trial: Callable[[Job], None]
 ) -> Iterator[tuple[T, Fitted]]:
     """Each job's result beside its key. `on_trial` is called only for jobs that run here."""

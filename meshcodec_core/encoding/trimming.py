@@ -1,11 +1,10 @@
 """Cut a progressive file down to a size without encoding again."""
 
 import io
-from dataclasses import replace
 
 from ..codecs import CODECS
 from ..container import chunks
-from ..decoding.reader import all_readers
+from ..decoding.opening import open_contents
 from ..errors import InputError, TargetError
 from ..limits import DEFAULT_LIMITS, Limits
 from .target import Target
@@ -21,9 +20,10 @@ def trim(
     if rate is None and size is None:
         raise InputError("give a rate or a size to trim to")
     target = Target.of(rate=rate, size=size)
-    file = chunks.ChunkReader(data)
+    contents = open_contents(data, limits)
+    file = contents.file
     file.check_all()
-    headers = [reader.header for reader in all_readers(file, limits)]
+    headers = [contents.header(index) for index in contents.listed]
     able = [codec.name for codec in CODECS.values() if codec.progressive]
     for header in headers:
         if header.codec not in able:
@@ -34,7 +34,7 @@ def trim(
     def cost(chunk: chunks.Chunk) -> int:
         if target.kind == "size":
             return len(chunk.entry()) + chunk.length
-        return chunk.length if chunk.section == "geometry" else 0
+        return chunk.length if contents.section(chunk) == "geometry" else 0
 
     def optional(chunk: chunks.Chunk) -> bool:
         refined = file.find(chunks.REFINEMENT, chunk.owner, chunk.tile)
@@ -47,17 +47,14 @@ def trim(
         nearest = target.rounded_up((needed + (target.kind == "rate")) * unit)
         raise TargetError(f"{file.label} cannot be trimmed to {target}; the nearest is {nearest}")
     untouched = spare >= sum(cost(chunk) for chunk in file.chunks if optional(chunk))
-    writer = chunks.ChunkWriter(io.BytesIO())
+    writer = chunks.ChunkWriter(io.BytesIO(), file.version)
     for chunk in file.chunks:
-        body = file.body(chunk)
-        if chunk.tag == chunks.OBJECT and not untouched:
-            body = replace(headers[chunk.owner], measured=None).to_bytes()
-        elif optional(chunk) and not untouched:
+        body = file.body(chunk) if untouched else contents.without_errors(chunk)
+        if optional(chunk) and not untouched:
             body = body[: max(0, spare - cost(chunk) + len(body))] if chunk.tag == chunks.REFINEMENT else b""
             spare -= cost(chunk)
-            if not body:
-                continue
-        writer.add(chunk.tag, body, chunk.owner, chunk.tile)
+        if body or not chunk.length:
+            writer.add(chunk.tag, body, chunk.owner, chunk.tile)
     out = io.BytesIO()
     writer.write(out)
     return out.getvalue()

@@ -1,4 +1,4 @@
-"""How an object's positions are cut into tiles, which are coded one by one.
+"""How a channel's positions are cut into tiles, which are coded one by one.
 
 What repeats exactly is coded once, so it repeats exactly after decoding: a held frame is dropped, coincident
 vertices are welded, and vertices that never move get tiles of one frame. The remaining frames, called poses,
@@ -7,15 +7,18 @@ are cut into clips and the remaining vertices into parts. A tile is one part in 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Ints
+from ..arrays import Bools, Floats, Ints
 from ..coding.binary import Reader, Writer
 from ..coding.entropy import Decoder, Encoder
 from ..errors import DamagedFileError
+from ..geometry.grouping import grouped
 from ..geometry.hierarchy import MOST_VERTICES
 from ..geometry.mesh import Mesh
 
@@ -48,7 +51,7 @@ class Layout:
     @cached_property
     def parts(self) -> list[Ints]:
         """Each part's vertices, ascending."""
-        return _grouped(self.coded, self.labels, int(self.labels.max()) + 1)
+        return grouped(self.coded, self.labels, int(self.labels.max()) + 1)
 
     @cached_property
     def frame_starts(self) -> Ints:
@@ -69,6 +72,24 @@ class Layout:
         moving = range(self.still_parts, len(self.parts))
         return [Tile(part + clip * len(moving), part, self.poses(clip), False) for part in moving]
 
+    @cached_property
+    def moves(self) -> Bools:
+        """(vertices,) the vertex is in a moving part."""
+        return (self.labels >= self.still_parts)[self.coded.searchsorted(self.twins)]
+
+    def still_pose(self, tiles: Sequence[Floats]) -> Floats:
+        """(vertices, 3) from the positions of the still tiles, with zeros for the vertices that move."""
+        pose = np.zeros((1, len(self.twins), 3), np.float32)
+        for members, positions in zip(self.parts, tiles, strict=False):
+            pose[:, members] = positions
+        self.spread(pose)
+        return pose[0]
+
+    def spread(self, positions: Floats) -> None:
+        """Give the welded vertices of `positions` (poses, vertices, 3) the positions of those that stand for them."""
+        welded, vectors = np.flatnonzero(self.twins != np.arange(len(self.twins))), as_vectors(positions)
+        vectors[:, welded] = vectors[:, self.twins[welded]]
+
     def meshes(self, whole: Mesh) -> list[Mesh]:
         """Each part's connectivity after welding. A triangle that leaves a part gives it at most an edge."""
         count = len(self.parts)
@@ -82,7 +103,7 @@ class Layout:
         triangles = whole.triangles[inside]
         edges = np.vstack([whole.loose_edges, whole.triangles[~inside][:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)])
         edges = edges[label[edges[:, 0]] == label[edges[:, 1]]]
-        pieces = (_grouped(local[cells], label[cells[:, 0]], count) for cells in (triangles, edges))
+        pieces = (grouped(local[cells], label[cells[:, 0]], count) for cells in (triangles, edges))
         return [Mesh(len(members), *cells) for members, *cells in zip(self.parts, *pieces, strict=True)]
 
     def to_bytes(self) -> bytes:
@@ -129,6 +150,6 @@ class Layout:
         return cls(twins, np.repeat(run_labels, lengths), still_parts, repeats, clip_poses)
 
 
-def _grouped(rows: Ints, labels: Ints, count: int) -> list[Ints]:
-    """The rows with each label, in their order."""
-    return np.split(rows[np.argsort(labels, kind="stable")], np.bincount(labels, minlength=count).cumsum()[:-1])
+def as_vectors(positions: Floats) -> NDArray[np.void]:
+    """A view (frames, vertices) of float32 positions. Indexing it moves whole positions, several times faster."""
+    return positions.view("V12")[..., 0]

@@ -15,17 +15,22 @@ from ..codecs.field import code_field
 from ..coding.binary import Reader, Writer
 from ..coding.entropy import Decoder, Encoder
 from ..geometry.mesh import Mesh
+from .grades import code_grades
 
 _LEAST_JUMP = 1 / 256  # of the error: a clip whose error stands still would otherwise need exact ends
 
 
-def encode_seams(original: Floats, decoded: Floats, mesh: Mesh, cuts: tuple[bool, bool]) -> bytes:
+def encode_seams(
+    original: Floats, decoded: Floats, mesh: Mesh, cuts: tuple[bool, bool], slack: Floats | None = None
+) -> bytes:
     """`cuts` says whether another clip comes before, and after. Empty if neither end needs help."""
     frames = len(original)
     if frames < 2 or not any(cuts):
         return b""
     pairs = np.arange(0, frames - 1, max(1, frames // 32)) + np.array([[0], [1]])
-    errors, ends = (original[some] - decoded[some] for some in (pairs, [0, -1]))
+    out, coder = Writer(), Encoder()
+    grades = 1 if slack is None else code_grades(coder, mesh.count, slack)[:, None]
+    errors, ends = ((original[some] - decoded[some]) / grades for some in (pairs, [0, -1]))
     jump = _usual_jump(errors)
     fades = [
         min(math.ceil(2 * size / jump), frames - 1) if cut and size > jump else 0
@@ -36,8 +41,8 @@ def encode_seams(original: Floats, decoded: Floats, mesh: Mesh, cuts: tuple[bool
     for fade, error, distances in zip(fades, ends, (pairs, frames - 1 - pairs), strict=True):
         if fade:  # taking out a steady drift can calm the whole clip, and then the cuts must be as calm
             errors -= np.maximum(1 - distances / fade, 0)[..., None, None] * error
-    out, coder = Writer(), Encoder()
-    step = out.float32(2 * min(jump, _usual_jump(errors)))  # leaves an RMS distance of half a step at the cut
+    step = 2 * min(jump, _usual_jump(errors))  # leaves an RMS distance of half a step at the cut
+    step = abs(out.float32(step if slack is None else -step))
     for fade, error in zip(fades, ends, strict=True):
         out.uint(fade)
         if fade:
@@ -52,9 +57,10 @@ def apply_seams(data: bytes, mesh: Mesh, decoded: Floats) -> None:
     source = Reader(data)
     step, fades = source.float32(), [source.uint(len(decoded) - 1) for _ in range(2)]
     coder = Decoder(source.rest())
+    steps = step if step >= 0 else -step * code_grades(coder, mesh.count)[:, None]
     for fade, frames in zip(fades, (decoded, decoded[::-1]), strict=True):
         if fade:
-            correction = step * code_field(coder, mesh)
+            correction = steps * code_field(coder, mesh)
             for frame in range(fade):
                 frames[frame] += (1 - frame / fade) * correction
     coder.finish()

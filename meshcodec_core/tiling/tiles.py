@@ -88,7 +88,7 @@ class CodedTile:
     def unfixed(self, mesh: Mesh, frames: int) -> Floats:
         """What the codec alone gives, inside the box."""
         if self.codec is None:
-            return exact.decode_exact(self.payload, frames, mesh.count)
+            return exact.decode_exact(self.payload, (frames, mesh.count, 3))
         return self.codec.implementation.decode(self.payload, mesh, frames, self.revision)
 
     def positions(self, mesh: Mesh, frames: int, fixes: bytes) -> Floats:

@@ -17,7 +17,7 @@ FLAGS = {
     "decompress": "IN -o --output --force --format --object --frames --partial --detail --progress",
     "info": "FILE",
     "compare": "ORIGINAL DECODED --object --progress",
-    "verify": "FILE --against --mesh --progress",
+    "verify": "FILE --against --mesh --progress --strict",
     "trim": "IN -o --output --force --rate --size",
     "similar": "QUERY CANDIDATE --progress",
     "bench": f"IN --mesh --object --codecs {TARGETS} --points --html --csv --keep --force --progress",

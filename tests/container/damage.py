@@ -15,12 +15,13 @@ import numpy as np
 
 import meshcodec_core as mc
 from meshcodec_core.container.chunks import ChunkReader, ChunkWriter
-from tests import shots
+from tests import rigid_shots, shots
 
 
 def rebuilt(data, change=lambda chunk, body: body, extra=()):
     """The file with `change` applied to each chunk's body, and good checksums. None drops a chunk."""
-    file, writer, out = ChunkReader(data), ChunkWriter(io.BytesIO()), io.BytesIO()
+    file, out = ChunkReader(data), io.BytesIO()
+    writer = ChunkWriter(io.BytesIO(), file.version)
     for chunk in file.chunks:
         if (body := change(chunk, file.body(chunk))) is not None:
             writer.add(chunk.tag, body, chunk.owner, chunk.tile)
@@ -28,6 +29,10 @@ def rebuilt(data, change=lambda chunk, body: body, extra=()):
         writer.add(tag, body, 0, rank=-1)
     writer.write(out)
     return out.getvalue()
+
+
+def flipped(data, at):
+    return data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :]
 
 
 def mutated(body, rng):
@@ -51,7 +56,15 @@ def mutated(body, rng):
 
 def sound_files(codec):
     cloud = mc.Animation(shots.cloth(11, 4).positions)
-    return [mc.encode(shot, codec, clip_frames=6) for shot in (shots.dressed(), shots.with_repeats(), cloud)]
+    given = [shots.dressed(), shots.with_repeats(), cloud]
+    if codec == "kriging":  # tracks, attributes and curves are coded alike with every codec
+        given += [
+            rigid_shots.rocks(3, 12, 8, True),
+            rigid_shots.swarm(6),
+            rigid_shots.hair(4),
+            rigid_shots.with_attributes(),
+        ]
+    return [mc.encode(shot, codec, clip_frames=6) for shot in given]
 
 
 def attempt(data, rng):
@@ -70,15 +83,15 @@ def attempt(data, rng):
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", mc.MeshCodecWarning)
-            decoded = mc.decode(damaged, partial=partial)
+            decoded = mc.decode_all(damaged, partial=partial)
             if repaired:
                 mc.info(damaged)
     except mc.MeshCodecError:
         return "refused"
-    assert np.isfinite(decoded.positions).all()
+    assert all(np.isfinite(one.positions).all() for one in decoded)
     if repaired or partial:
         return "another valid file" if repaired else "partly recovered"
-    assert np.array_equal(decoded.positions, mc.decode(data).positions)
+    assert np.array_equal(decoded[-1].positions, mc.decode_all(data)[-1].positions)
     return "correct"
 
 

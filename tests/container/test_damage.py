@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from meshcodec_core.container.header import ObjectHeader
+from meshcodec_core.container.catalogue import decode_catalogue, encode_catalogue
 from tests import shots
 from tests.container.damage import attempt, rebuilt, sound_files
 
@@ -45,7 +45,7 @@ def test_missing_and_foreign_files_are_named(tmp_path):
 def test_files_from_a_newer_version_say_so(data):
     revised = rebuilt(data, lambda chunk, body: body.replace(b"wavelet\1", b"wavelet\x63", chunk.tag == b"TILE"))
     unknown_codec = rebuilt(data, lambda _, body: body.replace(b"wavelet", b"seventh"))
-    for newer in (data[:8] + b"\2" + data[9:], revised, unknown_codec, rebuilt(data, extra=[(b"RIGS", b"?")])):
+    for newer in (data[:8] + b"\3" + data[9:], revised, unknown_codec, rebuilt(data, extra=[(b"RIGS", b"?")])):
         with pytest.raises(mc.NewerFileError, match="newer version"):
             mc.decode(newer)
 
@@ -70,7 +70,9 @@ def test_unknown_optional_chunks_are_skipped(data):
 )
 def test_a_small_file_that_claims_much_is_refused_before_memory_is_taken(data, claim):
     def change(chunk, body):
-        return replace(ObjectHeader.from_bytes(body), **claim).to_bytes() if chunk.tag == b"OBJT" else body
+        if chunk.tag != b"OBJT":
+            return body
+        return encode_catalogue([replace(header, **claim) for header in decode_catalogue(body, mc.Limits())])
 
     boastful = rebuilt(data, change)
     tracemalloc.start()
@@ -85,5 +87,5 @@ def test_a_small_file_that_claims_much_is_refused_before_memory_is_taken(data, c
 @pytest.mark.parametrize("codec", mc.CODECS)
 def test_fuzzed_files_are_refused_or_decode(codec):
     files = sound_files(codec)
-    endings = Counter(attempt(files[seed % len(files)], np.random.default_rng(seed)) for seed in range(60))
+    endings = Counter(attempt(files[seed % len(files)], np.random.default_rng(seed)) for seed in range(20 * len(files)))
     assert endings["refused"] > 20

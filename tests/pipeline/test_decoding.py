@@ -4,6 +4,7 @@ import pytest
 import meshcodec_core as mc
 from meshcodec_core.container.chunks import TILE, ChunkReader
 from tests import shots
+from tests.container.damage import flipped
 
 
 @pytest.fixture(scope="module")
@@ -18,10 +19,6 @@ def data(shot):
 
 def tile(data, index):
     return ChunkReader(data).find(TILE, 0, index)[0]
-
-
-def flipped(data, at):
-    return data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :]
 
 
 @pytest.mark.parametrize("frames", [range(1), range(20, 40), range(15, 45), range(59, 60), range(3, 60, 7)])
@@ -64,6 +61,17 @@ def test_the_clips_around_a_damaged_one_keep_their_frames(data, clip, held):
     expected[20 * clip : 20 * clip + 20] = expected[held]
     with pytest.warns(mc.MeshCodecWarning, match=lost):
         assert np.array_equal(mc.decode(damaged, partial=True).positions, expected)
+
+
+def test_damaged_corrections_leave_their_clip_less_exact(shot):
+    data = mc.encode(shot, "wavelet", max_error=0.002, clip_frames=20)
+    damaged = flipped(data, ChunkReader(data).find(b"FIXS", 0, 1)[0].offset + 3)
+    with pytest.warns(mc.MeshCodecWarning, match="frames 20 to 39 .* error is above the target"):
+        errors = shots.distances(shot, mc.decode(damaged, partial=True)).max(1)
+    assert errors[:20].max() <= 0.002 < errors[20:40].max() < 0.008
+    assert (
+        0 < mc.info(data).corrections < sum(chunk.length for chunk in ChunkReader(data).chunks if chunk.tag == b"FIXS")
+    )
 
 
 def test_damage_to_one_object_or_to_attributes_spares_the_rest():

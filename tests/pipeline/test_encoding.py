@@ -94,7 +94,7 @@ def test_large_meshes_are_cut_into_parts(monkeypatch, vertices):
 
 
 def test_a_long_source_is_read_a_clip_at_a_time(monkeypatch):
-    monkeypatch.setattr("meshcodec_core.encoding.encode._READ_ONCE_SAMPLES", 0)
+    monkeypatch.setattr("meshcodec_core.encoding.subjects._READ_ONCE_SAMPLES", 0)
     monkeypatch.setattr("meshcodec_core.animation.source._BLOCK_SAMPLES", 250)
     shot, lengths = shots.cloth(5, 100), []
 

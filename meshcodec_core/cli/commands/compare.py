@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from ...decoding.inspection import reporting
+from ...animation.source import reporting
 from ...metrics import compare
 from ...report.notation import figure
 from ..console import progress_display, show, table

@@ -3,8 +3,9 @@ from pathlib import Path
 
 from ... import formats
 from ...animation import FrameSource
+from ...animation.source import reporting
 from ...decoding.decode import open_object, open_objects
-from ...decoding.inspection import info, reporting
+from ...decoding.inspection import info
 from ...decoding.views import coarse_mesh
 from ...disk.outputs import distinct, file_stem
 from ...errors import InputError

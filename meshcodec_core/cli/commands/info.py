@@ -1,6 +1,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
+from ...animation.attributes import described
 from ...decoding.inspection import FileInfo, ObjectInfo, info
 from ...report.notation import byte_size, counted, figure
 from ..console import show, table
@@ -10,7 +11,8 @@ from ..flags import limits_of
 def run(arguments: Namespace) -> None:
     file = info(arguments.input, limits=limits_of(arguments))
     sections = ", ".join(f"{name} {byte_size(size)}" for name, size in file.sections.items())
-    lines = [_headline(arguments.input, file), f"  format {file.version}: {sections}"]
+    corrections = f", of which corrections {byte_size(file.corrections)}"
+    lines = [_headline(arguments.input, file), f"  format {file.version}: {sections}{corrections}"]
     for index, one in enumerate(file.objects):
         lines += ["", f"{index}: {one.name}".rstrip(), *(f"  {line}" for line in table(_details(one), left=2))]
     show(arguments.json, asdict(file), lines)
@@ -28,18 +30,27 @@ def _headline(path: str, file: FileInfo) -> str:
 def _details(one: ObjectInfo) -> list[tuple[str, str]]:
     axis = f", {one.up_axis} up" if one.up_axis else ""
     return [
-        ("mesh", f"{counted(one.vertices, 'vertex', 'vertices')}, {counted(one.faces, 'face')}"),
+        (one.kind.lower(), _counts(one)),
         ("frames", f"{one.frames:,} from {one.frame_start:g}, step {one.frame_step:g}, at {one.fps:g} fps"),
         ("unit", f"{one.unit_scale:g} m{axis}"),
         ("codec", f"{one.codec}, {counted(one.clips, 'clip')}, {figure(one.rate)} bits per vertex per frame"),
         ("error", _error(one)),
+        *([("animated", ", ".join(map(described, one.animated_attributes)))] if one.animated_attributes else []),
+        *(("left out", omission) for omission in one.omissions),
     ]
+
+
+def _counts(one: ObjectInfo) -> str:
+    counts = counted(one.vertices, "vertex", "vertices")
+    if one.faces or one.kind == "MESH":
+        counts += f", {counted(one.faces, 'face')}"
+    if one.instances:
+        return f"{one.instances:,}, which stand for {counts}"
+    return counts + f"; {one.rigid_vertices:,} move rigidly" * (one.rigid_vertices > 0)
 
 
 def _error(one: ObjectInfo) -> str:
     if one.max_error is None:
         return "error not known since the file was trimmed; compare measures it"
-    return (
-        f"max error {figure(one.max_error)} (frame {one.worst_frame}, vertex {one.worst_vertex}), "
-        f"RMS {figure(one.rms_error)}, KG {figure(one.kg_error)}%"
-    )
+    worst = f"frame {one.worst_frame}, {'instance' if one.instances else 'vertex'} {one.worst_vertex}"
+    return f"max error {figure(one.max_error)} ({worst}), RMS {figure(one.rms_error)}, KG {figure(one.kg_error)}%"

@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from ...decoding.inspection import reporting
+from ...animation.source import reporting
 from ...files.paths import open_frames
 from ...geometry.similarity import similar
 from ...report.notation import figure

@@ -25,6 +25,7 @@ CODEC = Codec(
     label="Kriging",
     summary="The smallest files on nearly every shot",
     options=Options,
+    leaves_rigid=True,
     revision=2,
     weighs_vertices=True,
 )

@@ -1,0 +1,138 @@
+"""Planned groups in, all the chunks of a file out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from tempfile import SpooledTemporaryFile
+from typing import IO
+
+from ..container import chunks
+from ..container.catalogue import Measured, ObjectHeader, encode_catalogue, encode_errors
+from ..container.notes import ATTRIBUTE_ERROR, notes_of
+from . import ranks
+from .attribute_writer import AttributeWriter
+from .bounds import Bounds
+from .budgets import budgets_for
+from .fitting import MARGIN
+from .group_writer import GroupWriter
+from .instance_writer import write_instances
+from .planning import Planned
+from .progress import Progress
+from .request import Request
+from .scheduling import fit_tiles
+from .subjects import Subject
+from .surfaces import surface_chunks
+
+_SPOOL_BYTES = 64 << 20  # more compressed data than this waits in a temporary file
+_UNMEASURED = Measured(0, 0, 0, 0, 0)
+
+
+class Draft:
+    """A whole file, not yet written out."""
+
+    def __init__(self) -> None:
+        self._spool = SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115
+        self.file = chunks.ChunkWriter(self._spool)
+        self.errors: dict[int, Measured] = {}
+        """By each subject's index."""
+
+    def write(self, out: IO[bytes]) -> None:
+        self.file.write(out)
+
+    def __del__(self) -> None:
+        self._spool.close()
+
+
+class Assembler:
+    """Codes the surfaces once, and the rest for each draft."""
+
+    def __init__(self, plan: Sequence[Planned], request: Request, progress: Progress) -> None:
+        self.plan, self._request, self._progress = plan, request, progress
+        channels = {member: channel for channel, one in enumerate(plan) for member in one.group.members}
+        self.subjects = sorted(channels, key=lambda subject: subject.index)
+        self._headers = [_header(subject, channels[subject], request.codec.name) for subject in self.subjects]
+        self._surfaces = []
+        for one in plan:
+            progress.tick()
+            self._surfaces.append(
+                surface_chunks(one.group, [self._headers[member.index] for member in one.group.members])
+            )
+
+    def draft(self, bounds: Bounds, budgeted: bool = False) -> Draft:
+        """Within `bounds`; or if `budgeted`, to the request's own target, which is then not a bound."""
+        draft, request, tick = Draft(), self._request, self._progress.tick
+        file = draft.file
+        for channel, bodies in enumerate(self._surfaces):
+            for tag, body in bodies.items():
+                file.add(tag, body, channel)
+        writers = [
+            GroupWriter(file, channel, one.group, one.rigidity, one.group.bounds(bounds), request)
+            for channel, one in enumerate(self.plan)
+            if not one.group.members[0].shapes
+        ]
+        self._write_catalogue(file, writers, bounds)
+        self._write_tiles(file, writers, budgeted)
+        for writer in writers:
+            draft.errors.update(
+                zip((member.index for member in writer.group.members), writer.finish(tick), strict=True)
+            )
+        for subject in self.subjects:
+            if subject.shapes:
+                channel, errors = (
+                    self._headers[subject.index].group,
+                    [draft.errors[one.index].max_error for one in subject.shapes],
+                )
+                draft.errors[subject.index] = write_instances(
+                    file, channel, subject, bounds, errors, request.clip_frames, tick
+                )
+        measured = [_from_the_source(draft.errors[subject.index], subject) for subject in self.subjects]
+        file.add(chunks.ERRORS, encode_errors(measured, self._headers), 0, rank=ranks.HEADER)
+        return draft
+
+    def _write_catalogue(self, file: chunks.ChunkWriter, writers: Sequence[GroupWriter], bounds: Bounds) -> None:
+        """With the animated attributes, since it says where those are."""
+        request = self._request
+        mounted = {
+            member for one in writers for member, is_so in zip(one.group.members, one.mounted, strict=True) if is_so
+        }
+        attributes, headers = AttributeWriter(file, len(self.plan), request, self._progress.tick), []
+        for subject, header in zip(self.subjects, self._headers, strict=True):
+            moving = attributes.write(subject, float(bounds[subject.index].min()), subject in mounted)
+            notes = notes_of(subject.source)
+            if moving and request.attribute_error != ATTRIBUTE_ERROR:
+                notes["attribute_error"] = request.attribute_error
+            headers.append(replace(header, moving=moving, notes=notes))
+        file.add(chunks.OBJECTS, encode_catalogue(headers), 0, rank=ranks.HEADER)
+
+    def _write_tiles(self, file: chunks.ChunkWriter, writers: Sequence[GroupWriter], budgeted: bool) -> None:
+        request, progress = self._request, self._progress
+        if not budgeted:
+            fit_tiles([(one.tiles, one.goal) for one in writers], request.executor, progress.trying, progress.fitted)
+            return
+        errors = len(encode_errors([_UNMEASURED] * len(self._headers), self._headers))
+        written = file.size + errors + len(chunks.Chunk(chunks.ERRORS, 0, 0, errors, 0).entry())
+        budgets = budgets_for(request.target, writers, written)
+        goals = [(writer.tiles, budget.goal) for writer, budget in zip(writers, budgets, strict=True)]
+        fit_tiles(goals, request.executor, progress.trying, progress.fitted, [budget.record for budget in budgets])
+        for writer, budget in zip(writers, budgets, strict=True):
+            name = writer.group.members[0].source.first.name
+            budget.check(request.codec.name + f" on {name!r}" * bool(name and request.target.kind != "size"))
+
+
+def _from_the_source(measured: Measured, subject: Subject) -> Measured:
+    """With what reading the source as float32 has added, where that is more than decoders differ by anyway."""
+    rounding = subject.source.rounding.distance
+    return replace(measured, max_error=measured.max_error + rounding * (rounding > MARGIN * measured.max_error))
+
+
+def _header(subject: Subject, group: int, codec: str) -> ObjectHeader:
+    first = subject.source.first
+    counts = (
+        subject.source.frame_count,
+        first.vertex_count,
+        len(first.faces),
+        len(first.faces.corners),
+        len(first.loose_edges),
+    )
+    timing = first.fps, first.frame_start, first.frame_step, first.unit_scale, first.up_axis
+    shapes = tuple(shape.index for shape in subject.shapes)
+    return ObjectHeader(first.name, codec, *counts, *timing, group, first.kind, len(first.curve_sizes), shapes)

@@ -1,0 +1,47 @@
+"""A group's positions on their way into a file: tiles for what deforms or stands still, and tracks for the rest."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats
+from ..container.catalogue import Measured
+from ..container.chunks import ChunkWriter
+from ..errors import MeshCodecError
+from .cutting import cut
+from .group import Group
+from .request import Request
+from .rigid.carrying import Carrier
+from .rigid.finding import Rigidity
+from .tile_writer import TileWriter
+
+
+class GroupWriter:
+    def __init__(
+        self, file: ChunkWriter, channel: int, group: Group, rigidity: Rigidity | None, bounds: Floats, request: Request
+    ) -> None:
+        self.group, self._file, self._channel, self._request, self._bounds = group, file, channel, request, bounds
+        rigidity = rigidity and rigidity.within(bounds)
+        self._carrier = Carrier(group, rigidity, bounds) if rigidity else None
+        pose, moves, twins = group.first_pose, group.moves, group.twins
+        if self._carrier:
+            pose, moves, twins, bounds = self._carrier.as_still(pose, moves, bounds)
+        layout = cut(pose, twins, moves, group.held(moves), request.clip_frames)
+        self.tiles = TileWriter(file, channel, layout, group.mesh, (pose, group.read), (request.codec, request.options))
+        self.goal = self.tiles.within(bounds)
+        """Holds each vertex to its bound. A `Budget` has other goals."""
+        self.mounted = self._carrier.mounted if self._carrier else np.zeros(len(group.members), bool)
+
+    def finish(self, tick: Callable[[], None]) -> list[Measured]:
+        """Once all tiles are in: write the tracks, and give each member's errors."""
+        tally, group = self.tiles.tally, self.group
+        tally.spread(self.tiles.layout.twins)
+        if self._carrier:
+            self._carrier.write(
+                self._file, self._channel, self.tiles.still_pose(), self._request.clip_frames, tally, tick
+            )
+            if not (np.sqrt(tally.errors.largest) <= self._bounds).all():
+                raise MeshCodecError("the check after encoding found a rigid piece outside its bound; this is a bug")
+        spans = zip(group.members, pairwise(group.starts.tolist()), strict=True)
+        return [tally.measured(slice(*span), group.frames, member.survey.extent) for member, span in spans]

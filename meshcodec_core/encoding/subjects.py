@@ -1,0 +1,103 @@
+"""The objects to store, with the shapes that they place, each surveyed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from ..animation import FrameSource
+from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, described
+from ..animation.instances import box_corners, shape_boxes
+from ..arrays import Floats
+from ..metrics import Extent
+from .survey import Survey, survey
+
+_READ_ONCE_SAMPLES = 1 << 23  # sources this small are kept in memory between the passes
+
+
+@dataclass(eq=False)
+class Subject:
+    index: int
+    source: FrameSource
+    survey: Survey
+    """Of an instancer, only the extent is known: that of its instances' boxes."""
+    shapes: list[Subject] = field(default_factory=list)
+
+    @property
+    def timing(self) -> tuple[float, ...]:
+        return _timing(self.source)
+
+    @property
+    def has_own_space(self) -> bool:
+        """Whether anything is given in the object's own space, so that its shape must be too."""
+        return not {TRANSFORM, REST, NORMAL}.isdisjoint(self.source.first.attributes)
+
+    @property
+    def vertex_count(self) -> int:
+        return self.source.first.vertex_count
+
+
+def sample_count(sources: Sequence[FrameSource]) -> int:
+    """The vertex positions of all, and of their shapes."""
+    return sum(one.frame_count * one.first.vertex_count + sample_count(one.shapes) for one in sources)
+
+
+def subjects_of(
+    sources: Sequence[FrameSource], skipped: Sequence[str], on_samples: Callable[[int], None]
+) -> list[Subject]:
+    """In the file's order: `sources`, and then their shapes."""
+    everything = [_without(one, skipped) for one in (*sources, *(shape for one in sources for shape in one.shapes))]
+    if sample_count(sources) <= _READ_ONCE_SAMPLES:
+        everything = list(map(_in_memory, everything))
+    surveys, alike = {}, defaultdict(list)
+    for index, source in enumerate(everything):
+        if source.shapes:
+            surveys[index] = _instancer_survey(source)
+            on_samples(source.frame_count * source.first.vertex_count)
+        else:
+            alike[_timing(source)].append(index)
+    for indices in alike.values():
+        surveys.update(zip(indices, survey([everything[index] for index in indices], on_samples), strict=True))
+    subjects = [Subject(index, source, surveys[index]) for index, source in enumerate(everything)]
+    shapes = iter(subjects[len(sources) :])
+    for subject in subjects:
+        subject.shapes = [next(shapes) for _ in subject.source.shapes]
+    return subjects
+
+
+def _timing(source: FrameSource) -> tuple[float, ...]:
+    return source.frame_count, source.first.fps, source.first.frame_start, source.first.frame_step
+
+
+def _without(source: FrameSource, patterns: Sequence[str]) -> FrameSource:
+    """Less the attributes, UV maps and colours whose names match. A * matches no leading dot, as in a shell."""
+
+    def is_skipped(name: str) -> bool:
+        matching = (one for one in patterns if one.startswith(".") == name.startswith("."))
+        return name not in (AXES, SHAPE) and any(name == one or fnmatchcase(name, one) for one in matching)
+
+    first = source.first
+    groups = {kind: getattr(first, kind) for kind in ("attributes", "uv_maps", "colors")}
+    if not (lost := [name for group in groups.values() for name in group if is_skipped(name)]):
+        return source
+    kept = {kind: {name: one for name, one in group.items() if name not in lost} for kind, group in groups.items()}
+    readers = {name: read for name, read in source.attributes.items() if name not in lost}
+    return replace(
+        source, first=first.replace(**kept, omissions=[*first.omissions, *map(described, lost)]), attributes=readers
+    )
+
+
+def _in_memory(source: FrameSource) -> FrameSource:
+    positions: Floats = source.read(0, source.frame_count)
+    return replace(source, read=lambda start, stop: positions[start:stop])
+
+
+def _instancer_survey(source: FrameSource) -> Survey:
+    extent, count = Extent(), source.first.vertex_count
+    for block in box_corners(source, shape_boxes(source)).blocks():
+        extent.add(block)
+    return Survey(extent, np.zeros(source.frame_count, bool), np.ones(count, bool), np.arange(count))

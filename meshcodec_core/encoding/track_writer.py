@@ -1,0 +1,49 @@
+"""A channel of tracks on its way into a file."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..container import chunks
+from ..tracks.codec import decode_tracks, encode_tracks
+from ..tracks.plan import LONGEST_CLIP, TrackPlan
+from .cutting import clip_length
+from .ranks import clip_rank
+
+_VERTICES_PER_TRACK = 24  # the memory that a track's matrices take, exact and decoded, in vertex positions
+_FINEST_BOUND = 2.0**-36  # of a track's reach: far below float32's rounding, and within the entropy coder's range
+
+
+def track_clip_frames(frames: int, longest: int, tracks: int, vertices: int = 0) -> int:
+    return clip_length(frames, min(longest, LONGEST_CLIP), vertices + _VERTICES_PER_TRACK * tracks)
+
+
+class TrackWriter:
+    def __init__(
+        self,
+        file: chunks.ChunkWriter,
+        channel: int,
+        plan: TrackPlan,
+        frames: int,
+        radii: Floats,
+        bounds: Floats,
+        tick: Callable[[], None],
+    ) -> None:
+        """`radii` and `bounds` are as for `encode_tracks`. `tick` is called before each tile."""
+        self._file, self._channel, self._plan, self._frames = file, channel, plan, frames
+        self._radii, self._bounds, self._tick = radii, bounds, tick
+        self.clips = [(start, min(start + plan.clip_frames, frames)) for start in range(0, frames, plan.clip_frames)]
+        file.add(chunks.TRACK_PLAN, plan.to_bytes(), channel)
+
+    def add(self, start: int, matrices: Floats) -> Floats:
+        """Write the clip that begins at frame `start`, and return its matrices as they will be decoded."""
+        decoded = np.empty(matrices.shape)
+        for tile, own in self._plan.tiles(start // self._plan.clip_frames):
+            self._tick()
+            exact, radii = matrices[:, own].astype(np.float64), self._radii[own]
+            reach = np.abs(exact[..., 3]).max((0, 2)) + radii * np.abs(exact[..., :3]).max((0, 2, 3))
+            payload = encode_tracks(exact, radii, np.maximum(self._bounds[own], _FINEST_BOUND * reach + 1e-37))
+            self._file.add(chunks.TRACKS, payload, self._channel, tile, clip_rank(start, self._frames))
+            decoded[:, own] = decode_tracks(payload, len(exact), len(radii))
+        return decoded
