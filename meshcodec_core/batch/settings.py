@@ -38,8 +38,7 @@ class Settings:
     def files(self, shot: Shot) -> list[Path]:
         """All that the shot's job reads."""
         mesh = self._mesh_of(shot)
-        groups = [shot.files, *([] if mesh is None else [formats.mesh_files(mesh)])]
-        return [file for files in groups for file in (*files, *formats.side_files(files[0]))]
+        return formats.with_side_files([shot.files, *([] if mesh is None else [formats.mesh_files(mesh)])])
 
     def fingerprint(self, shot: Shot) -> str:
         """Changes when the shot's file would. A default that is spelled out is no change."""

@@ -51,8 +51,8 @@ def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T
 
 
 def files_read(paths: list[str], mesh: str | None = None) -> list[Path]:
-    files = [file for path in paths for file in formats.files_read(path)]
-    return files if mesh is None else files + formats.mesh_files(mesh)
+    groups = [*map(formats.files_read, paths), *([] if mesh is None else [formats.mesh_files(mesh)])]
+    return formats.with_side_files(groups)
 
 
 def check_units(keywords: dict[str, Any], paths: list[str]) -> None:

@@ -1,7 +1,7 @@
 """Uncompressed animations on disk: OBJ and PLY sequences, PC2, MDD and npz. All stream, and all writes are atomic."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
@@ -65,11 +65,14 @@ def mesh_files(path: AnyPath) -> list[Path]:
     return [Path(path)] if Path(path).is_file() else files_read(path)
 
 
-def side_files(path: AnyPath) -> list[Path]:
-    """The MTL files of an OBJ file."""
-    with suppress(InputError, OSError):  # whoever reads it will say what is wrong
-        return obj_reader.libraries(Path(path)) if Path(path).suffix.lower() == ".obj" else []
-    return []
+def with_side_files(sources: Iterable[Sequence[Path]]) -> list[Path]:
+    """The files of several sources, with the MTL files that the first OBJ of each draws on."""
+    files: list[Path] = []
+    for own in dict.fromkeys(map(tuple, sources)):
+        files += own
+        with suppress(InputError, OSError):  # whoever reads it will say what is wrong
+            files += obj_reader.libraries(own[0]) if own[0].suffix.lower() == ".obj" else []
+    return files
 
 
 def states_unit(path: AnyPath) -> bool:

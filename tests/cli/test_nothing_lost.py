@@ -109,6 +109,11 @@ def test_a_signal_while_writing_leaves_the_old_file(tmp_path, line, name, code):
     assert mc.load("frames").frame_count == 12
 
 
+def test_an_mtl_file_is_an_input_too(shot):
+    mc.save(shot.replace(materials=["wool"], material_looks={"wool": mc.Material()}), "frames")
+    assert "is an input" in error("compress frames -o frames/frame_materials.mtl --force")
+
+
 def test_force_does_not_remove_the_frames_of_others(tmp_path):
     Path("frames/frame_20261101.obj").write_text("v 0 0 0\n")
     before = contents(tmp_path)

@@ -6,10 +6,11 @@ import re
 import tracemalloc
 import zipfile
 
+import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from tests.formats.samples import dressed
+from tests.formats.samples import attributed, dressed, instanced, waving
 
 ROUNDS = int(os.environ.get("MESHCODEC_FUZZ_FILES", 80))
 WORDS = (
@@ -46,6 +47,13 @@ def damaged(data, chance):
     return data
 
 
+def everything(name):
+    described = {part: getattr(attributed(), part) for part in ("parents", "collections", "extras")}
+    moving = {"wet": mc.Attribute(np.eye(3, 9)), "to": mc.Attribute(np.ones((3, 2), int), "FACE")}
+    shot = dressed().replace(attributes=moving, material_looks={"100% wool": mc.Material()}, **described)
+    return instanced().replace(shapes=[shot, waving(1, 2)]) if name == "a.npz" else shot
+
+
 def rezip(path, chance):
     """Damage one array, under a checksum that holds."""
     with zipfile.ZipFile(path) as zipped:
@@ -63,7 +71,7 @@ def rezip(path, chance):
     [("a.npz", None), ("a.pc2", None), ("a.mdd", None), ("a.obj", None), ("a.ply", "ply"), ("a.ply", "ply-ascii")],
 )
 def test_damaged_files(tmp_path, name, kind):
-    mc.save(dressed(), tmp_path / name, sequence_format=kind)
+    mc.save(everything(name), tmp_path / name, sequence_format=kind)
     files, chance, refused = {path: path.read_bytes() for path in sorted(tmp_path.iterdir())}, random.Random(0), 0
     mc.load(tmp_path / name)
     tracemalloc.start()
