@@ -100,6 +100,7 @@ def test_still_attributes_of_every_type_and_domain_are_exact():
         mesh.attributes.new(name, kind, "POINT")
     source.vertex_groups.new(name="Face").add([3, 5], 0.25, "REPLACE")
     source.vertex_groups.new(name="scratch_2")
+    source.vertex_groups.new(name="UVMap")
     (result,) = take(source, skip_attributes=["scratch*"])
     edges = [sorted(edge.vertices) for edge in mesh.edges]
     order = [edges.index(edge) for edge in result.edges.tolist()]
@@ -109,7 +110,10 @@ def test_still_attributes_of_every_type_and_domain_are_exact():
         assert np.array_equal(kept[name], values[order] if name.endswith("EDGE") else values), name
     assert result.attributes["Face"].type == "VERTEX_GROUP"
     assert kept["Face"].tolist() == [0.25 * (index in (3, 5)) for index in range(49)]
-    assert result.omissions == ('the attribute "label", of the type STRING',)
+    assert result.omissions == (
+        'the attribute "label", of the type STRING',
+        'the vertex group "UVMap", which has the name of an attribute',
+    )
 
 
 def test_animated_attributes_uvs_and_weights_on_a_mirrored_object():
@@ -254,6 +258,14 @@ def test_hair_curves():
     assert np.array_equal(result.positions, points + np.reshape(FRAMES, (6, 1, 1)))
     assert np.array_equal(result.attributes["radius"].values, points[:, 0])
     assert result.attributes["cyclic"].values.tolist() == [False, True]
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="Python cannot make a point cloud object before 4.5")
+def test_a_point_cloud():
+    truth = played(grid(), [1])
+    bpy.ops.object.convert(target="POINTCLOUD")
+    (result,) = take(bpy.context.object)
+    assert (result.kind, distance(result.positions[:1], truth)) == ("POINTS", 0)
 
 
 def scattered(nodes, points, shape, **inputs):

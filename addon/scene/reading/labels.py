@@ -68,16 +68,22 @@ def account_for_losses(parts: Mapping[Subject, list[FrameSource]], start: float)
         name = subject.source.name
         for kind, error in subject.refusals.items():
             subject.omissions[f"the {kind.lower()}, whose topology changes ({error.change})"] = None
+        if not own and subject.source.type == "CURVE" and not subject.omissions:
+            subject.omissions["a curve without a surface"] = None
         if not any(parts.values()):
             lost = f", and a file cannot hold {next(iter(subject.omissions))}" if subject.omissions else ""
             raise InputError(f'"{name}" has no vertices at frame {start:g}{lost}')
         if not own and subject.omissions:
             phrases.append(f'the object "{name}": {", ".join(subject.omissions)}')
-        elif not own and subject.source.type == "CURVE":
-            phrases.append(f'the object "{name}", a curve without a surface')
-        elif not own:
+        elif not own and not _is_in_a_family(subject.source, parts):
             warn(f'"{name}" has no vertices, so it is left out')
     return phrases
+
+
+def _is_in_a_family(source: bpy.types.Object, parts: Mapping[Subject, list[FrameSource]]) -> bool:
+    """One metaball has the surface of all those with its name and a number."""
+    stems = {one.source.name.split(".")[0] for one, own in parts.items() if own and one.source.type == "META"}
+    return source.type == "META" and source.name.split(".")[0] in stems
 
 
 def warn_of_omissions(sources: Sequence[FrameSource]) -> None:

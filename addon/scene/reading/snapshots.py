@@ -86,7 +86,11 @@ class Reader:
         self._read_attributes(data, snapshot)
         if kind == "MESH":
             _read_mesh(data, snapshot)
-            snapshot.attributes |= self._vertex_groups(evaluated, owner, count)
+            for name, group in self._vertex_groups(evaluated, owner, count).items():
+                if name in snapshot.attributes or name in SURFACE:
+                    snapshot.omissions.append(f'the vertex group "{name}", which has the name of an attribute')
+                else:
+                    snapshot.attributes[name] = group
         elif kind == "CURVES" and count:
             snapshot.starts = _integers(data.curve_offset_data, "value")[:-1]
         elif getattr(data.attributes.get("id"), "data_type", "") == "INT":
