@@ -129,9 +129,9 @@ def _described(
 ) -> ShotResult:
     file = info(output, limits=limits)
     error = max(one.max_error or 0.0 for one in file.objects)
-    return ShotResult(
-        str(shot.path), str(output), status, **asdict(outcome), size=file.size, ratio=file.ratio, max_error=error
-    )
+    omissions = tuple(dict.fromkeys(omission for one in file.objects for omission in one.omissions))
+    result = ShotResult(str(shot.path), str(output), status, **asdict(outcome))
+    return replace(result, size=file.size, ratio=file.ratio, max_error=error, omissions=omissions)
 
 
 def _failed(shot: Shot, output: Path, outcome: Outcome) -> ShotResult:

@@ -9,6 +9,7 @@ from typing import Any
 from .. import formats
 from ..animation.checks import as_names
 from ..codecs import DEFAULT_CODEC, codec_named
+from ..container.notes import ATTRIBUTE_ERROR
 from ..encoding.lengths import metres
 from ..encoding.target import Target
 from ..errors import InputError
@@ -29,7 +30,8 @@ class Settings:
         limits: Limits,
     ) -> None:
         given = {name: value for name, value in keywords.items() if value is not None}
-        skipped = as_names(given.pop("skip_attributes", ()), "skip_attributes")
+        patterns = given.pop("skip_attributes", ())
+        skipped = [patterns] if isinstance(patterns, str) else as_names(patterns, "skip_attributes")
         self._flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
         self._flags += [f"--skip-attribute={pattern}" for pattern in skipped]
         self._meaning = _meaning(given), sorted(set(skipped))
@@ -84,7 +86,7 @@ def _meaning(keywords: dict[str, Any]) -> tuple[object, ...]:
     length = metres(given.get("max_error"))
     targets = [given.pop(kind, None) for kind in ("max_error", "kg_error", "rate", "size")]
     target = Target.of(length or targets[0], *targets[1:]), "metres" if length else "units"
-    general = [given.pop(name, None) for name in ("clip_frames", "attribute_error")]
+    general = given.pop("clip_frames", None), given.pop("attribute_error", ATTRIBUTE_ERROR)
     return target, codec.name, codec.revision, general, asdict(codec.configured(**given))
 
 

@@ -24,6 +24,8 @@ class ShotResult:
     ratio: float | None = None
     max_error: float | None = None
     """The largest of any of its objects."""
+    omissions: tuple[str, ...] = ()
+    """What the source has and the file does not."""
 
 
 def summary(results: list[ShotResult]) -> dict[str, Any]:

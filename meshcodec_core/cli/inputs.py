@@ -28,10 +28,10 @@ def all_objects(paths: list[str], mesh: str | None, limits: Limits) -> list[Fram
             continue
         if Path(path).is_file() and len(sequence := formats.files_read(path)) > 1:
             frames.update(map(Path.absolute, sequence))
-        whole = is_compressed(path) and mesh is None
-        sources += (
-            open_objects(path, limits=limits) if whole else [open_frames(path, mesh, instances=True, limits=limits)]
-        )
+        if is_compressed(path) and mesh is None:
+            sources += open_objects(path, instances=True, limits=limits)
+        else:
+            sources.append(open_frames(path, mesh, instances=True, limits=limits))
     return sources
 
 

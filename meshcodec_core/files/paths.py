@@ -45,19 +45,19 @@ def open_frames(
     if is_compressed(path):
         from ..decoding.decode import open_object
 
-        source = open_object(path, name=name, limits=limits)
+        source = open_object(path, name=name, instances=True, limits=limits)
     elif name is not None:
         raise InputError(f"{path} holds one object; only a .mcodec file has several to choose from")
     else:
         source = formats.open_frames(path, limits)
     if mesh is not None or not instances:
-        source = _as_mesh(source, path, limits)
+        source = as_mesh(source, path, limits)
     if mesh is None:
         return source
     if isinstance(mesh, Animation):
-        return with_surface(source, path, _as_mesh(FrameSource.of(mesh), "the mesh", limits), "the mesh")
+        return with_surface(source, path, as_mesh(FrameSource.of(mesh), "the mesh", limits), "the mesh")
     surface = open_frames(mesh, limits=limits) if is_compressed(mesh) else formats.open_mesh(mesh, limits)
-    return with_surface(source, path, _as_mesh(surface, mesh, limits), f"the mesh {mesh}")
+    return with_surface(source, path, as_mesh(surface, mesh, limits), f"the mesh {mesh}")
 
 
 def save(
@@ -87,7 +87,8 @@ def is_compressed(path: AnyPath) -> bool:
         return False
 
 
-def _as_mesh(source: FrameSource, path: AnyPath, limits: Limits) -> FrameSource:
+def as_mesh(source: FrameSource, path: AnyPath, limits: Limits) -> FrameSource:
+    """Instances as one mesh, if the limits allow that."""
     if source.first.kind == "INSTANCES":
         vertices, corners = realized_counts(source.first)
         with reading(path):

@@ -5,6 +5,7 @@ from ...batch.cluster import dask_executor
 from ...batch.running import run_batch
 from ...batch.summary import ShotResult, summary
 from ...errors import MeshCodecError
+from ...formats.common import listed
 from ...report.notation import byte_size, counted, figure
 from ..console import progress_display, say, show, table
 from ..flags import encode_keywords, limits_of
@@ -40,4 +41,5 @@ def run(arguments: Namespace) -> None:
 
 
 def _outcome(result: ShotResult) -> str:
-    return result.error or f"{result.output}, {byte_size(result.size or 0)}, max error {figure(result.max_error)}"
+    made = f"{result.output}, {byte_size(result.size or 0)}, max error {figure(result.max_error)}"
+    return result.error or made + f", without {listed(result.omissions)}" * bool(result.omissions)

@@ -34,4 +34,6 @@ def write(sources: Sequence[FrameSource], arguments: Namespace) -> None:
         file = encode_file(
             sources, arguments.output, overwrite=arguments.force, executor=executor, progress=shown, **keywords
         )
-    show(arguments.json, asdict(file), written(arguments.output, file))
+    omissions = dict.fromkeys(omission for one in file.objects for omission in one.omissions)
+    lines = [*written(arguments.output, file), *(f"  not in the file: {omission}" for omission in omissions)]
+    show(arguments.json, asdict(file), lines)

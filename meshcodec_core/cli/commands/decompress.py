@@ -1,5 +1,6 @@
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from ... import formats
 from ...animation import FrameSource
@@ -9,7 +10,7 @@ from ...decoding.inspection import info
 from ...decoding.views import coarse_mesh
 from ...disk.outputs import distinct, file_stem
 from ...errors import InputError
-from ...files.paths import is_compressed, save
+from ...files.paths import as_mesh, is_compressed, save
 from ...report.notation import counted
 from ..console import progress_display, show
 from ..flags import limits_of
@@ -22,6 +23,8 @@ def run(arguments: Namespace) -> None:
     if is_compressed(arguments.output):
         raise InputError(f"{arguments.output}: decompress writes .npz, .pc2, .mdd, .obj, .ply or a folder")
     sources = _decoded(arguments) if arguments.detail is None else _coarse(arguments)
+    if formats.is_folder(arguments.output) or Path(arguments.output).suffix.lower() != ".npz":
+        sources = [as_mesh(source, arguments.input, limits_of(arguments)) for source in sources]
     outputs = _outputs(arguments.output, [source.first.name for source in sources])
     for source, output in zip(sources, outputs, strict=True):
         formats.check_destination(
@@ -44,10 +47,11 @@ def run(arguments: Namespace) -> None:
 
 
 def _decoded(arguments: Namespace) -> list[FrameSource]:
-    path, partial, frames, limits = arguments.input, arguments.partial, arguments.frames, limits_of(arguments)
+    path, partial = arguments.input, arguments.partial
+    keywords: dict[str, Any] = {"frames": arguments.frames, "limits": limits_of(arguments), "instances": True}
     if arguments.object is None:
-        return open_objects(path, partial, frames=frames, limits=limits)
-    return [by_name(arguments.object, lambda key: open_object(path, partial, frames=frames, name=key, limits=limits))]
+        return open_objects(path, partial, **keywords)
+    return [by_name(arguments.object, lambda key: open_object(path, partial, name=key, **keywords))]
 
 
 def _coarse(arguments: Namespace) -> list[FrameSource]:
