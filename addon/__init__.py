@@ -11,9 +11,9 @@ import bpy
 from . import command, properties
 from .jobs import operator as job
 from .operators import compress, export_input, import_animation, previewing
+from .preview import handlers
 from .preview import properties as preview_properties
-from .preview import shading
-from .ui import menus, panels
+from .ui import menus, panels, result
 
 _CLASSES: tuple[Any, ...] = (
     *properties.CLASSES,
@@ -24,9 +24,10 @@ _CLASSES: tuple[Any, ...] = (
     import_animation.MESHCODEC_OT_import_animation,
     *previewing.CLASSES,
     *panels.CLASSES,
+    *result.CLASSES,
     menus.MESHCODEC_FH_import,
 )
-_ATTACHED = properties, preview_properties, menus, shading
+_ATTACHED = properties, preview_properties, menus, handlers, job
 _commands: list[Any] = []
 
 

@@ -15,11 +15,9 @@ def shows_geometry(one: bpy.types.Object) -> bool:
 def selected_meshes(context: bpy.types.Context) -> list[bpy.types.Object]:
     """The objects to act on. A preview stands for its originals, and so does the selection that Flip hid."""
     made, selected = made_by_preview(context.scene), context.selected_objects
+    entries = preview_of(context.scene).originals
+    stands_in, present = not made.isdisjoint(selected), set(context.scene.objects if entries else ())
     originals = [
-        entry.object
-        for entry in preview_of(context.scene).originals
-        if entry.object
-        and entry.object.users_scene
-        and (made.intersection(selected) or (entry.hidden and not selected))
+        entry.object for entry in entries if entry.object in present and (stands_in or (entry.hidden and not selected))
     ]
     return list(dict.fromkeys(originals + [one for one in selected if shows_geometry(one) and one not in made]))

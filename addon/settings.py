@@ -199,16 +199,15 @@ def is_ticked(operator: Any, checkbox: str, *fields: str) -> bool:
     )
 
 
+def shared_names(operator: Any) -> list[str]:
+    """The operator's settings that the sidebar has too."""
+    groups = (RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, ComparisonSettings)
+    return [name for group in groups if isinstance(operator, group) for name in group.__annotations__]
+
+
 def take_from_sidebar(operator: Any, sidebar: Any) -> None:
     """Give the operator the sidebar's value of each shared setting that its caller left open."""
-    groups = (RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, ComparisonSettings)
-    open_names = [
-        name
-        for group in groups
-        if isinstance(operator, group)
-        for name in group.__annotations__
-        if not is_given(operator, name)
-    ]
+    open_names = [name for name in shared_names(operator) if not is_given(operator, name)]
     has_frames = is_given(operator, "frame_start") or is_given(operator, "frame_end")
     target = _implied_target(operator) if isinstance(operator, TargetSettings) else None
     for name in open_names:
@@ -246,9 +245,13 @@ def attribute_keywords(operator: Any) -> dict[str, Any]:
     )
 
 
+def chosen_target(operator: Any) -> str:
+    return operator.target if is_given(operator, "target") else _implied_target(operator) or "PRESET"
+
+
 def target_keywords(operator: Any) -> dict[str, Any]:
     """The target, as `meshcodec_core.encode` takes it."""
-    target = operator.target if is_given(operator, "target") else _implied_target(operator) or "PRESET"
+    target = chosen_target(operator)
     if not (operator.options.is_invoke or is_given(operator, TARGETS[target][0])):
         other = _implied_target(operator)
         if other:

@@ -10,6 +10,7 @@ import bpy
 
 from meshcodec_core import InputError, MeshCodecError
 
+from ..preview.hiding import originals_rendering
 from ..properties import settings_of
 from ..selection import selected_meshes
 from ..settings import is_given, take_from_sidebar
@@ -41,6 +42,20 @@ def abandon() -> None:
     status.steps = None
 
 
+@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
+def _forget_messages(*_: object) -> None:
+    """They speak of another file."""
+    status.messages = []
+
+
+def attach() -> None:
+    bpy.app.handlers.load_post.append(_forget_messages)
+
+
+def detach() -> None:
+    bpy.app.handlers.load_post.remove(_forget_messages)
+
+
 class Job(bpy.types.Operator):
     bl_options = {"UNDO"}  # noqa: RUF012
     leaves_note = True
@@ -70,9 +85,13 @@ class Job(bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
-        if (event.type == "ESC" and event.value == "PRESS") or status.cancelled or status.steps is None:
+        escape = event.type == "ESC" and event.value == "PRESS" and not event.is_repeat
+        if escape and context.screen.is_animation_playing:
+            bpy.ops.screen.animation_cancel()
+            return {"RUNNING_MODAL"}
+        if escape or status.cancelled or status.steps is None:
             self.cancel(context)
-            self._tell([("INFO", "Cancelled; nothing was changed")])
+            self._tell([("WARNING", "Cancelled; nothing was changed")])
             return {"CANCELLED"}
         if event.type != "TIMER":  # while the job holds the scene, the user may look but not edit
             return {"PASS_THROUGH" if status.step.waiting or event.type.startswith(_NAVIGATION) else "RUNNING_MODAL"}
@@ -136,7 +155,7 @@ class SamplingJob(Job):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         if not selected_meshes(context):
-            cls.poll_message_set("Select a mesh object")
+            cls.poll_message_set("Select an object that has geometry")
             return False
         return super().poll(context)
 
@@ -144,9 +163,13 @@ class SamplingJob(Job):
         take_from_sidebar(self, settings_of(context.scene))
         return self.execute(context)
 
+    def _in_workspace(self, use_child: bool) -> Steps[str]:
+        with originals_rendering():
+            return (yield from super()._in_workspace(use_child))
+
     def objects(self) -> list[bpy.types.Object]:
         if not (meshes := selected_meshes(bpy.context)):
-            raise InputError("select a mesh object")
+            raise InputError("select a mesh, or another object that has geometry")
         return meshes
 
     def choose_file(self, context: bpy.types.Context, suffix: str) -> Any:

@@ -1,5 +1,6 @@
 """A job's temporary folder, and the running of its tasks: here for a script, in a child process for the UI."""
 
+import inspect
 import os
 import pickle
 import shutil
@@ -10,13 +11,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, BinaryIO, Concatenate, ParamSpec, TypeVar
 
 import bpy
 
 from meshcodec_core import InputError, MeshCodecError, OutputError
 from meshcodec_core.host import OwnFiles, replacing
 
+from . import child
 from .steps import Step, Steps, warn
 
 P = ParamSpec("P")
@@ -31,14 +33,14 @@ class Workspace:
     def run(
         self, label: str, task: Callable[Concatenate[Callable[[float], None], P], T], *args: P.args, **kwargs: P.kwargs
     ) -> Steps[T]:
-        """Call a function of `tasks`. It may write only in `folder`, so that it can be killed at any time."""
+        """Call a task. It may write only in `folder`, so that it can be killed at any time."""
         if not self.use_child:
-            return task(lambda fraction: None, *args, **kwargs)
+            return task(lambda *_: None, *args, **kwargs)
         exchange = Path(tempfile.mkdtemp(dir=self.folder))
-        (exchange / "request").write_bytes(pickle.dumps((task.__name__, args, kwargs)))
+        (exchange / "request").write_bytes(pickle.dumps((inspect.getfile(task), task.__name__, args, kwargs)))
         yield from _wait_for_child(label, exchange)
         with (exchange / "reply").open("rb") as file:
-            result, warnings = _ReplyReader(file).load()
+            result, warnings = _ReplyReader(file, task.__module__).load()
         for message in warnings:
             warn(message)
         if isinstance(result, Exception):
@@ -83,28 +85,32 @@ def deliver(finished: Path, path: Path) -> None:
 
 
 def _wait_for_child(label: str, exchange: Path) -> Steps[None]:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("tasks.py")), str(exchange)]
+    command = [sys.executable, "-P", child.__file__, str(exchange)]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    progress = exchange / "progress"
+    progress, labels = exchange / "progress", exchange / "labels"
     progress.touch()
+    labels.write_bytes(f"{label}\n".encode())
     with (exchange / "log").open("wb") as log:
-        child = subprocess.Popen(command, env=environment, stdout=log, stderr=log, creationflags=no_console)
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, creationflags=no_console)
     try:
-        while child.poll() is None:
-            yield Step(label, progress.stat().st_size / 1000, waiting=True)
+        while process.poll() is None:
+            *_, latest, _unfinished = labels.read_bytes().split(b"\n")
+            yield Step(latest.decode(), progress.stat().st_size / 1000, waiting=True)
     finally:
-        child.kill()
-        child.wait()
-    if child.returncode:
+        process.kill()
+        process.wait()
+    if process.returncode:
         output = (exchange / "log").read_text(errors="replace").strip()
         print(output, file=sys.stderr)
-        cause = output.splitlines()[-1] if output else f"exit code {child.returncode}; memory may have run out"
+        cause = output.splitlines()[-1] if output else f"exit code {process.returncode}; memory may have run out"
         raise MeshCodecError(f"the background process failed ({cause})")
 
 
 class _ReplyReader(pickle.Unpickler):
-    """In the child, `tasks` is called `__main__`."""
+    def __init__(self, file: BinaryIO, task_module: str) -> None:
+        super().__init__(file)
+        self._task_module = task_module
 
     def find_class(self, module: str, name: str) -> Any:
-        return super().find_class(f"{__package__}.tasks" if module == "__main__" else module, name)
+        return super().find_class(self._task_module if module == child.TASKS else module, name)

@@ -1,18 +1,20 @@
 """See the loss before writing a file: for one codec, or for several in a row."""
 
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty
+from bpy.props import BoolProperty, IntProperty
 
 from meshcodec_core import CODECS, InputError
-from meshcodec_core.host import Target, counted, replacing
+from meshcodec_core.host import counted
 
 from ..jobs.operator import SamplingJob, status
 from ..jobs.steps import Steps, warn
-from ..jobs.workspace import Workspace, check_writable, user_path
+from ..jobs.workspace import Workspace
 from ..preview.properties import preview_of
+from ..preview.recipe import recipe_of, target_name
+from ..preview.report_files import ReportFiles
 from ..settings import (
     AttributeSettings,
     CodecSettings,
@@ -21,79 +23,99 @@ from ..settings import (
     SamplingSettings,
     TargetSettings,
     frame_range,
+    is_given,
     path_property,
     sampling_keywords,
     target_keywords,
 )
-from ..units import result_text
+from ..units import result_text, scene_units
 from .compress import encoding_keywords
 
 
+class _PreviewJob(SamplingJob):
+    leaves_note = False
+
+    def show(
+        self, space: Workspace, objects: list[bpy.types.Object], encode: Callable[[list[Any]], Steps[list[Any]]]
+    ) -> Steps[Any]:
+        """Sample `objects`, and stage the variants that `encode` makes of them. Returns the scene's preview."""
+        from ..preview.staging import stage
+        from ..scene.reading.sampling import FrameRange, sample_into
+
+        scene, identities = bpy.context.scene, [one.session_uid for one in objects]
+        recipe, target = recipe_of(self, scene), target_name(self, scene)
+        span = FrameRange(*frame_range(self, scene))
+        originals = yield from sample_into(space.folder, objects, span, **sampling_keywords(self))
+        yield from stage((yield from encode(originals)), identities, for_viewer=space.use_child)
+        preview = preview_of(bpy.context.scene)
+        preview.recipe, preview.target = recipe, target
+        return preview
+
+
 class MESHCODEC_OT_preview(
-    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, SamplingJob
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, _PreviewJob
 ):
     """Compress without writing a file, and stand the result beside the original. Replaces the last preview"""
 
     bl_idname = "meshcodec.preview"
     bl_label = "Preview"
-    leaves_note = False
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from ..jobs import tasks
-        from ..preview.staging import stage
-        from ..scene.reading.sampling import FrameRange, sample_into
+        from ..jobs.preview_tasks import preview
 
-        keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
-        subjects = [one.session_uid for one in self.objects()]
-        originals = yield from sample_into(space.folder, self.objects(), span, **sampling_keywords(self))
-        variants = yield from space.run("Compressing", tasks.preview, space.folder, originals, keywords)
-        yield from stage(variants, subjects)
-        result = preview_of(bpy.context.scene).results[0]
+        keywords = encoding_keywords(self)
+
+        def encode(originals: list[Any]) -> Steps[list[Any]]:
+            return space.run("Compressing", preview, space.folder, originals, keywords)
+
+        result = (yield from self.show(space, self.objects(), encode)).results[0]
         return f"Preview: {result_text(bpy.context.scene, result.size, result.ratio, result.max_error)}"
 
 
-class MESHCODEC_OT_compare_codecs(RangeSettings, SamplingSettings, TargetSettings, ComparisonSettings, SamplingJob):
-    """Try the chosen codecs on the active mesh at the same target, stand the results in a row, and write a report"""
+class MESHCODEC_OT_compare_codecs(RangeSettings, SamplingSettings, TargetSettings, ComparisonSettings, _PreviewJob):
+    """Try the chosen codecs at the same target, stand the results in a row, and write a report"""
 
     bl_idname = "meshcodec.compare_codecs"
     bl_label = "Compare Codecs"
-    leaves_note = False
 
     filepath: path_property("The HTML page to write, with a .json and a .csv beside it. By default a temporary file")
+    all_selected: BoolProperty(
+        name="All Selected",
+        description="Compare on all selected objects together, as Compress stores them, and not only on the active one",
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
+        self.all_selected = self.all_selected or not is_given(self, "all_selected")
+        return super().invoke(context, event)
 
     def steps(self, space: Workspace) -> Steps[str]:
-        from ..jobs import tasks
-        from ..preview.staging import stage
-        from ..scene.reading.sampling import FrameRange, sample_into
+        from ..jobs.preview_tasks import compare_codecs
 
         codecs, target = [name for name in CODECS if name in self.codecs], target_keywords(self)
         if not codecs:
             raise InputError("choose at least one codec")
-        Target.of(**target)
-        page = user_path(self.filepath or str(Path(bpy.app.tempdir, "meshcodec-comparison"))).with_suffix(".html")
-        check_writable(page)
-        subject = self._subject()
-        subjects, span = [subject.session_uid], FrameRange(*frame_range(self, bpy.context.scene))
-        original, *further = yield from sample_into(space.folder, [subject], span, **sampling_keywords(self))
-        if further:
-            warn(f'codecs are compared on one kind of geometry at a time, so not on "{further[0].first.name}"')
-        variants, reports = yield from space.run(
-            "Comparing", tasks.compare_codecs, space.folder, original, codecs, self.curve_points, target
-        )
-        for suffix, text in reports.items():
-            with replacing(page.with_suffix(suffix)) as file:
-                file.write(text.encode())
-        yield from stage(variants, subjects)
-        preview = preview_of(bpy.context.scene)
-        preview.report = str(page)
-        return f"Compared {counted(len(variants), 'codec')}; {preview.results[0].name} did best"
+        wording = scene_units(bpy.context.scene), target_name(self, bpy.context.scene)
+        report = ReportFiles.at(self.filepath)
 
-    def _subject(self) -> bpy.types.Object:
-        meshes, active = self.objects(), bpy.context.view_layer.objects.active
-        subject = active if active in meshes else meshes[0]
-        if len(meshes) > 1:
-            warn(f'codecs are compared on one object at a time; this is "{subject.name}"')
-        return subject
+        def encode(originals: list[Any]) -> Steps[list[Any]]:
+            variants, texts = yield from space.run(
+                "Comparing", compare_codecs, space.folder, originals, codecs, self.curve_points, target, wording
+            )
+            report.write(texts)
+            return variants
+
+        preview = yield from self.show(space, self._subjects(), encode)
+        preview.report = str(report.page)
+        return f"Compared {counted(len(preview.results), 'codec')}; {preview.results[0].name} did best"
+
+    def _subjects(self) -> list[bpy.types.Object]:
+        objects, active = self.objects(), bpy.context.view_layer.objects.active
+        if self.all_selected or len(objects) == 1:
+            return objects
+        subject = active if active in objects else objects[0]
+        warn(f'the codecs are compared on "{subject.name}" alone; all_selected=True takes every selected object')
+        return [subject]
 
 
 class _OnPreview(bpy.types.Operator):

@@ -3,11 +3,12 @@
 from typing import Any
 
 import bpy
-from mathutils import Vector
+from mathutils import Quaternion, Vector
 
 from ..scene.building.mesh import show_color
 from ..scene.state import go_to
 from . import heat_map, shading
+from .hiding import set_hidden
 
 
 def largest_error(preview: Any) -> float:
@@ -15,52 +16,57 @@ def largest_error(preview: Any) -> float:
     return max(result.max_error for result in preview.results)
 
 
+def stands_beside(preview: Any) -> bool:
+    return preview.placement == "BESIDE" or len(preview.results) > 1
+
+
 def refresh(preview: Any) -> None:
     if not preview.results:
         return
-    flipping = preview.placement == "FLIP" and len(preview.results) == 1
+    flipping = preview.placement == "FLIP" and not stands_beside(preview)
     showing_original = flipping and preview.show_original
-    in_place = preview.placement != "BESIDE" and len(preview.results) == 1
-    spacing = 0.0 if in_place else preview.spacing
-    for copy in preview.copies:
-        if copy.object and copy.nodes:
-            _place(copy.object, copy.column * spacing, not showing_original)
-            _color(copy, preview)
+    stride = _stride(preview)
+    _show_copies(preview, stride, not showing_original)
     for column, result in enumerate(preview.results, 1):
-        _place(result.label, column * spacing, not showing_original)
+        _show_sign(result.label, column * stride, not showing_original)
     has_legend = preview.colors in ("FRAME", "WORST") and not showing_original
-    _place(preview.legend, spacing * (1 + len(preview.results)) / 2, has_legend)
-    hide_originals(preview, flipping and not showing_original)
+    _show_sign(preview.legend, stride * (1 + len(preview.results)) / 2, has_legend)
+    for entry in preview.originals:
+        set_hidden(entry, flipping and not showing_original)
     shading.follow(preview)
 
 
 def show_worst(preview: Any, result: Any) -> None:
     go_to(bpy.context.scene, result.worst_frame)
+    place = Vector(result.worst_place) + result.worst_copy.delta_location
     if preview.marker:
-        preview.marker.parent, preview.marker.location = result.worst_copy, result.worst_place
-        preview.marker.hide_viewport = False
+        preview.marker.parent, preview.marker.hide_viewport = result.worst_copy, False
+        preview.marker.location = result.worst_place
     view = bpy.context.space_data
     if isinstance(view, bpy.types.SpaceView3D) and view.region_3d.view_perspective != "CAMERA":
-        view.region_3d.view_location = result.worst_copy.matrix_world @ Vector(result.worst_place)
+        view.region_3d.view_location = place
 
 
-def _place(member: bpy.types.Object | None, offset: float, visible: bool) -> None:
-    """By the delta transform, so that the user can still move it."""
-    if member:
-        member.delta_location.x = offset
-        if member.hide_viewport == visible:
-            member.hide_viewport = member.hide_render = not visible
+def _stride(preview: Any) -> Vector:
+    """From one place in the row to the next."""
+    return Quaternion(preview.facing) @ Vector((preview.spacing if stands_beside(preview) else 0, 0, 0))
 
 
-def _color(copy: Any, preview: Any) -> None:
-    colored, mesh = heat_map.wire(copy, preview, largest_error(preview)), copy.object.data
-    show_color(mesh, heat_map.COLOR if colored else copy.own_color)
+def _show_copies(preview: Any, stride: Vector, visible: bool) -> None:
+    """They are placed by their delta transforms, so that the user can still move them."""
+    copies = [copy for copy in preview.copies if copy.object and copy.nodes]
+    one_for_each_tree = {copy.nodes: copy for copy in copies}
+    colored = {tree: heat_map.wire(copy, preview, largest_error(preview)) for tree, copy in one_for_each_tree.items()}
+    for copy in copies:
+        copy.object.delta_location = copy.column * stride
+        if not preview.collection and copy.object.hide_viewport:  # as the first release hid it
+            copy.object.hide_viewport = copy.object.hide_render = False
+        set_hidden(copy, not visible)
+        show_color(copy.object.data, heat_map.COLOR if colored[copy.nodes] else copy.own_color)
 
 
-def hide_originals(preview: Any, hide: bool) -> None:
-    present = bpy.context.view_layer.objects.values()
-    for entry in preview.originals:
-        if entry.hidden != hide and entry.object and entry.object in present and entry.object.hide_get() != hide:
-            entry.hidden = hide
-            entry.object.hide_set(hide)
-            entry.object.select_set(not hide)
+def _show_sign(sign: bpy.types.Object | None, offset: Vector, visible: bool) -> None:
+    if sign:
+        sign.delta_location = offset
+        if sign.hide_viewport == visible:
+            sign.hide_viewport = sign.hide_render = not visible

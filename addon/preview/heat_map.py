@@ -9,6 +9,8 @@ from meshcodec_core.host.work import Floats, Ints
 
 COLOR = "Heat Map"
 WORST_ERROR = "Worst Error"
+CARRIER_START = "Error Start"
+"""Where a copy's vertices start among those of the carriers, which all copies of one codec share."""
 
 # Nine even stops of viridis (Smith and van der Walt, CC0), along which lightness rises evenly.
 _SRGB = np.frombuffer(bytes.fromhex("440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725"), np.uint8) / 255
@@ -22,9 +24,10 @@ def region_colors(regions: Ints) -> Floats:
     return np.where(regions[..., None] < 0, 0.2, colors).astype(np.float32)
 
 
-def new_material() -> bpy.types.Material:
+def new_material(name: str, solid_color: tuple[float, ...] = (0.8, 0.8, 0.8)) -> bpy.types.Material:
     """Partly self-lit, so that the colours can be read in shadow too."""
-    material = bpy.data.materials.new("MeshCodec Heat Map")
+    material: Any = bpy.data.materials.new(name)
+    material.diffuse_color, material.specular_intensity = (*solid_color, 1), 0
     if material.node_tree is None:
         material.use_nodes = True
     tree: Any = material.node_tree
@@ -39,6 +42,7 @@ def new_nodes() -> Any:
     tree: Any = bpy.data.node_groups.new("MeshCodec Heat Map", "GeometryNodeTree")
     for side in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    _add(tree, "NodeGroupOutput", {0: _add(tree, "NodeGroupInput").outputs[0]})
     return tree
 
 
@@ -80,11 +84,13 @@ def _color(tree: Any, copy: Any, colors: str, error: Any, largest_error: float) 
 
 
 def _carried_by(tree: Any, carrier: bpy.types.Object) -> Any:
-    """The position of the same vertex of another object."""
+    """The position of the same vertex of a carrier."""
+    start = _add(tree, "GeometryNodeInputNamedAttribute", {"Name": CARRIER_START}, data_type="INT").outputs[0]
+    index = _add(tree, "ShaderNodeMath", {0: _add(tree, "GeometryNodeInputIndex").outputs[0], 1: start})
     inputs = {
         "Geometry": _add(tree, "GeometryNodeObjectInfo", {"Object": carrier}).outputs["Geometry"],
         "Value": _add(tree, "GeometryNodeInputPosition").outputs[0],
-        "Index": _add(tree, "GeometryNodeInputIndex").outputs[0],
+        "Index": index.outputs[0],
     }
     return _add(tree, "GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR").outputs[0]
 

@@ -32,7 +32,19 @@ class MeshCodecResult(PropertyGroup):
     label: PointerProperty(type=bpy.types.Object, description="The caption in the scene")
 
 
-class MeshCodecCopy(PropertyGroup):
+class Hideable:
+    """What Flip has done to an `object`, and must take back."""
+
+    stands_selected = False
+    """Hiding deselects an object. This one is selected again as it is shown."""
+
+    hidden: BoolProperty(description="The preview hid it, and must show it again")
+    was_hidden_in: StringProperty(description="The view layers in which it was hidden before, as JSON", default="[]")
+    unrendered: BoolProperty(description="The preview disabled it in renders")
+    muted: BoolProperty(description="The preview muted the animation of its visibility")
+
+
+class MeshCodecCopy(Hideable, PropertyGroup):
     """A decoded object, and the hidden meshes whose positions carry its error and its regions' colours."""
 
     object: PointerProperty(type=bpy.types.Object, description="The decoded object")
@@ -43,9 +55,10 @@ class MeshCodecCopy(PropertyGroup):
     column: IntProperty(description="Its place in the row, counted from the original")
 
 
-class MeshCodecOriginal(PropertyGroup):
+class MeshCodecOriginal(Hideable, PropertyGroup):
+    stands_selected = True
+
     object: PointerProperty(type=bpy.types.Object, description="An object that was previewed")
-    hidden: BoolProperty(description="The preview hid it, and must show it again")
 
 
 class MeshCodecBlock(PropertyGroup):
@@ -99,6 +112,15 @@ class MeshCodecPreview(PropertyGroup):
         update=on_change,
         options=set(),
     )
+    keep: BoolProperty(
+        name="Keep When Saving",
+        description="Save the preview with the .blend. It holds every frame, so it can make the file much larger",
+        default=True,  # for one that the first release saved; a new preview turns it off
+        options=set(),
+    )
+    target: StringProperty(description="The target that the results were made for, in words")
+    recipe: StringProperty(description="The settings that the results were made with, as JSON", default="{}")
+    active_result: IntProperty(name="Codec", description="The codec whose figures are shown", min=0, options=set())
     results: CollectionProperty(type=MeshCodecResult, description="The figures of each codec shown")
     report: StringProperty(description="The comparison's HTML page")
     copies: CollectionProperty(type=MeshCodecCopy, description="The decoded objects")
@@ -108,6 +130,10 @@ class MeshCodecPreview(PropertyGroup):
     legend: PointerProperty(type=bpy.types.Object, description="The heat map's scale in the scene")
     marker: PointerProperty(type=bpy.types.Object, description="Marks the vertex with the largest error")
     material: PointerProperty(type=bpy.types.Material, description="Shows the heat map in renders")
+    collection: PointerProperty(type=bpy.types.Collection, description="Holds the copies and their captions")
+    facing: FloatVectorProperty(
+        description="Turns the row from along X to across the view", subtype="QUATERNION", size=4, default=(1, 0, 0, 0)
+    )
     spacing: FloatProperty(description="The distance from one place in the row to the next")
 
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import bpy
 
+from .properties import preview_of
+
 
 def follow(preview: Any) -> None:
     """Switch to the colour attribute if the preview is coloured, and back if it is not."""
@@ -15,8 +17,12 @@ def follow(preview: Any) -> None:
         preview.colors in ("FRAME", "WORST") or (preview.colors == "REGIONS" and copy.regions)
         for copy in preview.copies
     )
-    for owner, note, shading in _shadings(preview.id_data):
-        if wanted and note not in owner and owner in (preview.id_data, bpy.context.screen):
+    show_colors(preview.id_data, wanted)
+
+
+def show_colors(scene: bpy.types.Scene, wanted: bool) -> None:
+    for owner, note, shading in _shadings(scene):
+        if wanted and note not in owner and owner in (scene, bpy.context.screen):
             owner[note], shading.color_type = shading.color_type, "VERTEX"
         elif not wanted and note in owner:
             replaced = owner.pop(note)
@@ -33,16 +39,5 @@ def _shadings(scene: bpy.types.Scene) -> Iterator[tuple[Any, str, Any]]:
                 yield screen, f"meshcodec_color_{index}", view.shading
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _after_undo(*_: object) -> None:
-    follow(getattr(bpy.context.scene, "meshcodec_preview"))  # noqa: B009
-
-
-def attach() -> None:
-    for handlers in (bpy.app.handlers.undo_post, bpy.app.handlers.redo_post):
-        handlers.append(_after_undo)
-
-
-def detach() -> None:
-    for handlers in (bpy.app.handlers.undo_post, bpy.app.handlers.redo_post):
-        handlers.remove(_after_undo)
+def after_undo(*_: object) -> None:
+    follow(preview_of(bpy.context.scene))

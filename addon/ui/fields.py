@@ -9,10 +9,10 @@ from meshcodec_core import CODECS
 from ..settings import TARGETS
 
 
-def draw_target(layout: bpy.types.UILayout, settings: Any) -> None:
+def draw_target(layout: bpy.types.UILayout, settings: Any, narrow: bool = False) -> None:
     column = _labelled(layout)
     column.prop(settings, "target")
-    if settings.target == "PRESET":
+    if settings.target == "PRESET" and not narrow:
         row = layout.row()
         row.use_property_split = False
         row.prop(settings, "preset", expand=True)

@@ -11,18 +11,23 @@ from ..disk.outputs import check_replaceable, distinct, file_stem
 from ..disk.ownership import OwnFiles, spare_name
 from ..encoding.target import Target
 from ..report.notation import byte_size, counted, json_text
+from ..report.wording import Figures, Units, ratio_text, target_text
 
 __all__ = [
     "DEFAULT_CODEC",
+    "Figures",
     "Option",
     "OwnFiles",
     "Target",
+    "Units",
     "byte_size",
     "check_replaceable",
     "counted",
     "distinct",
     "file_stem",
     "json_text",
+    "ratio_text",
     "replacing",
     "spare_name",
+    "target_text",
 ]

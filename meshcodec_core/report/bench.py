@@ -1,20 +1,23 @@
-"""The codecs compared on one animation. Sizes are of real files, and errors are measured on what they decode to."""
+"""The codecs compared on one shot. Sizes are of real files, and errors are measured on what they decode to."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from time import perf_counter
 from typing import Any
 
-from ..animation import Animation, FrameSource
+from ..animation import Animation, Animations, FrameSource
 from ..arrays import Floats
 from ..codecs import CODECS, codec_named
-from ..decoding.decode import open_object
+from ..decoding.decode import open_objects
 from ..decoding.inspection import info
 from ..encoding.encode import encode
 from ..encoding.target import Target
 from ..errors import TargetError
 from ..metrics import Comparison, compare
+from .notation import counted
+from .pooling import pooled
 
 _IN_MEMORY_SAMPLES = 1 << 24  # up to here the source is read once, so that the times are the codecs' alone
 _CURVE_STEPS = {"max_error": 2.0, "kg_error": 2.0, "rate": 1.5, "size": 1.5}
@@ -34,9 +37,8 @@ class Run:
 
     def summary(self) -> dict[str, Any]:
         sizes = {"target": str(self.target), "size": self.size, "ratio": self.ratio, "rate": self.rate}
-        return (
-            sizes | self.loss.summary() | {"encode_seconds": self.encode_seconds, "decode_seconds": self.decode_seconds}
-        )
+        times = {"encode_seconds": self.encode_seconds, "decode_seconds": self.decode_seconds}
+        return sizes | self.loss.summary() | times
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +57,27 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Bench:
-    first: Animation
+    objects: list[Animation]
+    """The first frame of each."""
     frames: int
     target: Target
     entries: list[Entry]
 
     @property
+    def name(self) -> str:
+        return self.objects[0].name if len(self.objects) == 1 else counted(len(self.objects), "object")
+
+    @property
+    def vertices(self) -> int:
+        return sum(one.vertex_count for one in self.objects)
+
+    @property
+    def faces(self) -> int:
+        return sum(len(one.faces) for one in self.objects)
+
+    @property
     def raw_size(self) -> int:
-        return 12 * self.frames * self.first.vertex_count
+        return 12 * self.frames * self.vertices
 
     def ranked(self) -> list[Entry]:
         """The best first: the smallest file at an error, or the smallest error at a size."""
@@ -74,10 +89,10 @@ class Bench:
     def summary(self) -> dict[str, Any]:
         """Plain values, for JSON."""
         return {
-            "name": self.first.name,
+            "name": self.name,
             "frames": self.frames,
-            "vertices": self.first.vertex_count,
-            "faces": len(self.first.faces),
+            "vertices": self.vertices,
+            "faces": self.faces,
             "raw_size": self.raw_size,
             "target": str(self.target),
             "codecs": [_entry_summary(entry) for entry in self.entries],
@@ -85,20 +100,24 @@ class Bench:
 
 
 def bench(
-    animation: Animation | FrameSource,
+    animations: Animations,
     codecs: Sequence[str] | None = None,
     *,
     points: int = 4,
     progress: Callable[[float], None] | None = None,
+    announce: Callable[[str], None] = lambda codec: None,
     **target: Any,
 ) -> Bench:
-    """Run `codecs` (all by default) at a target of `encode`, and at `points` more on either side of it."""
+    """Run `codecs` (all by default) at a target of `encode`, and at `points` more on either side of it.
+
+    Several objects must have the same frames. `announce` is told each codec's name as its turn comes.
+    """
     names = [codec_named(name).name for name in codecs or CODECS]
     wanted = Target.of(**target)
     targets = [wanted, *_neighbours(wanted, points)]
-    source = FrameSource.of(animation)
-    if source.frame_count * source.first.vertex_count <= _IN_MEMORY_SAMPLES:
-        source = FrameSource.of(source.load())
+    sources = FrameSource.all_of(animations)
+    if sum(one.frame_count * one.first.vertex_count for one in sources) <= _IN_MEMORY_SAMPLES:
+        sources = [replace(FrameSource.of(one.load()), rigid=one.rigid) for one in sources]
     done, entries = 0, []
 
     def report(share: float) -> None:
@@ -106,11 +125,12 @@ def bench(
             progress((done + share) / (len(names) * len(targets)))
 
     for name in names:
+        announce(name)
         _load_modules(name)
         entry, runs = Entry(name), []
         for each in targets:
             try:
-                run, data = _run(source, name, each, report)
+                run, data = _run(sources, name, each, report)
                 runs.append(run)
                 entry = Entry(name, run, data=data) if each is wanted else entry
             except TargetError as error:
@@ -118,7 +138,7 @@ def bench(
             done += 1
         entries.append(replace(entry, curve=sorted(runs, key=lambda run: run.rate)))
     report(0.0)
-    return Bench(source.first, source.frame_count, wanted, entries)
+    return Bench([one.first for one in sources], sources[0].frame_count, wanted, entries)
 
 
 def _neighbours(target: Target, points: int) -> list[Target]:
@@ -134,23 +154,27 @@ def _load_modules(codec: str) -> None:
         import_module(module)
 
 
-def _run(source: FrameSource, codec: str, target: Target, progress: Callable[[float], None]) -> tuple[Run, bytes]:
+def _run(
+    sources: list[FrameSource], codec: str, target: Target, progress: Callable[[float], None]
+) -> tuple[Run, bytes]:
     value: Any = f"{target.value!r}%" if target.relative else target.value
     started = perf_counter()
-    data = encode(source, codec, progress=progress, **{str(target.kind): value})
+    data = encode(sources, codec, progress=progress, **{str(target.kind): value})
     encoded = perf_counter()
-    decoded = open_object(data)
+    decoded = open_objects(data)
     decoding = perf_counter() - encoded
 
-    def timed_read(start: int, stop: int) -> Floats:
+    def timed_read(source: FrameSource, start: int, stop: int) -> Floats:
         nonlocal decoding
         before = perf_counter()
-        block = decoded.read(start, stop)
+        block = source.read(start, stop)
         decoding += perf_counter() - before
         return block
 
-    loss, file = compare(source, replace(decoded, read=timed_read)), info(data)
-    return Run(target, len(data), file.ratio, file.objects[0].rate, loss, encoded - started, decoding), data
+    timed = [replace(one, read=partial(timed_read, one)) for one in decoded]
+    loss, file = pooled([compare(*pair) for pair in zip(sources, timed, strict=True)]), info(data)
+    rate = 8 * file.sections["geometry"] / (file.raw_size / 12)
+    return Run(target, len(data), file.ratio, rate, loss, encoded - started, decoding), data
 
 
 def _entry_summary(entry: Entry) -> dict[str, Any]:

@@ -4,20 +4,23 @@ import csv
 import io
 
 from .bench import Bench, Run
-from .notation import byte_size, figure, printable
+from .notation import figure, printable
+from .wording import Figures, Units, seconds_text
 
-HEADINGS = "Codec", "File size", "Ratio", "Rate (bpvf)", "Max error", "RMS error", "KG error", "Encode", "Decode"
 _MEASURES = (
     *("target", "size", "ratio", "rate", "max_error", "rms_error", "kg_error", "psnr", "flicker", "roughness"),
     *("worst_frame", "worst_vertex", "encode_seconds", "decode_seconds"),
 )
 
 
-def cells(run: Run) -> list[str]:
-    """What stands under all `HEADINGS` but the first."""
-    errors = [figure(run.loss.max_error), figure(run.loss.rms_error), f"{figure(run.loss.kg_error)}%"]
-    times = [f"{seconds:.2f} s" for seconds in (run.encode_seconds, run.decode_seconds)]
-    return [byte_size(run.size), f"{figure(run.ratio)}x", figure(run.rate), *errors, *times]
+def cells(run: Run, units: Units) -> dict[str, str]:
+    """Each column's heading and text. The first are those of Blender's sidebar."""
+    return Figures(run.size, run.ratio, run.loss.max_error, run.encode_seconds).texts(units) | {
+        "Decode Time": seconds_text(run.decode_seconds),
+        "Bit Rate": f"{figure(run.rate)} bpvf",
+        "RMS Error": units.text(run.loss.rms_error),
+        "KG Error": f"{figure(run.loss.kg_error)}%",
+    }
 
 
 def csv_text(bench: Bench) -> str:
@@ -26,7 +29,7 @@ def csv_text(bench: Bench) -> str:
     writer = csv.DictWriter(out, ["name", "codec", "at_target", *_MEASURES, "failure"], extrasaction="ignore")
     writer.writeheader()
     for entry in bench.entries:
-        labels = {"name": _as_text(bench.first.name), "codec": entry.codec}
+        labels = {"name": _as_text(bench.name), "codec": entry.codec}
         if entry.failure:
             writer.writerow(labels | {"at_target": 1, "target": bench.target, "failure": _as_text(entry.failure)})
         writer.writerows(labels | {"at_target": int(run is entry.run)} | run.summary() for run in entry.curve)

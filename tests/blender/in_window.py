@@ -5,6 +5,8 @@ import sys
 import traceback
 
 import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Vector
 
 status = sys.modules["bl_ext.user_default.meshcodec.jobs.operator"].status
 
@@ -34,6 +36,19 @@ def run(operator, **keywords):
     yield
 
 
+def check_all_is_in_view_and_readable(preview):
+    regions, looking = {one.type: one for one in view()["area"].regions}, view()["area"].spaces.active.region_3d
+    caption = preview.results[0].label
+    for member in (preview.originals[0].object, preview.copies[0].object, caption):
+        shown = member.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        for vertex in shown.data.vertices:
+            x, y = location_3d_to_region_2d(regions["WINDOW"], looking, shown.matrix_world @ vertex.co)
+            assert regions["TOOLS"].width < x < regions["WINDOW"].width - regions["UI"].width
+            assert 0 < y < regions["WINDOW"].height
+    front = caption.matrix_world.to_quaternion() @ Vector((0, -1, 0))
+    assert front.dot(looking.view_rotation @ Vector((0, 0, 1))) > 0.99
+
+
 def session():
     space = view()["area"].spaces.active
     space.show_region_ui = True
@@ -51,6 +66,20 @@ def session():
     yield from press("ESC")
     assert status.steps is None
     assert set(bpy.data.objects.keys()) == names
+    assert "Cancelled" in status.messages[0][1]
+
+    start(bpy.ops.meshcodec.preview)
+    while not status.step.waiting:
+        yield
+    with bpy.context.temp_override(**view()):
+        bpy.ops.screen.animation_play()
+    yield from press("ESC")
+    assert not view()["window"].screen.is_animation_playing
+    while status.steps:
+        yield
+    yield from range(3)
+    check_all_is_in_view_and_readable(bpy.context.scene.meshcodec_preview)
+    yield from press("Z", ctrl=True)
 
     errors = []
     for preset in ("HERO", "DRAFT"):  # the sidebar wins over what Blender remembers of the last call

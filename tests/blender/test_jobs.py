@@ -27,7 +27,7 @@ def preview_steps(source, space):
     sampling = addon("scene.reading.sampling")
     originals = yield from sampling.sample_into(space.folder, [source], sampling.FrameRange(1, 3, 1))
     variants = yield from space.run(
-        "Compressing", addon("jobs.tasks").preview, space.folder, originals, {"codec": "wavelet"}
+        "Compressing", addon("jobs.preview_tasks").preview, space.folder, originals, {"codec": "wavelet"}
     )
     yield from addon("preview.staging").stage(variants, [source.session_uid])
 
@@ -73,6 +73,17 @@ def test_a_child_process_gives_the_same_result(scene):
     from_child = played(scene.meshcodec_preview.copies[0].object, [1, 2, 3])
     bpy.ops.meshcodec.preview(codec="wavelet", frame_end=3)
     assert distance(played(scene.meshcodec_preview.copies[0].object, [1, 2, 3]), from_child) == 0
+
+
+def test_a_comparison_names_the_codec_at_work():
+    sampling, finish = addon("scene.reading.sampling"), addon("jobs.steps").finish
+    with addon("jobs.workspace").workspace(use_child=True) as space:
+        originals = finish(sampling.sample_into(space.folder, [waving()], sampling.FrameRange(1, 3, 1)))
+        wording = addon("units").scene_units(bpy.context.scene), "Standard"
+        task = addon("jobs.preview_tasks").compare_codecs
+        steps = space.run("Comparing", task, space.folder, originals, ["wavelet", "hybrid"], 0, {}, wording)
+        labels = list(dict.fromkeys(step.label for step in steps))
+    assert labels[:3] == ["Comparing", "Wavelet, 1 of 2", f"{mc.CODECS['hybrid'].label}, 2 of 2"]
 
 
 def test_a_childs_warnings_and_errors_come_through(tmp_path):

@@ -33,7 +33,9 @@ def public_names(scene):
     groups = {f"bpy.ops.meshcodec.{name}": own_properties(struct) for name, struct in operators().items()}
     groups["scene.meshcodec"] = own_properties(scene.meshcodec.bl_rna)
     shown = scene.meshcodec_preview.bl_rna.properties
-    groups["scene.meshcodec_preview"] = [shown[name] for name in ("placement", "show_original", "colors", "exaggerate")]
+    groups["scene.meshcodec_preview"] = [
+        shown[name] for name in ("placement", "show_original", "colors", "exaggerate", "keep")
+    ]
     lines, derived = [], addon("settings").OPTIONS  # the codecs' options are pinned with the core's names
     for name, entries in groups.items():
         lines += [name, *sorted(f"    {described(entry)}" for entry in entries if entry.identifier not in derived)]

@@ -1,11 +1,12 @@
 import json
+import re
 
 import bpy
 import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from tests.blender.scenes import ROUNDING, addon, distance, evaluated, played, select, snapshot, waving
+from tests.blender.scenes import ROUNDING, addon, distance, evaluated, keyframes, played, select, snapshot, waving
 
 FRAMES = range(1, 7)
 
@@ -93,6 +94,72 @@ def test_flip_shows_one_at_a_time(preview, source):
     assert visible() == (True, True)
 
 
+@pytest.mark.parametrize("keyed", [False, True])
+def test_flip_renders_only_what_it_shows(keyed, source, scene, tmp_path):
+    if keyed:
+        keyframes(source, "hide_render", {6: True, 1: False})
+    bpy.ops.meshcodec.preview(codec="wavelet")
+    preview = scene.meshcodec_preview
+    preview.copies[0].object.location.x = 3  # so that a picture can tell them apart
+    bpy.ops.object.camera_add(location=(1.5, 0, 10))
+    scene.camera, scene.render.filepath = bpy.context.object, str(tmp_path / "render.png")
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 1, False
+    scene.render.resolution_x, scene.render.resolution_y, scene.render.film_transparent = 16, 16, True
+
+    def rendered():
+        scene.frame_set(scene.frame_current + 1)
+        bpy.ops.render.render(write_still=True)
+        row = np.reshape(bpy.data.images.load(scene.render.filepath).pixels, (16, 16, 4))[9, :, 3]
+        return row[4] > 0.5, row[11] > 0.5
+
+    preview.placement = "FLIP"
+    assert rendered() == (False, True)
+    preview.show_original = True
+    assert rendered() == (True, False)
+    preview.show_original = False
+    bpy.ops.meshcodec.clear_preview()
+    assert rendered() == (True, False)
+    scene.frame_set(6)
+    assert source.hide_render == keyed
+
+
+def test_flip_does_not_get_into_a_file_or_show_what_the_user_hid(preview, source, scene, file):
+    preview.placement = "FLIP"
+    bpy.ops.meshcodec.compress(filepath=file, codec="wavelet")
+    visible = mc.decode(file).attributes.get(".visible")
+    assert visible is None or visible.values.all()
+    assert source.hide_render
+    preview.placement = "OVER"
+    source.hide_render = True
+    source.hide_set(True)
+    preview.placement = "FLIP"
+    bpy.ops.meshcodec.clear_preview()
+    assert source.hide_render and source.hide_get()
+
+
+def test_the_result_names_its_target_and_knows_when_it_is_stale(source, scene):
+    preview, sidebar = scene.meshcodec_preview, scene.meshcodec
+
+    def is_stale():
+        return addon("preview.recipe").is_stale(preview, sidebar)
+
+    sidebar.codec = "wavelet"
+    bpy.ops.meshcodec.preview(codec="wavelet", evaluation=sidebar.evaluation)
+    assert preview.target == "Standard"
+    changes = (sidebar, "preset", "HERO"), (sidebar, "target", "RATE"), (sidebar, "codec", "pca")
+    for owner, name, value in (*changes, (sidebar, "frame_step", 2), (scene, "frame_end", 9)):
+        before = getattr(owner, name)
+        assert not is_stale()
+        setattr(owner, name, value)
+        assert is_stale()
+        setattr(owner, name, before)
+    sidebar.max_error, sidebar.clusters, sidebar.frame_end, sidebar.curve_points = 0.5, 3, 4, 1  # none is in use
+    assert not is_stale()
+    bpy.ops.meshcodec.preview(codec="wavelet", max_error=0.002)
+    assert preview.target == "Max Error 2 mm"
+    assert is_stale()
+
+
 def test_the_heat_map_shows_the_true_error(preview, source, scene):
     shares = np.linalg.norm(errors_over(preview, source), axis=2) / preview.results[0].max_error
     copy = preview.copies[0].object
@@ -167,6 +234,31 @@ def test_compared_codecs_stand_in_a_labelled_row_with_a_report(source, scene, tm
         assert result.seconds > 0
     assert "<svg" in page.read_text("utf-8")
     assert "hybrid" in page.with_suffix(".csv").read_text("utf-8")
+
+
+def test_the_report_has_the_panels_words_and_units(source, scene, tmp_path):
+    scene.unit_settings.scale_length = 0.1
+    bpy.ops.meshcodec.compare_codecs(codecs={"pdct", "hybrid"}, curve_points=0, filepath=str(tmp_path / "a.html"))
+    page = (tmp_path / "a.html").read_text("utf-8")
+    headings, *rows = (re.findall(r">([^<>]+)</t[hd]>", row) for row in re.findall(r"<tr>.*?</tr>", page))
+    assert "At Standard," in page
+    for result, row in zip(scene.meshcodec_preview.results, rows, strict=True):
+        shown = {"Codec": result.name} | addon("ui.result").figures_of(result)
+        assert shown.items() <= dict(zip(headings, row, strict=True)).items()
+        assert shown["Max Error"].endswith(" mm")
+
+
+@pytest.mark.parametrize(("given", "other"), [("a.html", "a.json"), ("a.html", "a.csv"), ("a.v2", "a.html")])
+def test_a_report_replaces_only_its_own_side_files(given, other, source, tmp_path):
+    def compare():
+        bpy.ops.meshcodec.compare_codecs(codecs={"hybrid"}, curve_points=0, filepath=str(tmp_path / given))
+
+    compare()
+    compare()
+    (tmp_path / other).write_text("the user's")
+    with pytest.raises(RuntimeError, match=f"{other} is in the way"):
+        compare()
+    assert (tmp_path / other).read_text() == "the user's"
 
 
 def test_removing_it_spares_what_the_user_added_or_kept(preview, source, scene):

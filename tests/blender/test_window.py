@@ -13,9 +13,9 @@ def test_cancel_preview_compare_and_undo_in_a_real_window(blender, tmp_path):
     shot = tmp_path / "shot.blend"
     save = f"bpy.ops.wm.save_as_mainfile(filepath={str(shot)!r})"
     subprocess.run([blender, "-b", "--python-expr", f"{scene}; {save}"], check=True)
-    flags = ["-noaudio", "--enable-event-simulate", "-p", "0", "0", "800", "600"]
+    flags = ["-noaudio", "--enable-event-simulate", "-p", "0", "0", "1000", "600"]
     script = Path(__file__).with_name("in_window.py")
-    command = ["xvfb-run", "-a", "-s", "-screen 0 800x600x24", blender, *flags, shot, "-P", script]
+    command = ["xvfb-run", "-a", "-s", "-screen 0 1000x600x24", blender, *flags, shot, "-P", script]
     result = subprocess.run(command, capture_output=True, text=True, timeout=300)
     output = result.stdout + result.stderr
     assert "PASSED" in output, output

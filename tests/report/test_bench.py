@@ -9,6 +9,7 @@ import meshcodec_core as mc
 from meshcodec_core.report.bench import bench
 from meshcodec_core.report.page import page
 from meshcodec_core.report.tables import csv_text
+from meshcodec_core.report.wording import Units
 from tests.formats.samples import waving
 
 NAME = '=cmd()</title><script src="x">;+1'
@@ -38,6 +39,36 @@ def test_numbers_are_those_of_the_real_files(compared):
         assert (entry.run.size, entry.run.loss.kg_error) == (len(entry.data), loss.kg_error)
         assert [run.target.value for run in entry.curve] == [2, 1, 0.5]
     assert compared.ranked()[0].run.size == min(entry.run.size for entry in compared.entries)
+
+
+def test_several_objects_are_compared_as_one_file():
+    small, large = waving(12, 8, name="Small"), waving(12, 9, name="Large")
+    large = large.replace(positions=10 * large.positions)
+    named = []
+    result = bench([small, large], ["wavelet", "hybrid"], points=0, announce=named.append)
+    assert named == ["wavelet", "hybrid"]
+    entry = result.entries[0]
+    decoded = mc.decode_all(entry.data)
+    errors = np.hstack(
+        [after.positions - before.positions for before, after in zip((small, large), decoded, strict=True)]
+    )
+    lengths, loss = np.linalg.norm(errors, axis=2), entry.run.loss
+    assert (loss.max_error, loss.rms_error) == pytest.approx((lengths.max(), np.sqrt(np.mean(lengths**2))), rel=1e-4)
+    assert lengths[loss.worst_frame, loss.worst_vertex] == lengths.max()
+    assert result.summary()["raw_size"] == errors.nbytes
+
+
+@pytest.mark.parametrize(
+    ("units", "length", "text"),
+    [
+        (Units(), 0.001234, "0.00123"),
+        (Units("METRIC"), 0.017, "17 mm"),
+        (Units("METRIC", 0.01), 250, "2.5 m"),
+        (Units("IMPERIAL"), 0.00254, "0.1 in"),
+    ],
+)
+def test_lengths_are_in_the_scenes_units(units, length, text):
+    assert units.text(length) == text
 
 
 def test_the_page_stands_alone_and_keeps_names_as_text(compared):

@@ -7,7 +7,8 @@ from ...disk.outputs import check_replaceable, make_folder
 from ...errors import OutputError, TargetError
 from ...report.bench import Bench, bench
 from ...report.page import page
-from ...report.tables import HEADINGS, cells, csv_text
+from ...report.tables import cells, csv_text
+from ...report.wording import Units
 from ..console import progress_display, show, table
 from ..flags import limits_of, target_keywords
 from ..inputs import check_units, files_read, in_scene_units, one_object, suggest_mesh
@@ -39,6 +40,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _lines(result: Bench) -> list[str]:
-    rows = [[entry.codec, *cells(entry.run)] for entry in result.ranked() if entry.run]
+    met = [{"Codec": entry.codec} | cells(entry.run, Units()) for entry in result.ranked() if entry.run]
+    rows = [list(met[0]), *(list(row.values()) for row in met)]
     failures = [f"{entry.codec}: {entry.failure}" for entry in result.entries if entry.failure]
-    return [f"{result.first.name or 'Animation'} at {result.target}", *table([HEADINGS, *rows]), *failures]
+    return [f"{result.name or 'Animation'} at {result.target}", *table(rows), *failures]

@@ -1,0 +1,48 @@
+"""The child process of `Workspace.run`. It is run as a script, and imports nothing of Blender's.
+
+Progress is the length of one file, a byte for each thousandth, and the last line of another says what is at work.
+"""
+
+import importlib.util
+import pickle
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+from meshcodec_core import MeshCodecError, MeshCodecWarning
+
+TASKS = "meshcodec_tasks"
+"""The child's name for the task's module, since the extension's package cannot be imported there."""
+
+
+def _serve(exchange: Path) -> None:
+    file, name, args, kwargs = pickle.loads((exchange / "request").read_bytes())
+    with (
+        (exchange / "progress").open("ab", buffering=0) as meter,
+        (exchange / "labels").open("ab", buffering=0) as labels,
+        warnings.catch_warnings(record=True) as caught,
+    ):
+
+        def progress(fraction: float, label: str = "") -> None:
+            meter.write(bytes(max(0, int(1000 * fraction) - meter.tell())))
+            if label:
+                labels.write(f"{label}\n".encode())
+
+        try:
+            result = getattr(_load(file), name)(progress, *args, **kwargs)
+        except (MeshCodecError, OSError) as error:
+            result = error
+    messages = [str(entry.message) for entry in caught if entry.category is MeshCodecWarning]
+    (exchange / "reply").write_bytes(pickle.dumps((result, messages)))
+
+
+def _load(file: str) -> Any:
+    spec: Any = importlib.util.spec_from_file_location(TASKS, file)
+    module = sys.modules[TASKS] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+if __name__ == "__main__":
+    _serve(Path(sys.argv[1]))

@@ -1,0 +1,115 @@
+"""The tasks behind Preview and Compare Codecs. As in `tasks`, nothing of Blender's or the extension's is imported."""
+
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import meshcodec_core as mc
+from meshcodec_core.host import Figures, Units, json_text
+from meshcodec_core.host.work import Floats, Ints, Spool, bench, block_spans, csv_text, open_objects, page
+
+_ENCODING_SHARE = 0.9  # of a task's progress; measuring the result is the rest
+
+
+class Part(NamedTuple):
+    """One object as it comes back from a codec."""
+
+    decoded: mc.FrameSource
+    comparison: mc.Comparison
+
+
+class Variant(NamedTuple):
+    """All objects as they come back from one codec. Where vertices are counted, each part's follow the last part's."""
+
+    label: str
+    figures: Figures
+    parts: list[Part]
+    errors: mc.FrameSource
+    """Positions that are the decoded ones less the original's."""
+    bounds: Floats
+    """(frames, 2, 3) the corners of each frame's bounding box."""
+    regions: tuple[Ints, Ints] | None
+    """The samples (n,) around which the codec's regions change, and the regions (n, vertices) on those."""
+
+
+def preview(
+    progress: Callable[..., None], folder: Path, originals: Sequence[mc.FrameSource], keywords: dict[str, Any]
+) -> list[Variant]:
+    output, began = folder / "preview.mcodec", time.perf_counter()
+    mc.encode_file(originals, output, progress=lambda done: progress(_ENCODING_SHARE * done), **keywords)
+    return [_variant(originals, output, keywords["codec"], time.perf_counter() - began)]
+
+
+def compare_codecs(
+    progress: Callable[..., None],
+    folder: Path,
+    originals: Sequence[mc.FrameSource],
+    codecs: Sequence[str],
+    points: int,
+    target: dict[str, Any],
+    wording: tuple[Units, str],
+) -> tuple[list[Variant], dict[str, str]]:
+    """The codecs that meet the target, best first, and the report's text for each file extension.
+
+    `wording` has the scene's units and the sidebar's name for the target.
+    """
+
+    def announce(codec: str) -> None:
+        progress(0, f"{mc.CODECS[codec].label}, {codecs.index(codec) + 1} of {len(codecs)}")
+
+    result = bench(
+        originals,
+        codecs,
+        points=points,
+        progress=lambda done: progress(_ENCODING_SHARE * done),
+        announce=announce,
+        **target,
+    )
+    progress(_ENCODING_SHARE, "Measuring")
+    variants = []
+    for entry in result.ranked():
+        if entry.run:
+            compressed = folder / f"{entry.codec}.mcodec"
+            compressed.write_bytes(entry.data)
+            variants.append(_variant(originals, compressed, entry.codec, entry.run.encode_seconds))
+        elif variants:
+            warnings.warn(str(entry.failure), mc.MeshCodecWarning, stacklevel=1)
+        else:
+            raise mc.TargetError(entry.failure)
+    return variants, {".html": page(result, *wording), ".csv": csv_text(result), ".json": json_text(result.summary())}
+
+
+def _variant(originals: Sequence[mc.FrameSource], compressed: Path, codec: str, seconds: float) -> Variant:
+    with Spool(compressed.with_suffix(".decoded")) as spool:
+        decoded = [spool.copy(source) for source in open_objects(compressed)]
+    parts = [Part(after, mc.compare(before, after)) for before, after in zip(originals, decoded, strict=True)]
+    info = mc.info(compressed)
+    figures = Figures(info.size, info.ratio, max(part.comparison.max_error for part in parts), seconds)
+    errors, bounds = _errors_and_bounds(originals, decoded, compressed.with_suffix(".errors"))
+    regions = _regions(compressed, len(parts)) if mc.CODECS[codec].has_regions else None
+    return Variant(mc.CODECS[codec].label, figures, parts, errors, bounds, regions)
+
+
+def _errors_and_bounds(
+    originals: Sequence[mc.FrameSource], decoded: Sequence[mc.FrameSource], path: Path
+) -> tuple[mc.FrameSource, Floats]:
+    frames, bounds = decoded[0].frame_count, []
+    with Spool(path) as spool:
+        tape = spool.tape()
+        for span in block_spans(frames, sum(source.first.vertex_count for source in decoded)):
+            before, after = (np.concatenate([one.read(*span) for one in side], 1) for side in (originals, decoded))
+            for error in after - before:
+                tape.append(error)
+            bounds.append(np.stack([before.min(1), before.max(1)], 1))
+    return mc.FrameSource(mc.Animation(tape(0, 1)), frames, tape), np.concatenate(bounds)
+
+
+def _regions(compressed: Path, count: int) -> tuple[Ints, Ints]:
+    regions = np.hstack([mc.regions(compressed, name=index) for index in range(count)])
+    changes = np.flatnonzero((regions[1:] != regions[:-1]).any(1))
+    samples = np.unique(np.concatenate([[0], changes, changes + 1]))
+    return samples, regions[samples]

@@ -1,0 +1,132 @@
+"""The sidebar's Result panel: the figures of a preview or a comparison, and how it is shown."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from meshcodec_core.host import Figures
+
+from ..jobs.operator import status
+from ..preview.properties import preview_of
+from ..preview.recipe import aims_at_size, is_stale
+from ..properties import settings_of
+from ..units import length_text, scene_units
+from .panels import Sidebar
+from .text import draw_wrapped, is_narrow
+
+_OF_A_PREVIEW = "File Size", "Ratio", "Max Error"
+
+
+def figures_of(result: Any) -> dict[str, str]:
+    return Figures(*(getattr(result, name) for name in Figures._fields)).texts(scene_units(result.id_data))
+
+
+class MESHCODEC_UL_results(bpy.types.UIList):
+    """The compared codecs, best first."""
+
+    def draw_item(  # type: ignore[override]
+        self, context: Any, layout: Any, preview: Any, result: Any, icon: int, active_data: Any, active_name: str
+    ) -> None:
+        figures = figures_of(result)
+        _draw_cells(layout, result.name, [figures[name] for name in _columns(context, preview)])
+
+    def draw_filter(self, context: Any, layout: Any) -> None:
+        """The order is the ranking."""
+
+
+class MESHCODEC_PT_result(Sidebar):
+    bl_label = "Result"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return len(preview_of(context.scene).results) > 0
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, preview = self.layout, preview_of(context.scene)
+        stale = is_stale(preview, settings_of(context.scene))
+        if preview.target:
+            draw_wrapped(layout, context, f"{_subject(preview)} at {preview.target}", "HIDE_OFF")
+        if stale and not status.steps:
+            again = "Compare" if preview.report else "Preview"
+            draw_wrapped(layout, context, f"Out of date: the settings have changed. {again} again.", "ERROR")
+        figures = layout.column()
+        figures.active = not stale
+        if len(preview.results) > 1:
+            _draw_ranking(figures, context, preview)
+        _draw_figures(figures, context, preview)
+        _draw_display(layout, context, preview)
+        if preview.report and Path(preview.report).is_file():
+            layout.operator("wm.path_open", text="Open Report", icon="URL").filepath = preview.report
+        layout.prop(preview, "keep")
+        layout.operator("meshcodec.clear_preview", icon="TRASH")
+
+
+def _subject(preview: Any) -> str:
+    names = [entry.object.name for entry in preview.originals if entry.object]
+    return names[0] if len(names) == 1 else f"{len(names)} objects"
+
+
+def _columns(context: bpy.types.Context, preview: Any) -> list[str]:
+    """If only one fits, it is the one that the target leaves open."""
+    if is_narrow(context):
+        return ["Max Error" if aims_at_size(preview) else "File Size"]
+    return ["File Size", "Max Error"]
+
+
+def _draw_ranking(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
+    column, count = layout.column(align=True), len(preview.results)
+    _draw_cells(column.box(), "Codec", _columns(context, preview))
+    column.template_list("MESHCODEC_UL_results", "", preview, "results", preview, "active_result", rows=count)
+
+
+def _draw_cells(layout: bpy.types.UILayout, name: str, cells: list[str]) -> None:
+    row = layout.row(align=True)
+    row.label(text=name)
+    for text in cells:
+        cell = row.row()
+        cell.alignment, cell.ui_units_x = "RIGHT", 3.1 if len(cells) > 1 else 0
+        cell.label(text=text)
+
+
+def _draw_figures(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
+    index = min(preview.active_result, len(preview.results) - 1)
+    result = preview.results[index]
+    figures, column = figures_of(result), layout.box().column(align=True)
+    for name in figures if preview.report else _OF_A_PREVIEW:
+        row = column.row(align=True)
+        row.label(text=name)
+        value = row.row()
+        value.alignment = "RIGHT"
+        value.label(text=figures[name])
+    worst = f"Worst: Frame {result.worst_frame:g}" + ("" if is_narrow(context) else f", Vertex {result.worst_vertex}")
+    layout.operator("meshcodec.show_worst", text=worst, icon="ZOOM_SELECTED").index = index
+
+
+def _draw_display(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
+    if len(preview.results) == 1:
+        layout.row().prop(preview, "placement", expand=True)
+        if preview.placement == "FLIP":
+            shown = "Showing the Original" if preview.show_original else "Showing the Copy"
+            layout.prop(preview, "show_original", text=shown, toggle=True, icon="ARROW_LEFTRIGHT")
+    layout.prop(preview, "colors", text="" if is_narrow(context) else None)
+    if preview.colors == "REGIONS" and not any(copy.regions for copy in preview.copies):
+        draw_wrapped(layout, context, "This codec has no regions", "INFO")
+    if preview.colors in ("FRAME", "WORST"):
+        _draw_legend(layout.column(align=True), preview)
+    layout.prop(preview, "exaggerate", slider=True)
+
+
+def _draw_legend(layout: bpy.types.UILayout, preview: Any) -> None:
+    ramp = layout.row(align=True)
+    ramp.scale_y = 0.6
+    for swatch in preview.swatches:
+        ramp.prop(swatch, "color", text="")
+    ends = layout.row()
+    ends.label(text="0")
+    top = ends.row()
+    top.alignment = "RIGHT"
+    top.label(text=length_text(preview.id_data, max(result.max_error for result in preview.results)))
+
+
+CLASSES = MESHCODEC_UL_results, MESHCODEC_PT_result
