@@ -88,7 +88,8 @@ def _variant(originals: Sequence[mc.FrameSource], compressed: Path, codec: str, 
         decoded = [spool.copy(source) for source in open_objects(compressed)]
     parts = [Part(after, mc.compare(before, after)) for before, after in zip(originals, decoded, strict=True)]
     info = mc.info(compressed)
-    figures = Figures(info.size, info.ratio, max(part.comparison.max_error for part in parts), seconds)
+    largest = max(part.comparison.max_error for part in parts)
+    figures = Figures(info.size, info.ratio, largest, info.corrections, seconds)
     errors, bounds = _errors_and_bounds(originals, decoded, compressed.with_suffix(".errors"))
     regions = _regions(compressed, len(parts)) if mc.CODECS[codec].has_regions else None
     return Variant(mc.CODECS[codec].label, figures, parts, errors, bounds, regions)

@@ -24,6 +24,7 @@ class MeshCodecResult(PropertyGroup):
     size: FloatProperty(description="The whole file, in bytes")
     ratio: FloatProperty(description="How many times smaller than the uncompressed positions")
     max_error: FloatProperty(description="The largest distance of any vertex from its true place")
+    corrections: FloatProperty(description="The bytes that mend what the codec alone left beyond the bound")
     seconds: FloatProperty(description="The time that compressing took")
     worst_frame: FloatProperty(description="The frame on which the error is largest")
     worst_vertex: IntProperty(description="The vertex whose error is largest")

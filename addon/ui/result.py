@@ -98,7 +98,7 @@ def _draw_figures(layout: bpy.types.UILayout, context: bpy.types.Context, previe
         row.label(text=name)
         value = row.row()
         value.alignment = "RIGHT"
-        value.label(text=figures[name])
+        value.label(text=figures[name].partition(" (")[0] if is_narrow(context) else figures[name])
     worst = f"Worst: Frame {result.worst_frame:g}" + ("" if is_narrow(context) else f", Vertex {result.worst_vertex}")
     layout.operator("meshcodec.show_worst", text=worst, icon="ZOOM_SELECTED").index = index
 

@@ -31,6 +31,8 @@ class Run:
     size: int
     ratio: float
     rate: float
+    corrections: int
+    """The bytes of `size` that mend what the codec alone left beyond the bound."""
     loss: Comparison
     encode_seconds: float
     decode_seconds: float
@@ -38,7 +40,7 @@ class Run:
     def summary(self) -> dict[str, Any]:
         sizes = {"target": str(self.target), "size": self.size, "ratio": self.ratio, "rate": self.rate}
         times = {"encode_seconds": self.encode_seconds, "decode_seconds": self.decode_seconds}
-        return sizes | self.loss.summary() | times
+        return sizes | {"corrections": self.corrections} | self.loss.summary() | times
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +163,7 @@ def _run(
     started = perf_counter()
     data = encode(sources, codec, progress=progress, **{str(target.kind): value})
     encoded = perf_counter()
-    decoded = open_objects(data)
+    decoded = open_objects(data, instances=True)
     decoding = perf_counter() - encoded
 
     def timed_read(source: FrameSource, start: int, stop: int) -> Floats:
@@ -174,7 +176,7 @@ def _run(
     timed = [replace(one, read=partial(timed_read, one)) for one in decoded]
     loss, file = pooled([compare(*pair) for pair in zip(sources, timed, strict=True)]), info(data)
     rate = 8 * file.sections["geometry"] / (file.raw_size / 12)
-    return Run(target, len(data), file.ratio, rate, loss, encoded - started, decoding), data
+    return Run(target, len(data), file.ratio, rate, file.corrections, loss, encoded - started, decoding), data
 
 
 def _entry_summary(entry: Entry) -> dict[str, Any]:

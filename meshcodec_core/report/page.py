@@ -41,6 +41,7 @@ _BARE = Units()
 _TERMS = {
     "Ratio": "The positions as 32-bit floats, over the whole file.",
     "Max Error": "The farthest that any vertex is from where it should be.",
+    "Corrections": "The part of the file that mends what the codec alone left beyond the bound.",
     "Bit Rate": "Bits per vertex per frame (bpvf) spent on positions; uncompressed is 96.",
     "RMS Error": "The typical distance of a vertex from where it should be.",
     "KG Error": "Karni and Gotsman's measure: the error as a percentage of the mesh's spread around its centre. "

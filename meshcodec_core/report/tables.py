@@ -15,7 +15,7 @@ _MEASURES = (
 
 def cells(run: Run, units: Units) -> dict[str, str]:
     """Each column's heading and text. The first are those of Blender's sidebar."""
-    return Figures(run.size, run.ratio, run.loss.max_error, run.encode_seconds).texts(units) | {
+    return Figures(run.size, run.ratio, run.loss.max_error, run.corrections, run.encode_seconds).texts(units) | {
         "Decode Time": seconds_text(run.decode_seconds),
         "Bit Rate": f"{figure(run.rate)} bpvf",
         "RMS Error": units.text(run.loss.rms_error),
@@ -26,7 +26,9 @@ def cells(run: Run, units: Units) -> dict[str, str]:
 def csv_text(bench: Bench) -> str:
     """A row for each codec and target. `at_target` marks those that were asked for; the rest make the curves."""
     out = io.StringIO()
-    writer = csv.DictWriter(out, ["name", "codec", "at_target", *_MEASURES, "failure"], extrasaction="ignore")
+    writer = csv.DictWriter(
+        out, ["name", "codec", "at_target", *_MEASURES, "failure", "corrections"], extrasaction="ignore"
+    )
     writer.writeheader()
     for entry in bench.entries:
         labels = {"name": _as_text(bench.name), "codec": entry.codec}

@@ -34,6 +34,8 @@ class Figures(NamedTuple):
     size: float
     ratio: float
     max_error: float
+    corrections: float
+    """The bytes of `size` that mend what the codec alone left beyond the bound."""
     seconds: float
 
     def texts(self, units: Units) -> dict[str, str]:
@@ -41,6 +43,7 @@ class Figures(NamedTuple):
             "File Size": byte_size(self.size),
             "Ratio": ratio_text(self.ratio),
             "Max Error": units.text(self.max_error),
+            "Corrections": f"{byte_size(self.corrections)} ({self.corrections / self.size:.0%})",
             "Encode Time": seconds_text(self.seconds),
         }
 

@@ -41,6 +41,16 @@ def test_numbers_are_those_of_the_real_files(compared):
     assert compared.ranked()[0].run.size == min(entry.run.size for entry in compared.entries)
 
 
+def test_the_bytes_of_corrections_are_shown():
+    noisy = waving(12, 8)
+    noisy.positions[5, 7] += 0.3  # one stray vertex is cheaper to correct than to code
+    result = bench(noisy, ["pdct"], points=0, max_error=0.01)
+    corrections = mc.info(result.entries[0].data).corrections
+    assert result.summary()["codecs"][0]["corrections"] == corrections > 0
+    assert f"<td>{corrections} bytes (" in page(result)
+    assert next(csv.DictReader(io.StringIO(csv_text(result))))["corrections"] == str(corrections)
+
+
 def test_several_objects_are_compared_as_one_file():
     small, large = waving(12, 8, name="Small"), waving(12, 9, name="Large")
     large = large.replace(positions=10 * large.positions)
