@@ -4,6 +4,7 @@ Runs that came before are taken out (`repeats`). Rows that are frequent may go i
 is coded in context (`series`). A list has the shape (rows,) or (rows, channels), and magnitudes below 2^46.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,17 +17,22 @@ from .repeats import Finder, Hashes, Repeats, row_hashes, window_distances
 from .series import Series, folded, read_number, read_series, write_number
 
 # Contexts make rows cheaper than their frequencies say, by a share that only a trial shows.
-_DISCOUNTS = (1.0, 0.5, 0.2)
+_DISCOUNTS = (1.0, 0.5, 0.2, 0.0)
+_TOGETHER, _APART = range(2)
+_HOPEFUL = {_TOGETHER: 2.0, _APART: 1.05}  # how far a rough estimate may be above the other's, for a trial
 _FEW = 8  # rows that are not worth a search
 _SAMPLE = 1 << 15  # the rows that a rough estimate looks at
-_ROUGH_WINDOW = 8
+_ROUGH_WINDOWS, _ROUGH_RUN_BITS = (8, 64), 18
 
 
 @dataclass(frozen=True)
-class _Plan:
+class Plan:
     """Numbers and series, in the order of the stream."""
 
-    parts: tuple[int | Series, ...]
+    parts: tuple[int | Series, ...] = ()
+
+    def __add__(self, other: "Plan") -> "Plan":
+        return Plan(self.parts + other.parts)
 
     @property
     def bits(self) -> float:
@@ -40,26 +46,26 @@ class _Plan:
                 write_number(out, part)
 
 
+def cheapest(plans: Iterable[Plan]) -> Plan:
+    return min(plans, key=lambda plan: plan.bits)
+
+
 def write_list(out: Encoder, values: Ints) -> None:
+    plan_list(values).write(out)
+
+
+def plan_list(values: Ints) -> Plan:
+    """How to write `values`: row by row, or each channel as a list of its own."""
     if not values.size:
-        return
+        return Plan()
     rows = values.reshape(len(values), -1)
-    if len(rows) < _FEW or rows.min() == rows.max():
-        _Plan((0, 0, Series.of(rows))).write(out)
-        return
-    hashes = row_hashes(rows)
-    bits = _row_bits(rows, hashes)
-    finder, plans = Finder(narrowed(folded(rows)), hashes), []
-    for discount in _DISCOUNTS:
-        repeats = finder.repeats(discount * bits)
-        fresh = repeats.fresh()
-        plans.append(_Plan(_runs_plan(repeats).parts + _rows_plan(rows[fresh], hashes[fresh]).parts))
-        if not len(repeats.gaps) or plans[-1].bits > plans[0].bits:
-            break
-    else:
-        if len(rows) < 4 * repeats.fresh_count:
-            plans.append(_Plan((0, *_rows_plan(rows, hashes).parts)))
-    min(plans, key=lambda plan: plan.bits).write(out)
+    if rows.shape[1] == 1:
+        return _list_plan(rows)
+    forms = {_TOGETHER: [rows], _APART: list(rows.T[..., None])}
+    rough = {form: sum(map(_rough_bits, lists)) for form, lists in forms.items()}
+    hopeful = [form for form in forms if rough[form] <= _HOPEFUL[form] * min(rough.values())]
+    plans = (sum(map(_list_plan, forms[form]), Plan((form,))) for form in hopeful)
+    return cheapest(plans)
 
 
 def read_list(source: Decoder, count: int) -> Ints:
@@ -69,12 +75,10 @@ def read_list(source: Decoder, count: int) -> Ints:
 def read_rows(source: Decoder, count: int, channels: int) -> Ints:
     if not count * channels:
         return np.zeros((count, channels), np.int64)
+    if channels > 1 and read_number(source, _APART) == _APART:
+        return np.stack([read_list(source, count) for _ in range(channels)], 1)
     repeats = read_repeats(source, count)
     return repeats.expanded(_read_fresh(source, repeats.fresh_count, channels))
-
-
-def write_repeats(out: Encoder, repeats: Repeats) -> None:
-    _runs_plan(repeats).write(out)
 
 
 def read_repeats(source: Decoder, count: int) -> Repeats:
@@ -87,14 +91,38 @@ def rough_bits(values: Ints) -> float:
     """About what `write_list` would take, in a small part of its time."""
     if not values.size:
         return 0.0
-    rows = values.reshape(len(values), -1)[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
+    rows = values.reshape(len(values), -1)
+    return min(_rough_bits(rows), sum(map(_rough_bits, rows.T[..., None]))) if rows.shape[1] > 1 else _rough_bits(rows)
+
+
+def _rough_bits(values: Ints) -> float:
+    rows = values[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
     hashes = row_hashes(rows)
     bits = _row_bits(rows, hashes)
-    distances = window_distances(hashes, (_ROUGH_WINDOW,))[0]
-    seen = distances > 0
-    runs = np.count_nonzero(seen[1:] & ~seen[:-1])
-    covered = np.convolve(seen, np.ones(_ROUGH_WINDOW))[: len(rows)] > 0
-    return min(bits.sum(), bits[~covered].sum() + 20 * runs + 0.02 * bits.sum()) * len(values) / len(rows)
+    sizes = [bits.sum()]
+    for window, distances in zip(_ROUGH_WINDOWS, window_distances(hashes, _ROUGH_WINDOWS), strict=True):
+        seen = (distances > 0).cumsum()
+        covered = seen > np.append(np.zeros(window), seen)[: len(seen)]
+        # A run lasts at least a window, and no longer than its distance stays the nearest.
+        changes = np.flatnonzero((distances > 0) & (np.diff(distances, prepend=0) != 0))
+        runs = np.count_nonzero(np.diff(changes // (2 * window), prepend=-1))
+        sizes.append(bits[~covered].sum() + _ROUGH_RUN_BITS * runs)
+    return min(sizes) * len(values) / len(rows)
+
+
+def _list_plan(rows: Ints) -> Plan:
+    if len(rows) < _FEW or (rows == rows[0, 0]).all():
+        return Plan((0, 0, Series.of(rows)))
+    hashes = row_hashes(rows)
+    bits = _row_bits(rows, hashes)
+    finder, plans = Finder(narrowed(folded(rows)), hashes), []
+    for discount in _DISCOUNTS:
+        repeats = finder.repeats(discount * bits)
+        fresh = repeats.fresh()
+        plans.append(plan_repeats(repeats) + _rows_plan(rows[fresh], hashes[fresh]))
+        if not len(repeats.gaps) or plans[-1].bits > min(plan.bits for plan in plans):
+            break
+    return cheapest(plans)
 
 
 def _row_bits(rows: Ints, hashes: Hashes) -> Floats:
@@ -108,13 +136,13 @@ def _row_bits(rows: Ints, hashes: Hashes) -> Floats:
     return np.maximum(np.minimum(spelt, listed), 0.02)
 
 
-def _runs_plan(repeats: Repeats) -> _Plan:
+def plan_repeats(repeats: Repeats) -> Plan:
     columns = [column[:, None] for column in (repeats.gaps, repeats.lengths - 1, repeats.distances - 1) if len(column)]
-    return _Plan((len(repeats.gaps), *(part for rows in columns for part in _rows_plan(rows, row_hashes(rows)).parts)))
+    return Plan((len(repeats.gaps), *(part for rows in columns for part in _rows_plan(rows, row_hashes(rows)).parts)))
 
 
-def _rows_plan(rows: Ints, hashes: Hashes) -> _Plan:
-    plans = [_Plan((0, Series.of(rows)))]
+def _rows_plan(rows: Ints, hashes: Hashes) -> Plan:
+    plans = [Plan((0, Series.of(rows)))]
     _, firsts, kinds, counts = np.unique(hashes, return_index=True, return_inverse=True, return_counts=True)
     if len(rows) >= _FEW and np.array_equal(rows[firsts[kinds]], rows):
         order, sizes = np.lexsort((firsts, -counts)), {int(np.count_nonzero(counts >= least)) for least in (2, 6)}
@@ -122,8 +150,8 @@ def _rows_plan(rows: Ints, hashes: Hashes) -> _Plan:
             places = np.zeros(len(counts), np.int64)
             places[order[:size]] = 1 + np.arange(size)
             spelt = np.concatenate([rows[firsts[order[:size]]], rows[places[kinds] == 0]])
-            plans.append(_Plan((size, Series.of(places[kinds][:, None]), Series.of(spelt))))
-    return min(plans, key=lambda plan: plan.bits)
+            plans.append(Plan((size, Series.of(places[kinds][:, None]), Series.of(spelt))))
+    return cheapest(plans)
 
 
 def _read_fresh(source: Decoder, count: int, channels: int) -> Ints:

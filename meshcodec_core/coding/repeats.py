@@ -17,9 +17,11 @@ from ..errors import DamagedFileError
 
 Hashes: TypeAlias = NDArray[np.uint64]
 
-_WINDOWS = (1, 2, 4, 8, 32, 256)
+_WINDOWS = (1, 2, 4, 8, 16, 64, 256)
+_FOLLOWED = 8  # matches of longer windows pay whatever their true length
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
-_RUN_BITS = 9  # what a run's place and length cost, roughly
+_RUN_BITS = 8  # what a run's place and length cost, roughly
+_DISTANCE_BITS = 1  # and its distance, beyond the logarithm
 _RECENT = 3  # distances that are tried again, since a pattern tends to go on after a flaw
 _FLAW = 2  # the most rows of such a flaw
 
@@ -107,47 +109,46 @@ class Finder:
 
     def __init__(self, rows: Ints, hashes: Hashes) -> None:
         self._count, self._data, self._width = len(rows), rows.tobytes(), rows.shape[1] * rows.itemsize
-        self._candidates = window_distances(hashes)
+        self._candidates = distances = window_distances(hashes)
+        self._offers = [_offer(hashes, *pair) for pair in zip(_WINDOWS, distances, strict=True)]
 
     def repeats(self, bits: Floats) -> Repeats:
         """The runs that cost less than their rows, at `bits` (n,) each."""
         sums = np.append(0, bits.cumsum(dtype=np.float64))
-        hopeful, totals = self._hopeful(sums).data, sums.data
+        offered = self._best_offers(sums)
+        hopeful, offers, totals = np.append(np.flatnonzero(offered), self._count).data, offered.data, sums.data
         runs: list[tuple[int, int, int]] = []
         recent: list[int] = []
         uses: Counter[int] = Counter()
-        done = at = 0
+        done, at = 0, hopeful[0]
         while at < self._count:
             best = 0.0, 0, 0, 0
-            for distance in {*self._candidates[:, at].tolist(), *recent} - {0}:
+            for distance in {*(self._candidates[:, at].tolist() if offers[at] else ()), *recent} - {0}:
                 start, stop = self._extent(at, distance, done)
-                price = 1.2 * math.log2(distance) + 3
-                if distance in uses:
-                    price = min(price, math.log2(len(runs) / uses[distance]) + 1)
-                price += _RUN_BITS + math.log2(stop - start + 1) / 2
-                best = max(best, (totals[stop] - totals[start] - price, -distance, start, stop))
-            gain, distance, start, stop = best
-            if gain > 0 and stop > at:
-                distance = -distance
+                if stop > at:
+                    price = _DISTANCE_BITS + math.log2(distance)
+                    if distance in uses:
+                        price = min(price, math.log2(len(runs) / uses[distance]) + 1)
+                    price += _RUN_BITS + math.log2(stop - start) / 2
+                    best = max(best, (totals[stop] - totals[start] - price, -distance, start, stop))
+            _, distance, start, stop = best
+            if distance := -distance:
                 runs.append((start - done, stop - start, distance))
                 recent = [distance, *(other for other in recent if other != distance)][:_RECENT]
                 uses[distance] += 1
                 done = at = stop
-            elif runs and at < done + _FLAW:
-                at += 1
             else:
-                at = hopeful[bisect_left(hopeful, at + 1)]
+                at = at + 1 if at < done + _FLAW else hopeful[bisect_left(hopeful, at + 1)]
         return Repeats.of(self._count, runs)
 
-    def _hopeful(self, sums: Floats) -> Ints:
-        """The rows where a run may pay, and then the count. A window's match is likely to be somewhat longer."""
-        hopeful = np.zeros(self._count + 1, bool)
-        for window, distances in zip(_WINDOWS, self._candidates, strict=True):
-            at = np.flatnonzero(distances)
-            worth = sums.take(at + window + window // 2, mode="clip") - sums[at]
-            hopeful[at[worth > _RUN_BITS + 3 + np.log2(distances[at])]] = True
-        hopeful[-1] = True
-        return np.flatnonzero(hopeful)
+    def _best_offers(self, sums: Floats) -> Ints:
+        """(rows,) the distance of the run that gains most from each row on, or 0 if none gains."""
+        gains, best = np.zeros(self._count), np.zeros(self._count, np.int32)
+        for starts, stops, distances in self._offers:
+            gain = sums[stops] - sums[starts] - np.log2(distances) - _RUN_BITS - _DISTANCE_BITS
+            better = np.flatnonzero(gain > gains[starts])
+            gains[starts[better]], best[starts[better]] = gain[better], distances[better]
+        return best
 
     def _extent(self, at: int, distance: int, earliest: int) -> tuple[int, int]:
         """The rows around `at` that equal those `distance` before them."""
@@ -161,6 +162,21 @@ class Finder:
         while start > least and data[start - width : start] == data[start - back - width : start - back]:
             start -= width
         return start // width, stop // width
+
+
+def _offer(hashes: Hashes, window: int, distances: Ints) -> tuple[Ints, Ints, Ints]:
+    """The starts, stops and distances of one window's matches, followed until the next window takes over."""
+    starts = np.flatnonzero(distances).astype(np.int32)
+    distances, going = distances[starts], np.arange(len(starts))
+    ends = np.flatnonzero((np.diff(starts, append=-1) != 1) | (np.diff(distances, append=0) != 0))
+    stops = np.repeat(
+        starts[ends] + window, np.diff(ends, prepend=-1)
+    )  # windows in a row at one distance are one match
+    for _ in range(window - 1 if window <= _FOLLOWED else 0):
+        going = going[stops[going] < len(hashes)]
+        going = going[hashes[stops[going]] == hashes[stops[going] - distances[going]]]
+        stops[going] += 1
+    return starts, stops, distances
 
 
 def _joined(first: Hashes, second: Hashes) -> Hashes:

@@ -6,20 +6,24 @@ The rows are cut into stretches that are coded side by side, so that one step is
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..errors import DamagedFileError
 from .entropy import Coder, Decoder, Encoder
-from .models import SCALES, TOKEN_FLOORS, TOKEN_WIDTHS, UNIT, Model, scale_context, tokens_of
+from .models import SCALES, TOKEN_FLOORS, TOKEN_WIDTHS, UNIT, Model, Statistics, scale_context, tokens_of
+from .rans import SLOTS
 
 # A method is how many classes each of the last values falls into. After those come the two that need no table.
 _CLASSES = ((), (20,), (8, 8), (4, 4, 4, 4))
 _BY_SIZE, _CONSTANT = len(_CLASSES), len(_CLASSES) + 1
 _LONGEST_STRETCH = 64
 _PAST_ROWS = 4  # the furthest that a context looks back
-_CELL_BITS = 4.5  # what it costs, roughly, to learn that a context has a token
+_PRIOR_SYMBOLS = 3, 14  # what the first guess of a plain and of a scaled model is worth
+_LANE_BITS = 6  # times the root of the count: the entropy coder's lanes
+_TIME_BITS = 0.02  # for each value, so that what gains next to nothing does not slow a reader down
 _SAMPLE = 1 << 16  # the rows on which methods are compared
 _FEW = 48  # fewer values teach a table nothing
 
@@ -60,7 +64,8 @@ class Series:
         sample = values[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
         methods = (0, _BY_SIZE) if values.size < _FEW else range(_CONSTANT)
         bits, method = min((_estimate(sample, method, level), method) for method in methods)
-        return cls(values, signed, method, level, 8 + bits * len(values) / len(sample))
+        overhead = 8 + _LANE_BITS * math.sqrt(values.size) + _TIME_BITS * values.size
+        return cls(values, signed, method, level, overhead + bits * len(values) / len(sample))
 
     def write(self, out: Encoder) -> None:
         if self.values.size:
@@ -129,6 +134,7 @@ def _code(coder: Coder, count: int, channels: int, method: int, level: int, valu
 
 
 def _estimate(values: Ints, method: int, level: int) -> float:
+    """The bits that counting tokens in each context takes, if every token is learnt at once."""
     count, channels = values.shape
     table, past = _table(count, channels, method, level, values), _PAST_ROWS * channels
     channel = np.arange(len(table) - past)[:, None] % channels
@@ -136,8 +142,23 @@ def _estimate(values: Ints, method: int, level: int) -> float:
     tokens = tokens_of(table[past:].ravel())
     cells = contexts * len(TOKEN_WIDTHS) + tokens.reshape(table[past:].shape)
     cells = np.bincount(cells.T.ravel()[: values.size])
-    used = np.flatnonzero(cells)
-    totals = np.bincount(used // len(TOKEN_WIDTHS), cells[used])
-    entropy = cells[used] @ np.log2(totals[used // len(TOKEN_WIDTHS)] / cells[used])
-    learning = len(used) * (_CELL_BITS / 2 if method == _BY_SIZE else _CELL_BITS)
-    return float(entropy + learning + TOKEN_WIDTHS[tokens].sum())
+    used, totals = np.flatnonzero(cells), np.bincount(np.arange(len(cells)) // len(TOKEN_WIDTHS), cells)
+    prior = _prior(method == _BY_SIZE)
+    nats = (
+        _log_rising(prior[: len(TOKEN_WIDTHS)].sum(), totals).sum()
+        - _log_rising(prior[used % len(prior)], cells[used]).sum()
+    )
+    return float(nats / math.log(2) + TOKEN_WIDTHS[tokens].sum())
+
+
+@cache
+def _prior(scaled: bool) -> Floats:
+    """(contexts × tokens,) the counts that a model starts with, in symbols."""
+    statistics = Statistics(_SIZED if scaled else _NUMBERS, len(TOKEN_WIDTHS))
+    return statistics.frequencies * (_PRIOR_SYMBOLS[scaled] / SLOTS)
+
+
+def _log_rising(start: Floats, count: Floats | Ints) -> Floats:
+    """log(start (start + 1) ... (start + count - 1)), by Stirling's formula."""
+    end = start + count
+    return (end + 0.5) * np.log(end + 1) - (start + 0.5) * np.log(start + 1) - count - np.log(end / start)

@@ -21,7 +21,7 @@ from ..coding.lists import read_list, write_list
 from ..errors import DamagedFileError
 from ..limits import Limits
 from .edges import checked_vertices, read_edges, write_edges
-from .fields import read_field, write_field
+from .fields import plan_field, read_field
 from .labels import Label, Role, keywords, labelled, read_label, write_label
 from .layouts import Layout
 from .patch import Patch
@@ -151,7 +151,7 @@ def _write_arrays(out: Encoder, label: Label, arrays: Arrays, gaps: list[int], s
         return
     for some, layout in surfaces.layouts(label, fresh):
         values = np.concatenate([arrays[index] for index in some])
-        write_field(out, values.reshape(len(values), math.prod(TYPES[label.type].shape)), layout)
+        plan_field(values.reshape(len(values), math.prod(TYPES[label.type].shape)), layout).write(out)
 
 
 def _read_arrays(

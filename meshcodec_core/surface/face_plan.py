@@ -36,12 +36,12 @@ def visited_slots(starts: Ints, triangles: Bools) -> Ints:
     return np.array(orders, np.int8).take(starts + 4 * triangles, 0)
 
 
-def plan(pieces: Ints, triangles: Bools, new: Bools, vertex_count: int) -> tuple[Ints, Ints, Ints]:
+def plan(pieces: Ints, triangles: Bools, new: Bools, literal_bits: int) -> tuple[Ints, Ints, Ints]:
     """Each piece's first slot (steps, lanes), then each corner's operation and offset (steps, lanes, 4).
 
     The corners that are `new` need no source, and are left as literals.
     """
-    fans = Fans(vertex_count, triangles)
+    fans = Fans(int(pieces.max()), triangles)
     rows = np.stack([fans.add(step, piece) for step, piece in enumerate(pieces)]).reshape(*pieces.shape, 4)
     steps, lanes = triangles.shape
 
@@ -49,7 +49,7 @@ def plan(pieces: Ints, triangles: Bools, new: Bools, vertex_count: int) -> tuple
         return _block(pieces[:, part], triangles[:, part], new[:, part], rows[:, part])
 
     sample = slice(None, None, 1 + steps * lanes // (_BLOCK // 4))
-    prices = _learnt_prices(block(sample))
+    prices = _learnt_prices(block(sample), literal_bits)
     width = max(1, _BLOCK // steps)
     parts = [slice(lane, lane + width) for lane in range(0, lanes, width)]
     plans = [_cheapest(block(part), prices) for part in parts]
@@ -76,7 +76,7 @@ def _offers(block: _Block) -> Iterator[tuple[int, Ints]]:
         yield source, shifted - block.bases[source]
 
 
-def _learnt_prices(block: _Block) -> Ints:
+def _learnt_prices(block: _Block, literal_bits: int) -> Ints:
     """Price operations by how often they could be used, and then by how often they are."""
     used = (block.pieces > 0) & ~block.new
     counts = np.zeros((SOURCES, 4))
@@ -84,17 +84,17 @@ def _learnt_prices(block: _Block) -> Ints:
         counts[source] = np.bincount(_KINDS.take(offsets[used], mode="clip"), minlength=4)
     counts[:, LISTED] = used.sum() / 16
     for _ in range(2):
-        operations = _cheapest(block, _prices(counts, used.sum()))[1]
+        operations = _cheapest(block, _prices(counts, used.sum(), literal_bits))[1]
         counts = np.bincount(operations[used], minlength=4 * SOURCES).reshape(-1, 4).astype(float)
-    return _prices(counts, used.sum())
+    return _prices(counts, used.sum(), literal_bits)
 
 
-def _prices(counts: Floats, total: int) -> Ints:
+def _prices(counts: Floats, total: int, literal_bits: int) -> Ints:
     """(sources, offsets) price and operation in one number, so that the least of them names the cheapest."""
     bits = np.log2((total + 1) / (counts + 1))[:, _KINDS] + _OFFSET_BITS
     bits[HISTORY:BEFORE, _KINDS == LISTED] += 3  # picking among so many only moves bits from offset to source
     prices = np.rint(8 * bits).astype(np.int32) << 8 | 4 * np.arange(SOURCES)[:, None] + _KINDS
-    prices[:, [0, -1]] = 17 * _BIT + 4 * LITERAL
+    prices[:, [0, -1]] = literal_bits * _BIT + 4 * LITERAL
     return prices.astype(np.int32)
 
 

@@ -6,60 +6,62 @@ The encoder tries the likely ways at each stage, and keeps the one that it estim
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from heapq import nsmallest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Ints
-from ..coding.entropy import Decoder, Encoder
-from ..coding.lists import read_list, read_rows, rough_bits, write_list
-from ..coding.series import read_number, write_number
+from ..coding.entropy import Decoder
+from ..coding.lists import Plan, plan_list, read_list, read_rows, rough_bits
+from ..coding.series import read_number
 from ..errors import DamagedFileError
-from .integers import Alphabet, Lattice, keys_of, read_values, values_of
+from .alphabet import Alphabet
+from .integers import as_integers, keys_of, mask_of, read_mask, read_values, values_of
 from .layouts import Layout
-from .normals import Normals, read_normals
+from .normals import are_on_sphere, plan_normals, read_normals
 from .prediction import Predictor
 
 _CONSTANT, _PREDICTED, _NORMALS = range(3)
 _LIST_BITS = 24  # what a list costs before its first value
-_LOOP_BITS = 0.02  # a row: a predictor that is slow to undo has to be this much better
+_LOOP_SHARE = 1.02  # a predictor that is slow to undo has to be this much better
+_FINALISTS, _FINAL_MARGIN = 3, 1.25  # the ways that are planned in full, if their rough sizes are this near the best
 
 
 @dataclass(frozen=True)
-class _Predicted:
-    values: NDArray[Any]
-    lattice: Lattice
-    alphabet: Alphabet
-    predictor: Predictor
-    lists: list[Ints]
-    bits: float
+class _Way:
+    """To write a field: its layout, then `head`, the lists of `residuals` and `tail`."""
 
-    def write(self, out: Encoder) -> None:
-        self.alphabet.write(out)
-        write_number(out, self.predictor)
-        for residuals in self.lists:
-            write_list(out, residuals)
-        self.lattice.write(out, self.values)
+    form: int
+    layout: Layout
+    head: Plan
+    residuals: list[Ints]
+    tail: Plan
+    share: float = 1.0
+
+    @cached_property
+    def rough_bits(self) -> float:
+        fixed = self.layout.plan + self.head + self.tail
+        return self.share * (fixed.bits + sum(rough_bits(one) + _LIST_BITS for one in self.residuals))
+
+    @cached_property
+    def plan(self) -> Plan:
+        return sum(map(plan_list, self.residuals), Plan((self.form,)) + self.layout.plan + self.head) + self.tail
 
 
-def write_field(out: Encoder, values: NDArray[Any], whole: Layout) -> None:
+def plan_field(values: NDArray[Any], whole: Layout) -> Plan:
     """`values` is (elements, channels)."""
     if not len(values):
-        return
+        return Plan()
     keys = keys_of(values)
     if (keys == keys[0]).all():
-        write_number(out, _CONSTANT)
-        write_list(out, keys[0])
-        return
-    ways = (
-        (layout, min(_codings(values[layout.stored], layout), key=lambda way: way.bits))
-        for layout in whole.choices(keys)
-    )
-    layout, coding = min(ways, key=lambda way: sum(map(rough_bits, way[0].lists)) + way[1].bits)
-    write_number(out, _NORMALS if isinstance(coding, Normals) else _PREDICTED)
-    layout.write(out)
-    coding.write(out)
+        return Plan((_CONSTANT,)) + plan_list(keys[0])
+    ways = (way for layout in whole.choices(keys) for way in _ways(values[layout.stored], layout))
+    best = nsmallest(_FINALISTS, ways, key=lambda way: way.rough_bits)
+    finalists = (way for way in best if way.rough_bits <= _FINAL_MARGIN * best[0].rough_bits)
+    return min(finalists, key=lambda way: way.share * way.plan.bits).plan
 
 
 def read_field(source: Decoder, channels: int, dtype: type[np.generic], whole: Layout) -> NDArray[Any]:
@@ -82,30 +84,32 @@ def _may_be_normals(layout: Layout, channels: int, dtype: type[np.generic]) -> b
     return layout.patch.has_rest and len(layout.corner_rows) > 0 and (channels, dtype) == (3, np.float32)
 
 
-def _codings(values: NDArray[Any], layout: Layout) -> Iterator[_Predicted | Normals]:
-    if _may_be_normals(layout, values.shape[1], values.dtype.type) and Normals.fit(values):
-        yield Normals(values, layout.patch, layout.corner_rows)
-    lattice = Lattice.of(values, layout.stored_owners)
+def _ways(values: NDArray[Any], layout: Layout) -> Iterator[_Way]:
+    if _may_be_normals(layout, values.shape[1], values.dtype.type) and are_on_sphere(values):
+        yield _Way(_NORMALS, layout, *plan_normals(values, layout.patch, layout.corner_rows))
+    whole, tail = as_integers(values, layout.stored_owners)
+    varying = np.ptp(whole, axis=0) > 0
+    head = Plan((mask_of(varying),)) + plan_list(whole[0, ~varying])
+    if not varying.any():
+        yield _Way(_PREDICTED, layout, head, [], tail)
+        return
     stencils = {predictor: layout.neighbourhood.stencil(predictor) for predictor in layout.neighbourhood.predictors}
-    for alphabet, symbols in Alphabet.choices(lattice.whole):
-        varying, overhead = alphabet.sizes > 1, alphabet.bits
+    for alphabet, symbols in Alphabet.choices(whole[:, varying]):
+        described = head + alphabet.plan()
         for predictor, stencil in stencils.items():
-            residuals = stencil.residuals(symbols[:, varying], alphabet.sizes[varying])
-            lists = [residuals[part] for part in stencil.parts]
-            bits = sum(rough_bits(one) + _LIST_BITS for one in lists) + _LOOP_BITS * len(values) * (
-                stencil.others is not None
-            )
-            yield _Predicted(values, lattice, alphabet, predictor, lists, overhead + bits)
+            residuals = stencil.residuals(symbols, alphabet.sizes)
+            lists, share = [residuals[part] for part in stencil.parts], 1 if stencil.others is None else _LOOP_SHARE
+            yield _Way(_PREDICTED, layout, described + Plan((predictor,)), lists, tail, share)
 
 
 def _read_integers(source: Decoder, channels: int, layout: Layout) -> Ints:
-    count = len(layout.stored)
-    alphabet = Alphabet.read(source, count, channels)
-    stencil = layout.neighbourhood.stencil(Predictor(read_number(source, max(layout.neighbourhood.predictors))))
-    symbols, varying = np.zeros((count, channels), np.int64), alphabet.sizes > 1
+    whole, varying = np.zeros((len(layout.stored), channels), np.int64), read_mask(source, channels)
+    whole[:, ~varying] = read_list(source, int((~varying).sum()))
     if varying.any():
-        residuals = symbols[:, varying]
+        residuals = whole[:, varying]
+        alphabet = Alphabet.read(source, len(whole), residuals.shape[1])
+        stencil = layout.neighbourhood.stencil(Predictor(read_number(source, max(layout.neighbourhood.predictors))))
         for part in stencil.parts:
             residuals[part] = read_rows(source, *residuals[part].shape)
-        symbols[:, varying] = stencil.symbols(residuals, alphabet.sizes[varying])
-    return alphabet.integers(symbols)
+        whole[:, varying] = alphabet.integers(stencil.symbols(residuals, alphabet.sizes))
+    return whole

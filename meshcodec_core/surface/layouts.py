@@ -11,9 +11,9 @@ import numpy as np
 
 from ..animation.attributes import Domain
 from ..arrays import Bools, Ints
-from ..coding.entropy import Decoder, Encoder
-from ..coding.lists import read_list, write_list
-from ..coding.series import read_number, write_number
+from ..coding.entropy import Decoder
+from ..coding.lists import Plan, plan_list, read_list
+from ..coding.series import read_number
 from ..errors import DamagedFileError
 from .patch import Patch
 from .prediction import Neighbourhood
@@ -61,6 +61,10 @@ class Layout:
     def neighbourhood(self) -> Neighbourhood:
         return Neighbourhood(self.patch, self.corner_rows, len(self.stored))
 
+    @cached_property
+    def plan(self) -> Plan:
+        return sum(map(plan_list, self.lists), Plan((self.steps,)))
+
     @property
     def stored_owners(self) -> Ints:
         """(rows,) counts from 0 the objects that have any."""
@@ -79,11 +83,6 @@ class Layout:
         for step in sorted(base._possible_steps() & {Step.BY_SITE, Step.BY_OBJECT}):
             if len((shared := base._shared(step, keys)).stored) <= _WORTH_SHARING * len(base.stored):
                 yield (base := shared)
-
-    def write(self, out: Encoder) -> None:
-        write_number(out, self.steps)
-        for values in self.lists:
-            write_list(out, values)
 
     def read(self, source: Decoder) -> Layout:
         layout, steps = self, read_number(source, sum(Step))

@@ -6,10 +6,10 @@ Two parts of a normal are coded against that guess. The third, the guess's large
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..coding.entropy import Decoder, Encoder
-from ..coding.lists import read_list, read_rows, rough_bits, write_list
-from ..coding.series import read_number, write_number
-from .integers import lowest_bits, read_on_lattice, write_minus_zeros
+from ..coding.entropy import Decoder
+from ..coding.lists import Plan, read_list, read_rows
+from ..coding.series import read_number
+from .integers import lowest_bits, plan_minus_zeros, read_on_lattice
 from .patch import Patch
 from .vectors import dot, largest_part, leading_bits, root, with_length
 
@@ -18,25 +18,20 @@ _UNIT = 1 << 16
 _SPOKE_BITS = 14  # a face of up to 2^23 corners then has a normal below 2^53
 
 
-class Normals:
-    """`values` (rows, 3) as residuals. `corner_rows` has each corner's row, or -1."""
+def are_on_sphere(values: Floats) -> bool:
+    """Whether `values` (rows, 3) are on a lattice and about of unit length, so that they are worth a trial."""
+    if not (np.isfinite(values).all() and np.abs(values).max() <= 1):
+        return False
+    return bool(lowest_bits(values).min() >= -_FINEST and np.square(values).sum(1).mean() > 0.9)
 
-    @staticmethod
-    def fit(values: Floats) -> bool:
-        return bool(np.isfinite(values).all() and np.abs(values).max() <= 1 and lowest_bits(values).min() >= -_FINEST)
 
-    def __init__(self, values: Floats, patch: Patch, corner_rows: Ints) -> None:
-        self._values, self._fineness = values, max(-int(lowest_bits(values).min()), 0)
-        guesses, axes = _guesses(patch, corner_rows, len(values), 1 << self._fineness)
-        whole = np.take_along_axis(np.ldexp(values, self._fineness).astype(np.int64), axes, 1)
-        self._lists = whole[:, 1:] - guesses[:, 1:], whole[:, 0] - _major(whole, guesses, 1 << self._fineness)
-        self.bits = sum(map(rough_bits, self._lists))
-
-    def write(self, out: Encoder) -> None:
-        write_number(out, self._fineness)
-        for residuals in self._lists:
-            write_list(out, residuals)
-        write_minus_zeros(out, self._values)
+def plan_normals(values: Floats, patch: Patch, corner_rows: Ints) -> tuple[Plan, list[Ints], Plan]:
+    """What comes before the residuals, those, and what comes after. `corner_rows` has each corner's row, or -1."""
+    fineness = -int(lowest_bits(values).min())
+    guesses, axes = _guesses(patch, corner_rows, len(values), 1 << fineness)
+    turned = np.take_along_axis(np.ldexp(values, fineness).astype(np.int64), axes, 1)
+    residuals = [turned[:, 1:] - guesses[:, 1:], turned[:, 0] - _major(turned, guesses, 1 << fineness)]
+    return Plan((fineness,)), residuals, plan_minus_zeros(values)
 
 
 def read_normals(source: Decoder, count: int, patch: Patch, corner_rows: Ints) -> Floats:

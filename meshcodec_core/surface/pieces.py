@@ -8,21 +8,22 @@ import numpy as np
 
 from ..animation import Faces
 from ..arrays import Bools, Ints
-from ..coding.entropy import Decoder, Encoder
-from ..coding.lists import read_list, read_rows, rough_bits, write_list
-from ..coding.models import Model
-from ..coding.series import read_number, write_number
+from ..coding.entropy import Decoder
+from ..coding.lists import Plan, cheapest, plan_list, read_list, read_rows
+from ..coding.series import read_number
 from ..errors import DamagedFileError
-from ..geometry.forest import parent_differences, path_sums
 from .face_plan import KIND_OFFSETS, LISTED, plan, visited_slots
 from .fans import SOURCES, from_lanes, rebuild, to_lanes
+from .literals import plan_literals, read_literals
 
 # The operations without a source. A new vertex is 1, 2 or a listed number above the highest that was new before.
 _LITERAL, _NEW, _NEW_LISTED = 0, 1, LISTED
 _BLANK = 4 * SOURCES  # a triangle's fourth visit
 _CONTINUES = 4  # added to the starting slot of a polygon's later pieces
-_LITERAL_REACH = 32
-_CODES = Model(signed=False)
+_RECORD = 5  # that slot and four operations
+# Literals that are some of the size and turn out much cheaper than their price, in bits, get a second trial.
+_LITERAL_PRICES, _SOME, _MUCH_CHEAPER = (17, 12), 0.1, 4
+_IN_TURN = 0.75
 
 
 def cut(sizes: Ints) -> tuple[Ints, Bools]:
@@ -40,22 +41,24 @@ def real_slots(triangles: Bools) -> Bools:
     return real
 
 
-def write_pieces(out: Encoder, faces: Faces) -> None:
+def plan_pieces(faces: Faces) -> Plan:
     corners, triangles = cut(faces.sizes)
     pieces = faces.corners[corners] + np.int32(1)
     pieces[triangles, 3] = 0
-    rises = _rises(pieces)
-    planned = plan(to_lanes(pieces), to_lanes(triangles), to_lanes(rises > 0), int(pieces.max()))
-    starts, operations, offsets = (from_lanes(array, len(pieces)) for array in planned)
-    operations = np.where(rises > 0, np.minimum(rises, _NEW_LISTED), operations)
-    operations[triangles, 3] = _BLANK
-    slots = visited_slots(starts, triangles)
-    operations, offsets = (np.take_along_axis(one, slots, 1) for one in (operations, np.where(rises, rises, offsets)))
-    continues = np.diff(corners[:, 0], prepend=-1) == 0
-    write_number(out, len(pieces) - len(faces))
-    _write_records(out, np.column_stack([starts + _CONTINUES * continues, operations]))
-    write_list(out, offsets[operations & 3 == LISTED])
-    _write_literals(out, offsets[operations == _LITERAL])
+    rises, continues = _rises(pieces), np.diff(corners[:, 0], prepend=-1) == 0
+    plans = []
+    for price in _LITERAL_PRICES:
+        starts, operations, offsets = _visits(pieces, triangles, rises, price)
+        records = _plan_records(np.column_stack([starts + _CONTINUES * continues, operations]))
+        literals = plan_literals(offsets[operations == _LITERAL])
+        plans.append(records + plan_list(offsets[operations & 3 == LISTED]) + literals)
+        if (
+            not _SOME * plans[-1].bits
+            < literals.bits
+            < (price - _MUCH_CHEAPER) * np.count_nonzero(operations == _LITERAL)
+        ):
+            break
+    return Plan((len(pieces) - len(faces),)) + cheapest(plans)
 
 
 def read_pieces(source: Decoder, vertex_count: int, face_count: int, most_corners: int) -> tuple[Ints, Ints]:
@@ -73,6 +76,16 @@ def read_pieces(source: Decoder, vertex_count: int, face_count: int, most_corner
     return np.add.reduceat(4 - triangles - 2 * continues, np.flatnonzero(~continues)), pieces[own] - 1
 
 
+def _visits(pieces: Ints, triangles: Bools, rises: Ints, literal_bits: int) -> tuple[Ints, Ints, Ints]:
+    """Each piece's starting slot, then each visit's operation and offset (pieces, 4)."""
+    planned = plan(to_lanes(pieces), to_lanes(triangles), to_lanes(rises > 0), literal_bits)
+    starts, operations, offsets = (from_lanes(array, len(pieces)) for array in planned)
+    operations, offsets = np.where(rises, np.minimum(rises, _NEW_LISTED), operations), np.where(rises, rises, offsets)
+    operations[triangles, 3] = _BLANK
+    slots = visited_slots(starts, triangles)
+    return starts, np.take_along_axis(operations, slots, 1), np.take_along_axis(offsets, slots, 1)
+
+
 def _rises(pieces: Ints) -> Ints:
     """(pieces, 4) how far each new vertex is above all in earlier pieces, or 0.
 
@@ -80,7 +93,7 @@ def _rises(pieces: Ints) -> Ints:
     """
     rises = np.maximum(pieces - np.append(0, np.maximum.accumulate(pieces.max(1))[:-1])[:, None], 0)
     in_turn = np.count_nonzero((rises > 0) & (rises <= 4))
-    return rises * (in_turn > 0.75 * np.count_nonzero(np.diff(np.sort(pieces, None), prepend=0)))
+    return rises * (in_turn > _IN_TURN * np.count_nonzero(np.diff(np.sort(pieces, None), prepend=0)))
 
 
 def _read_offsets(source: Decoder, operations: Ints) -> Ints:
@@ -89,7 +102,7 @@ def _read_offsets(source: Decoder, operations: Ints) -> Ints:
     offsets[operations == _NEW + 1] = 2
     listed, literal = operations & 3 == LISTED, operations == _LITERAL
     offsets[listed] = read_list(source, int(listed.sum()))
-    offsets[literal] = _read_literals(source, int(literal.sum()))
+    offsets[literal] = read_literals(source, int(literal.sum()))
     new = (operations >= _NEW) & (operations <= _NEW_LISTED)
     if new.any():
         highest = np.maximum.reduce(list((offsets * new).T))
@@ -97,44 +110,26 @@ def _read_offsets(source: Decoder, operations: Ints) -> Ints:
     return offsets
 
 
-def _write_records(out: Encoder, records: Ints) -> None:
+def _plan_records(records: Ints) -> Plan:
     """Each column as ranks by frequency, since small numbers make the better contexts."""
-    columns = []
-    for column in records.T:
-        counts = np.bincount(column)
-        order = np.argsort(-counts, kind="stable")
-        used = order[: np.count_nonzero(counts)]
-        write_number(out, len(used) - 1)
-        out.code(_CODES, np.zeros_like(used), used)
-        if len(used) > 1:
-            columns.append(np.argsort(order)[column])
-    write_list(out, np.array(columns).T)
+    orders = [np.argsort(-np.bincount(column), kind="stable") for column in records.T]
+    ranks = np.stack([np.argsort(order)[column] for order, column in zip(orders, records.T, strict=True)], 1)
+    lasts = ranks.max(0)
+    tables = np.concatenate([order[: last + 1] for order, last in zip(orders, lasts, strict=True)])
+    return plan_list(lasts) + plan_list(tables) + plan_list(ranks[:, lasts > 0])
 
 
 def _read_records(source: Decoder, count: int) -> Ints:
-    tables = [source.code(_CODES, np.zeros(1 + read_number(source, _BLANK), np.int64)) for _ in range(5)]
-    ranks = iter(read_rows(source, count, sum(len(table) > 1 for table in tables)).T)
-    records = np.empty((count, len(tables)), np.uint8)
-    for column, table in zip(records.T, tables, strict=True):
-        if table.max() > _BLANK:
-            raise DamagedFileError("a face is coded wrongly")
-        column[:] = table.take(next(ranks), mode="clip") if len(table) > 1 else table
-    return records
+    lasts = _checked_codes(read_list(source, _RECORD))
+    tables = _checked_codes(read_list(source, int(lasts.sum()) + _RECORD)).astype(np.uint8)
+    ranks = np.zeros((count, _RECORD), np.uint8)
+    ranks[:, lasts > 0] = read_rows(source, count, int((lasts > 0).sum()))
+    if (ranks.max(0) > lasts).any():
+        raise DamagedFileError("a face is coded wrongly")
+    return tables.take(ranks + ((lasts + 1).cumsum() - lasts - 1))
 
 
-def _write_literals(out: Encoder, literals: Ints) -> None:
-    """Each literal against a near one among the last few, or all against those a fixed gap before."""
-    nearest, gaps = np.abs(np.diff(literals, prepend=0)) // 2, np.ones(len(literals), np.int64)
-    for gap in range(2, _LITERAL_REACH + 1):
-        distance = np.abs(literals[gap:] - literals[:-gap])
-        nearer = distance < nearest[gap:]
-        nearest[gap:][nearer], gaps[gap:][nearer] = distance[nearer] // 2, gap
-    choices = [gaps, *(np.full(len(literals), gap) for gap in range(1, 5))]
-    forms = [(gaps - 1, parent_differences(np.arange(len(literals)) - gaps, literals)) for gaps in choices]
-    for part in min(forms, key=lambda form: sum(map(rough_bits, form))):
-        write_list(out, part)
-
-
-def _read_literals(source: Decoder, count: int) -> Ints:
-    gaps = np.abs(read_list(source, count)) + 1
-    return path_sums(np.arange(count) - gaps, read_list(source, count))
+def _checked_codes(codes: Ints) -> Ints:
+    if codes.min() < 0 or codes.max() > _BLANK:
+        raise DamagedFileError("a face is coded wrongly")
+    return codes

@@ -4,20 +4,19 @@ Long runs of faces that repeat earlier ones on other vertices are copied, and th
 A plain grid needs none of that: each corner is a step from the one a fixed stride before it.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..animation import Faces
 from ..arrays import Ints
 from ..coding.entropy import Decoder, Encoder
-from ..coding.lists import read_list, read_repeats, write_list, write_repeats
+from ..coding.lists import Plan, cheapest, plan_list, plan_repeats, read_list, read_repeats
 from ..coding.repeats import Finder, Repeats, row_hashes
-from ..coding.series import read_number, write_number
+from ..coding.series import read_number
 from ..errors import DamagedFileError
 from .edges import checked_vertices, read_edges, write_edges
-from .pieces import read_pieces, write_pieces
+from .pieces import plan_pieces, read_pieces
 
 _STRIDES = (3, 4, 6)  # the corners after which a fan, a grid and a triangulated grid repeat
 _FACE_BITS = 1.0  # a low price, since a copy also takes away what later faces would lean on
@@ -25,13 +24,11 @@ _NEARLY_ALL = 0.9  # with this share of the faces copied, coding them all instea
 
 
 def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
-    def stream(write_faces: Callable[[Encoder], None]) -> bytes:
-        out = Encoder()
-        write_faces(out)
-        write_edges(out, loose_edges)
-        return out.finish()
-
-    return min(map(stream, _ways(faces)), key=len)
+    out = Encoder()
+    if len(faces):
+        cheapest(_plans(faces)).write(out)
+    write_edges(out, loose_edges)
+    return out.finish()
 
 
 def decode_topology(
@@ -53,25 +50,16 @@ def decode_topology(
     return faces, loose_edges
 
 
-def _ways(faces: Faces) -> Iterator[Callable[[Encoder], None]]:
+def _plans(faces: Faces) -> Iterator[Plan]:
     """The ways to write `faces` that are worth a trial."""
-    if not len(faces):
-        yield lambda _: None
-        return
     corners, copies = faces.corners, _copies(faces)
-    yield partial(_write_with_copies, faces, copies)
+    yield _plan_with_copies(faces, copies)
     if 0 < copies.lengths.sum() < _NEARLY_ALL * len(faces):
-        yield partial(_write_with_copies, faces, Repeats.of(len(faces), []))
+        yield _plan_with_copies(faces, Repeats.of(len(faces), []))
     for stride in _STRIDES:
         steps = np.concatenate([corners[:stride], corners[stride:] - corners[:-stride]])
-        if np.count_nonzero(np.abs(steps[stride:]) > 2) <= len(steps) // 8:
-            yield partial(_write_strides, faces.sizes, stride, steps)
-
-
-def _write_strides(sizes: Ints, stride: int, steps: Ints, out: Encoder) -> None:
-    write_number(out, stride)
-    write_list(out, sizes - 3)
-    write_list(out, steps)
+        if np.count_nonzero(np.abs(steps[stride:]) > 1) <= len(steps) // 8:
+            yield Plan((stride,)) + plan_list(faces.sizes - 3) + plan_list(steps)
 
 
 def _copies(faces: Faces) -> Repeats:
@@ -96,12 +84,11 @@ def _corner_runs(copies: Repeats, sizes: Ints) -> Repeats:
     return Repeats(int(bounds[-1]), start - before, stop - start, start - origin)
 
 
-def _write_with_copies(faces: Faces, copies: Repeats, out: Encoder) -> None:
+def _plan_with_copies(faces: Faces, copies: Repeats) -> Plan:
     runs = _corner_runs(copies, faces.sizes)
-    write_number(out, 0)
-    write_repeats(out, copies)
-    write_list(out, faces.corners[runs.starts] - faces.corners[runs.starts - runs.distances])
-    write_pieces(out, Faces(faces.sizes[copies.fresh()], faces.corners[runs.fresh()]))
+    shifts = faces.corners[runs.starts] - faces.corners[runs.starts - runs.distances]
+    fresh = Faces(faces.sizes[copies.fresh()], faces.corners[runs.fresh()])
+    return Plan((0,)) + plan_repeats(copies) + plan_list(shifts) + plan_pieces(fresh)
 
 
 def _read_with_copies(source: Decoder, vertex_count: int, face_count: int, corner_count: int) -> tuple[Ints, Ints]:
