@@ -4,44 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ..animation import Animation, ColorAttribute, Faces
+from ..animation import ColorAttribute, Faces
 from ..arrays import Bools, Floats, Ints
-from ..coding.binary import Reader, Writer
+from ..coding.binary import Reader
 from ..errors import DamagedFileError
 from ..limits import Limits
-from .float_fields import read_corner_field, read_point_field, write_corner_field, write_point_field
-from .packed import read_bytes, read_ints, write_bytes, write_ints
-from .topology import read_edges, write_edges
+from .float_fields import read_corner_field, read_point_field
+from .packed import read_bytes, read_ints
+from .topology import read_edges
 
 _SHARP_EDGES, _SMOOTH, _MATERIALS, _MATERIAL_INDICES, _UV_MAPS, _COLORS = (1 << bit for bit in range(6))
 _ON_CORNERS, _AS_BYTES = 1, 2
-
-
-def encode_attributes(animation: Animation) -> bytes:
-    """Empty if the animation has none."""
-    out, faces, present = Writer(), animation.faces, 0
-    if len(animation.sharp_edges):
-        present |= _SHARP_EDGES
-        out.uint(len(animation.sharp_edges))
-        write_edges(out, animation.sharp_edges)
-    if animation.smooth is not None:
-        present |= _SMOOTH
-        write_bytes(out, np.packbits(animation.smooth, bitorder="little"))
-    if animation.materials:
-        present |= _MATERIALS
-        out.uint(len(animation.materials))
-        for name in animation.materials:
-            out.text(name)
-    if animation.material_indices is not None:
-        present |= _MATERIAL_INDICES
-        write_ints(out, animation.material_indices)
-    if animation.uv_maps:
-        present |= _UV_MAPS
-        _write_uv_maps(out, animation.uv_maps, faces)
-    if animation.colors:
-        present |= _COLORS
-        _write_colors(out, animation.colors, faces)
-    return bytes([present]) + out.finish() if present else b""
 
 
 def decode_attributes(data: bytes, vertex_count: int, faces: Faces, limits: Limits) -> dict[str, Any]:
@@ -72,25 +45,10 @@ def _read_indices(source: Reader, count: int) -> Ints:
     return read_ints(source, count).astype(np.int32)
 
 
-def _write_uv_maps(out: Writer, uv_maps: dict[str, Floats], faces: Faces) -> None:
-    out.uint(len(uv_maps))
-    for name, values in uv_maps.items():
-        out.text(name)
-        write_corner_field(out, values, faces)
-
-
 def _read_uv_maps(source: Reader, faces: Faces, limits: Limits) -> dict[str, Floats]:
     count = source.uint(source.remaining)
     limits.check(decoded_bytes=8 * count * len(faces.corners))
     return {source.text(): read_corner_field(source, 2, faces) for _ in range(count)}
-
-
-def _write_colors(out: Writer, colors: dict[str, ColorAttribute], faces: Faces) -> None:
-    out.uint(len(colors))
-    for name, color in colors.items():
-        out.text(name)
-        out.uint(_ON_CORNERS * (color.domain == "CORNER") | _AS_BYTES * (color.storage == "BYTE"))
-        (write_corner_field if color.domain == "CORNER" else write_point_field)(out, color.values, faces)
 
 
 def _read_colors(

@@ -9,30 +9,11 @@ import numpy as np
 
 from ..animation import Faces, unique_edges
 from ..arrays import Floats, Ints
-from ..coding.binary import Reader, Writer
+from ..coding.binary import Reader
 from ..errors import DamagedFileError
-from ..geometry.forest import lower_neighbours, parent_differences, path_sums
-from .packed import read_bytes, read_ints, write_bytes, write_ints
-
-_REACH = 8  # how many of its vertex's earlier corners the encoder compares a corner with
-
-
-def write_corner_field(out: Writer, values: Floats, faces: Faces) -> None:
-    """`values` is (corners, channels)."""
-    keys = _sortable(values.view(np.int32))
-    order, later = _by_vertex(faces)
-    grouped, vertices = keys[order], faces.corners[order]
-    gaps = np.zeros(len(order), np.int64)
-    pending = later
-    for gap in range(1, _REACH + 1):
-        pending = pending[pending >= gap]
-        pending = pending[vertices[pending] == vertices[pending - gap]]
-        same = (grouped[pending] == grouped[pending - gap]).all(1)
-        gaps[pending[same]] = gap
-        pending = pending[~same]
-    write_bytes(out, gaps[later])
-    stored, _, parents = _stored_rows(faces, order, gaps)
-    _write_rows(out, keys[stored], parents)
+from ..geometry.forest import lower_neighbours, path_sums
+from ..surface.integers import values_of
+from .packed import read_bytes, read_ints
 
 
 def read_corner_field(source: Reader, channels: int, faces: Faces) -> Floats:
@@ -41,15 +22,10 @@ def read_corner_field(source: Reader, channels: int, faces: Faces) -> Floats:
     gaps[later] = read_bytes(source, len(later))
     if (gaps > np.arange(len(gaps))).any():
         raise DamagedFileError("a corner refers to none")
-    _, rows, parents = _stored_rows(faces, order, gaps)
+    rows, parents = _stored_rows(faces, order, gaps)
     if (parents >= np.arange(len(parents))).any():
         raise DamagedFileError("a corner refers to a later one")
     return _read_rows(source, channels, parents)[rows]
-
-
-def write_point_field(out: Writer, values: Floats, faces: Faces) -> None:
-    """`values` is (vertices, channels)."""
-    _write_rows(out, _sortable(values.view(np.int32)), _lower_neighbours(faces, len(values)))
 
 
 def read_point_field(source: Reader, channels: int, faces: Faces, vertex_count: int) -> Floats:
@@ -62,14 +38,14 @@ def _by_vertex(faces: Faces) -> tuple[Ints, Ints]:
     return order, 1 + np.flatnonzero(np.diff(faces.corners[order]) == 0)
 
 
-def _stored_rows(faces: Faces, order: Ints, gaps: Ints) -> tuple[Ints, Ints, Ints]:
-    """The corners whose rows are stored, every corner's row, and the row that predicts each stored one."""
+def _stored_rows(faces: Faces, order: Ints, gaps: Ints) -> tuple[Ints, Ints]:
+    """Every corner's row, and the row that predicts each stored one."""
     copies = np.where(gaps > 0, np.arange(len(gaps)) - gaps, -1)
     owners = np.empty(len(order), np.int64)
     owners[order] = path_sums(copies, np.where(gaps > 0, 0, order))
     is_stored = owners == np.arange(len(owners))
     stored, rows = np.flatnonzero(is_stored), (is_stored.cumsum() - 1)[owners]
-    return stored, rows, np.where(stored > 0, rows[stored - 1], -1)
+    return rows, np.where(stored > 0, rows[stored - 1], -1)
 
 
 def _lower_neighbours(faces: Faces, vertex_count: int) -> Ints:
@@ -78,24 +54,9 @@ def _lower_neighbours(faces: Faces, vertex_count: int) -> Ints:
     )
 
 
-def _sortable(bits: Ints) -> Ints:
-    """Float bits as integers in the order of the floats, and back."""
-    return bits ^ (bits >> 31 & 0x7FFFFFFF)
-
-
 def _palette_groups(channels: int) -> list[slice]:
     """The channels of a colour draw on the same numbers. U and V do not."""
     return [slice(0, 1), slice(1, 2)] if channels == 2 else [slice(0, channels)]
-
-
-def _write_rows(out: Writer, keys: Ints, parents: Ints) -> None:
-    for group in _palette_groups(keys.shape[1]) if len(keys) else ():
-        palette, ranks = np.unique(keys[:, group].ravel(), return_inverse=True)
-        size = len(palette)
-        out.uint(size)
-        write_ints(out, np.ediff1d(palette.astype(np.int64), to_begin=palette[0]))
-        steps = parent_differences(parents, ranks.reshape(len(keys), -1))
-        write_ints(out, (steps.T + size // 2) % size - size // 2)
 
 
 def _read_rows(source: Reader, channels: int, parents: Ints) -> Floats:
@@ -105,4 +66,4 @@ def _read_rows(source: Reader, channels: int, parents: Ints) -> Floats:
         palette = read_ints(source, source.uint(count, least=1)).cumsum()
         steps = read_ints(source, count).reshape(-1, len(keys)).T
         keys[:, group] = palette[path_sums(parents, steps) % len(palette)]
-    return _sortable(keys).view(np.float32)
+    return values_of(keys, np.float32)

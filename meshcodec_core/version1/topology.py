@@ -1,39 +1,24 @@
 """Faces and loose edges, exactly and in their order. docs/spec/version1-surface.md is the specification.
 
 Polygons are cut into triangles and quads. Each corner of those is an offset from a recent corner, or from
-the far end of an open edge (`fans`), as the encoder chooses (`face_plan`). LZMA then removes what repeats.
+the far end of an open edge (`surface.fans`). LZMA removes what repeats.
 A plain grid needs none of that: each corner is a step from the one a fixed stride before it.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 
 from ..animation import Faces
 from ..arrays import Ints
-from ..coding.binary import Reader, Writer
+from ..coding.binary import Reader
 from ..errors import DamagedFileError
-from ..geometry.forest import parent_differences, path_sums
+from ..geometry.forest import path_sums
 from ..surface.edges import checked_vertices
-from ..surface.face_plan import KIND_OFFSETS, LISTED, plan, visited_slots
+from ..surface.face_plan import KIND_OFFSETS, LISTED, visited_slots
 from ..surface.fans import LITERAL, SOURCES, from_lanes, rebuild, to_lanes
 from ..surface.pieces import cut, real_slots
-from .packed import read_bytes, read_ints, write_bytes, write_ints
+from .packed import read_bytes, read_ints
 
-_LITERAL_REACH = 32
-_STRIDES = (3, 4, 6)  # the corners after which a fan, a grid and a triangulated grid repeat
-
-
-def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
-    out = Writer()
-    if len(faces):
-        uniform = (faces.sizes == faces.sizes[0]).all()
-        out.uint(faces.sizes[0] if uniform else 0)
-        if not uniform:
-            write_ints(out, faces.sizes - 3)
-        out.raw(min([_as_pieces(faces), *_as_strides(faces.corners)], key=len))
-    write_edges(out, loose_edges)
-    return out.finish()
+_LONGEST_STRIDE = 6
 
 
 def decode_topology(
@@ -49,12 +34,6 @@ def decode_topology(
     return faces, loose_edges
 
 
-def write_edges(out: Writer, edges: Ints) -> None:
-    """(n, 2) each first vertex against the one before, and each second against its first."""
-    first, second = edges.astype(np.int64).reshape(-1, 2).T
-    write_ints(out, np.concatenate([np.diff(first, prepend=0), second - first]))
-
-
 def read_edges(source: Reader, count: int, vertex_count: int) -> Ints:
     steps, spans = read_ints(source, 2 * count).reshape(2, count)
     first = steps.cumsum()
@@ -66,44 +45,14 @@ def _read_faces(source: Reader, vertex_count: int, face_count: int, corner_count
     sizes = np.broadcast_to(size, face_count) if size else read_ints(source, face_count) + 3
     if sizes.min() < 3 or sizes.max() > corner_count or sizes.sum() != corner_count:
         raise DamagedFileError("the face sizes do not add up")
-    stride = source.uint(max(_STRIDES))
+    stride = source.uint(_LONGEST_STRIDE)
     corners = _read_strides(source, stride, corner_count) if stride else _read_pieces(source, sizes, vertex_count)
     return Faces(sizes, checked_vertices(corners, vertex_count))
-
-
-def _as_strides(corners: Ints) -> Iterator[bytes]:
-    """The corners coded by each stride at which nearly all of them step by one at most."""
-    for stride in _STRIDES:
-        steps = np.concatenate([corners[:stride], corners[stride:] - corners[:-stride]])
-        if np.count_nonzero(np.abs(steps[stride:]) > 1) <= len(steps) // 8:
-            out = Writer()
-            out.uint(stride)
-            write_ints(out, steps)
-            yield out.finish()
 
 
 def _read_strides(source: Reader, stride: int, count: int) -> Ints:
     steps = np.pad(read_ints(source, count), (0, -count % stride))
     return steps.reshape(-1, stride).cumsum(0).ravel()[:count]
-
-
-def _as_pieces(faces: Faces) -> bytes:
-    corners, triangles = cut(faces.sizes)
-    pieces = faces.corners[corners] + np.int32(1)
-    pieces[triangles, 3] = 0
-    planned = plan(to_lanes(pieces), to_lanes(triangles), to_lanes(pieces < 0), int(pieces.max()))
-    starts, operations, offsets = (from_lanes(array, len(pieces)) for array in planned)
-    slots = visited_slots(starts, triangles)
-    operations, offsets = np.take_along_axis(operations, slots, 1), np.take_along_axis(offsets, slots, 1)
-    records = operations.copy()
-    records[:, 0] |= (starts & 1) << 7
-    records[:, 1] |= (starts >> 1) << 7
-    out = Writer()
-    out.uint(0)
-    write_bytes(out, records, record_bits=2)
-    write_ints(out, offsets[operations & 3 == LISTED])
-    _write_literals(out, offsets[(operations == 4 * LITERAL) & real_slots(triangles)])
-    return out.finish()
 
 
 def _read_pieces(source: Reader, sizes: Ints, vertex_count: int) -> Ints:
@@ -122,17 +71,6 @@ def _read_pieces(source: Reader, sizes: Ints, vertex_count: int) -> Ints:
     own = real_slots(triangles)
     own[1:, :2] = (corners[1:, 0] != corners[:-1, 0])[:, None]  # a polygon's later pieces repeat two corners
     return pieces[own] - 1
-
-
-def _write_literals(out: Writer, literals: Ints) -> None:
-    """Each literal against a near one among the last few."""
-    nearest, gaps = np.abs(np.diff(literals, prepend=0)) // 2, np.ones(len(literals), np.int64)
-    for gap in range(2, _LITERAL_REACH + 1):
-        distance = np.abs(literals[gap:] - literals[:-gap])
-        nearer = distance < nearest[gap:]
-        nearest[gap:][nearer], gaps[gap:][nearer] = distance[nearer] // 2, gap
-    write_bytes(out, gaps - 1)
-    write_ints(out, parent_differences(np.arange(len(literals)) - gaps, literals))
 
 
 def _read_literals(source: Reader, count: int) -> Ints:
