@@ -20,7 +20,6 @@ TARGETS = {  # the property that holds each target's value, its label and its to
     "KG_ERROR": ("kg_error", "KG Error", "An average error, as research papers measure it"),
     "RATE": ("rate", "Bit Rate", "A number of bits for each vertex on each frame"),
 }
-ATTRIBUTE_ERROR = 0.002
 OPTIONS = {name: option for codec in CODECS.values() for name, option in codec.options.described().items()}
 _CODEC_ITEMS = [(codec.name, codec.label, codec.summary) for codec in CODECS.values()]
 
@@ -71,9 +70,9 @@ class AttributeSettings:
     attribute_error: FloatProperty(
         name="Attribute Error",
         description="The furthest that an animated attribute may stray, as a share of its range. 0.002 is 0.2%",
-        default=ATTRIBUTE_ERROR,
+        default=0.002,
         min=0.0,
-        max=1.0,
+        max=0.5,
         soft_max=0.05,
         step=0.1,
         precision=4,
@@ -238,11 +237,8 @@ def sampling_keywords(operator: Any) -> dict[str, Any]:
 
 
 def attribute_keywords(operator: Any) -> dict[str, Any]:
-    """Those of `meshcodec_core.encode` that are not at their defaults."""
-    error, skipped = as_typed(operator.attribute_error), _skipped(operator)
-    return ({} if error == ATTRIBUTE_ERROR else {"attribute_error": error}) | (
-        {"skip_attributes": skipped} if skipped else {}
-    )
+    """As `meshcodec_core.encode` takes them."""
+    return {"attribute_error": as_typed(operator.attribute_error), "skip_attributes": _skipped(operator)}
 
 
 def chosen_target(operator: Any) -> str:

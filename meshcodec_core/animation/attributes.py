@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
@@ -121,6 +123,12 @@ class Material:
 def described(name: str) -> str:
     """An attribute as a message or an omission names it."""
     return _RESERVED[name].phrase if name in _RESERVED else f'the attribute "{name}"'
+
+
+def is_skipped(name: str, patterns: Iterable[str]) -> bool:
+    """Whether the user asked to leave an attribute out. A * matches no leading dot, as in a shell."""
+    matching = (one for one in patterns if one.startswith(".") == name.startswith("."))
+    return name not in (AXES, SHAPE) and any(name == one or fnmatchcase(name, one) for one in matching)
 
 
 def domain_size(domain: Domain, vertices: int, faces: Faces, loose_edges: Ints, curves: int) -> int:

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 
 import numpy as np
 
 from ..animation import FrameSource
-from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, described
+from ..animation.attributes import NORMAL, REST, TRANSFORM, described, is_skipped
 from ..animation.instances import box_corners, shape_boxes
 from ..arrays import Floats
 from ..metrics import Extent
@@ -74,15 +73,10 @@ def _timing(source: FrameSource) -> tuple[float, ...]:
 
 
 def _without(source: FrameSource, patterns: Sequence[str]) -> FrameSource:
-    """Less the attributes, UV maps and colours whose names match. A * matches no leading dot, as in a shell."""
-
-    def is_skipped(name: str) -> bool:
-        matching = (one for one in patterns if one.startswith(".") == name.startswith("."))
-        return name not in (AXES, SHAPE) and any(name == one or fnmatchcase(name, one) for one in matching)
-
+    """Less the attributes, UV maps and colours whose names match."""
     first = source.first
     groups = {kind: getattr(first, kind) for kind in ("attributes", "uv_maps", "colors")}
-    if not (lost := [name for group in groups.values() for name in group if is_skipped(name)]):
+    if not (lost := [name for group in groups.values() for name in group if is_skipped(name, patterns)]):
         return source
     kept = {kind: {name: one for name, one in group.items() if name not in lost} for kind, group in groups.items()}
     readers = {name: read for name, read in source.attributes.items() if name not in lost}

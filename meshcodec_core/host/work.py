@@ -2,7 +2,7 @@
 
 from .. import formats
 from ..animation import Rigid, unique_edges
-from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, TYPES, VISIBLE, described
+from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, TYPES, VISIBLE, described, is_skipped
 from ..animation.instances import instance_matrices, realized
 from ..animation.source import Read, block_spans, carried, reader_of
 from ..arrays import Bools, Floats, Ints
@@ -41,6 +41,7 @@ __all__ = [
     "formats",
     "instance_matrices",
     "is_compressed",
+    "is_skipped",
     "morph_basis",
     "open_objects",
     "page",

@@ -110,10 +110,20 @@ def test_still_attributes_of_every_type_and_domain_are_exact():
         assert np.array_equal(kept[name], values[order] if name.endswith("EDGE") else values), name
     assert result.attributes["Face"].type == "VERTEX_GROUP"
     assert kept["Face"].tolist() == [0.25 * (index in (3, 5)) for index in range(49)]
-    assert result.omissions == (
-        'the attribute "label", of the type STRING',
-        'the vertex group "UVMap", which has the name of an attribute',
-    )
+    assert sorted(phrase.split('"')[1] for phrase in result.omissions) == ["UVMap", "label", "scratch_1", "scratch_2"]
+    assert "label" in take.warnings
+    assert "scratch" not in take.warnings
+
+
+def test_the_operator_passes_on_the_attributes_error_and_those_to_skip(file):
+    nodes = Nodes(source := waving())
+    height = nodes.add("ShaderNodeSeparateXYZ", nodes.add("InputPosition")).node.outputs["Z"]
+    nodes.give(nodes.add("StoreNamedAttribute", nodes.input, Name="wet", Value=height))
+    truth = played(source, FRAMES)[..., 2]
+    bpy.ops.meshcodec.compress(filepath=file, attribute_error=0.05, skip_attributes="nothing, UV*")
+    result = mc.decode(file)
+    assert 0.002 < np.abs(result.attributes["wet"].values - truth).max() / np.ptp(truth) <= 0.05
+    assert not result.uv_maps
 
 
 def test_animated_attributes_uvs_and_weights_on_a_mirrored_object():

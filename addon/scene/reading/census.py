@@ -1,5 +1,6 @@
 """What objects show on one frame besides their own data: parts of other kinds, and instances, nested ones flattened."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -32,10 +33,17 @@ class Shown:
     """(instances,) each one's place in `shapes`."""
     ids: Ints = field(default_factory=lambda: np.zeros((0, _LEVELS), np.int32))
     """(instances, levels) persistent ids, the innermost level first."""
-    matrices: Floats = field(default_factory=lambda: np.zeros((0, 4, 4), np.float32))
+    matrices: Floats = field(default_factory=lambda: np.zeros((0, 3, 4), np.float32))
     has_parts: bool = False
     """Of any kind. The ids then have one more level, outermost."""
     omissions: dict[str, None] = field(default_factory=dict)
+
+    def place(self, by_shape: list[Ints], ids: Ints, matrices: Floats) -> None:
+        """`by_shape` has the rows of each shape's instances. They keep Blender's order."""
+        rows = np.concatenate(by_shape)
+        order = np.argsort(rows)
+        self.chosen = np.repeat(np.arange(len(by_shape)), list(map(len, by_shape)))[order]
+        self.ids, self.matrices = ids[rows[order]], matrices[rows[order]]
 
 
 class Census:
@@ -52,33 +60,32 @@ class Census:
         self._snapshots = {}
         if not owners:
             return shown
-        entries: Any = graph.object_instances
         owner_of = {owner.evaluated_get(graph): owner for owner in owners}
         groups: dict[tuple[Any, Any, Any], list[int]] = {}
         snapshots = {}
-        count = 0
-        for count, entry in enumerate(entries, 1):  # an entry is valid only until the next, and this loop is hot
+        flat_ids: list[int] = []
+        flat_rows: list[float] = []
+        entry: Any
+        # An entry is valid only until the next. `foreach_get` would leak a list of instances on each call, and
+        # numpy takes ten times as long over a Matrix as over its slices.
+        for entry in graph.object_instances:
             if (parent := entry.parent) in owner_of:
                 key = parent, entry.instance_object, entry.object.data
                 if key not in groups:
                     groups[key], snapshots[key] = [], (entry.object.type, self._snapshot(entry, known))
-                groups[key].append(count - 1)
-        if not groups:
-            return shown
-        ids, matrices = np.empty((count, _LEVELS), np.int32), np.empty((count, 4, 4), np.float32)
-        entries.foreach_get("persistent_id", ids.ravel())
-        entries.foreach_get("matrix_world", matrices.ravel())
-        rows_of: dict[bpy.types.Object, list[Ints]] = {owner: [] for owner in owners}
+                groups[key].append(len(flat_ids) // _LEVELS)
+                flat_ids += entry.persistent_id[:]
+                matrix = entry.matrix_world.copy()
+                flat_rows += matrix[0][:] + matrix[1][:] + matrix[2][:]
+        ids = np.array(flat_ids, np.int32).reshape(-1, _LEVELS)
+        matrices = np.array(flat_rows, np.float32).reshape(-1, 3, 4)
+        placed: dict[bpy.types.Object, list[Ints]] = defaultdict(list)
         for key, rows in groups.items():
             owner = owner_of[key[0]]
-            instances = _sort_out(shown[owner], owner, key[1].original, *snapshots[key], np.array(rows), ids)
-            rows_of[owner] += [instances] if len(instances) else []
-        for owner, parts in rows_of.items():
-            if parts:
-                every = np.concatenate(parts)
-                order = np.argsort(every)
-                shown[owner].chosen = np.repeat(np.arange(len(parts)), list(map(len, parts)))[order]
-                shown[owner].ids, shown[owner].matrices = ids[every[order]], matrices[every[order]].swapaxes(1, 2)
+            if len(kept := _sort_out(shown[owner], owner, key[1].original, *snapshots[key], np.array(rows), ids)):
+                placed[owner].append(kept)
+        for owner, by_shape in placed.items():
+            shown[owner].place(by_shape, ids, matrices)
         return shown
 
     def _snapshot(self, entry: Any, known: dict[tuple[int, int], Snapshot]) -> Snapshot | None:

@@ -40,13 +40,13 @@ class Instances:
 
     def append(self, shown: Shown, axes: Floats, points: Snapshot | None, index: int, frame: float) -> None:
         """`points` has the attributes of the outermost instances. A frame without instances need not be appended."""
-        matrices = axes @ shown.matrices
+        matrices = axes[:3, :3] @ shown.matrices
         if not np.isfinite(matrices).all():
             raise InputError(f'an instance of "{self._owner.name}" is NaN or infinite at frame {frame:g}')
         chosen = self._shapes.append(shown.shapes, index, frame)[shown.chosen]
         values = self._attributes(shown, points) if points else {}
-        values[_ORIGIN] = Attribute(matrices[:, :3, 3], "POINT", "FLOAT_VECTOR")
-        values[AXES] = Attribute(matrices[:, :3, :3], "POINT", "FLOAT3X3")
+        values[_ORIGIN] = Attribute(matrices[..., 3], "POINT", "FLOAT_VECTOR")
+        values[AXES] = Attribute(matrices[..., :3], "POINT", "FLOAT3X3")
         with self._parked.open("ab") as file:
             pickle.dump((index, self._places_of(np.column_stack([shown.ids, chosen])), values), file)
 

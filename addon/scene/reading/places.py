@@ -34,7 +34,7 @@ class Places:
     def warn_of_flips(self) -> None:
         mirrored = is_mirroring(self.matrices)
         flipped = mirrored != mirrored[:, :1]
-        for row in np.flatnonzero(flipped.any(1)):
+        for row in np.flatnonzero(flipped.any(1)).tolist():
             name, frame = self._objects[row].name, self._frames[int(flipped[row].argmax())]
             warn(f'the scale of "{name}" changes sign at frame {frame:g}, which turns its faces inside out')
 

@@ -92,7 +92,7 @@ def sample_into(
             own[index] = labelled(source, blender, () if index else subject.omissions, **fields)
     sources = named(parts)
     sources[0] = labelled(sources[0], {}, general)
-    warn_of_omissions(sources)
+    warn_of_omissions(sources, tuple(take.reader.skipped))
     return sources
 
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import chain
 from typing import Any, Literal
@@ -13,7 +12,7 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Attribute
-from meshcodec_core.host.work import Floats, Ints, described
+from meshcodec_core.host.work import Floats, Ints, described, is_skipped
 
 from ..attributes import FIELDS, read_attribute, read_corners, read_edges
 
@@ -72,8 +71,10 @@ class Snapshot:
 
 
 class Reader:
-    def __init__(self, skipped: Sequence[str]) -> None:
-        self._skipped = skipped
+    def __init__(self, patterns: Sequence[str]) -> None:
+        self._patterns = patterns
+        self.skipped: set[str] = set()
+        """The omissions that `patterns` asked for."""
         self._weights: dict[tuple[int, int], dict[str, Attribute]] = {}
 
     def read(self, evaluated: bpy.types.Object, owner: bpy.types.Object) -> Snapshot:
@@ -86,7 +87,7 @@ class Reader:
         self._read_attributes(data, snapshot)
         if kind == "MESH":
             _read_mesh(data, snapshot)
-            for name, group in self._vertex_groups(evaluated, owner, count).items():
+            for name, group in self._vertex_groups(evaluated, owner, snapshot).items():
                 if name in snapshot.attributes or name in SURFACE:
                     snapshot.omissions.append(f'the vertex group "{name}", which has the name of an attribute')
                 else:
@@ -97,24 +98,29 @@ class Reader:
             snapshot.ids = read_attribute(data, "id", "INT", count)
         return snapshot
 
-    def _wants(self, name: str) -> bool:
-        is_internal = name in _NOT_READ or name.startswith(_INTERNAL_PREFIXES)
-        return name in SURFACE or not (is_internal or any(fnmatchcase(name, pattern) for pattern in self._skipped))
+    def _wants(self, name: str, snapshot: Snapshot) -> bool:
+        if name in _NOT_READ or name.startswith(_INTERNAL_PREFIXES):
+            return False
+        if name in SURFACE or not is_skipped(name, self._patterns):
+            return True
+        snapshot.omissions.append(described(name))
+        self.skipped.add(described(name))
+        return False
 
     def _read_attributes(self, data: Any, snapshot: Snapshot) -> None:
-        headers = [(one.name, one.data_type, one.domain) for one in data.attributes if self._wants(one.name)]
+        headers = [(one.name, one.data_type, one.domain) for one in data.attributes if self._wants(one.name, snapshot)]
         for name, kind, domain in headers:
             if kind not in FIELDS:
                 snapshot.omissions.append(f"{described(name)}, of the type {kind}")
             elif count := len(data.attributes[name].data):
                 snapshot.attributes[name] = Attribute(read_attribute(data, name, kind, count), domain, kind)
 
-    def _vertex_groups(self, evaluated: Any, owner: bpy.types.Object, count: int) -> dict[str, Attribute]:
+    def _vertex_groups(self, evaluated: Any, owner: bpy.types.Object, snapshot: Snapshot) -> dict[str, Attribute]:
         """Python gets weights only one by one, so they are read again only if a modifier can change them."""
-        key = owner.session_uid, count
+        key = owner.session_uid, len(snapshot.positions)
         if key not in self._weights or any(modifier.type in _REWEIGHING for modifier in owner.modifiers):
-            groups = {group.name: group.index for group in evaluated.vertex_groups if self._wants(group.name)}
-            self._weights[key] = _read_weights(evaluated.data, groups) if groups and count else {}
+            groups = {group.name: group.index for group in evaluated.vertex_groups if self._wants(group.name, snapshot)}
+            self._weights[key] = _read_weights(evaluated.data, groups) if groups else {}
         return self._weights[key]
 
 
