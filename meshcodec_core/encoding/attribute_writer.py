@@ -19,6 +19,7 @@ from ..geometry.mesh import Mesh
 from ..tiling.components import Components
 from ..tiling.exact import encode_exact
 from ..tiling.meshes import Topology, domain_mesh
+from ..tracks.loads import Loads
 from ..tracks.plan import TrackPlan
 from . import ranks
 from .bounds import NOMINAL_SHARE
@@ -70,7 +71,7 @@ class AttributeWriter:
             radii = reach / np.maximum(largest_stretch(matrices[..., :3]).max(0), 1e-30)
             plan = TrackPlan(1, track_clip_frames(frames, self._request.clip_frames, 1))
             bounds = np.array([min(bound, NOMINAL_SHARE * size)])
-            writer = TrackWriter(self._file, channel, plan, frames, radii, bounds, self._tick)
+            writer = TrackWriter(self._file, channel, plan, frames, Loads.balls(radii), bounds, self._tick)
             for start, stop in writer.clips:
                 writer.add(start, matrices[start:stop])
         return self._transforms[key]

@@ -12,6 +12,7 @@ from ..container.catalogue import Measured
 from ..container.chunks import ChunkWriter
 from ..geometry.rotations import lengths
 from ..metrics import float32_rounding, squared_distances
+from ..tracks.loads import Loads
 from ..tracks.plan import TrackPlan
 from .bounds import Bounds
 from .fitting import MARGIN
@@ -33,11 +34,11 @@ def write_instances(
     source, count, frames = subject.source, subject.vertex_count, subject.source.frame_count
     chosen, errors = source.first.attributes[SHAPE].values, np.array(shape_errors)
     boxes, spent = shape_boxes(source)[chosen], (errors * largest_stretches(source))[chosen]
-    radii = lengths(boxes.astype(np.float64)).max(1) + errors[chosen]
+    loads = Loads.balls(lengths(boxes.astype(np.float64)).max(1) + errors[chosen])
     rounding = 2 * float32_rounding(np.full(3, subject.survey.extent.reach))
     plan = TrackPlan(count, track_clip_frames(frames, longest_clip, count))
     writer = TrackWriter(
-        file, channel, plan, frames, radii, bounds[subject.index] * (1 - MARGIN) - spent - rounding, tick
+        file, channel, plan, frames, loads, bounds[subject.index] * (1 - MARGIN) - spent - rounding, tick
     )
     tally, corners = Tally(BOX_CORNERS * count), np.arange(BOX_CORNERS * count)
     for start, stop in writer.clips:

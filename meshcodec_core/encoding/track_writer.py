@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..animation.instances import largest_stretch
 from ..arrays import Floats
 from ..container import chunks
 from ..tracks.codec import decode_tracks, encode_tracks
+from ..tracks.loads import Loads
 from ..tracks.plan import LONGEST_CLIP, TrackPlan
 from .cutting import clip_length
 from .ranks import clip_rank
@@ -26,13 +28,13 @@ class TrackWriter:
         channel: int,
         plan: TrackPlan,
         frames: int,
-        radii: Floats,
+        loads: Loads,
         bounds: Floats,
         tick: Callable[[], None],
     ) -> None:
-        """`radii` and `bounds` are as for `encode_tracks`. `tick` is called before each tile."""
+        """`loads` and `bounds` are as for `encode_tracks`. `tick` is called before each tile."""
         self._file, self._channel, self._plan, self._frames = file, channel, plan, frames
-        self._radii, self._bounds, self._tick = radii, bounds, tick
+        self._loads, self._bounds, self._tick = loads, bounds, tick
         self.clips = [(start, min(start + plan.clip_frames, frames)) for start in range(0, frames, plan.clip_frames)]
         file.add(chunks.TRACK_PLAN, plan.to_bytes(), channel)
 
@@ -41,9 +43,10 @@ class TrackWriter:
         decoded = np.empty(matrices.shape)
         for tile, own in self._plan.tiles(start // self._plan.clip_frames):
             self._tick()
-            exact, radii = matrices[:, own].astype(np.float64), self._radii[own]
-            reach = np.abs(exact[..., 3]).max((0, 2)) + radii * np.abs(exact[..., :3]).max((0, 2, 3))
-            payload = encode_tracks(exact, radii, np.maximum(self._bounds[own], _FINEST_BOUND * reach + 1e-37))
+            exact, loads = matrices[:, own].astype(np.float64), self._loads.only(own)
+            stretch = largest_stretch(exact[..., :3]).max(0)
+            finest = _FINEST_BOUND * (np.abs(exact[..., 3]).max((0, 2)) + loads.radii * stretch) + 1e-37
+            payload = encode_tracks(exact, loads, np.maximum(self._bounds[own], loads.slips * stretch + finest))
             self._file.add(chunks.TRACKS, payload, self._channel, tile, clip_rank(start, self._frames))
-            decoded[:, own] = decode_tracks(payload, len(exact), len(radii))
+            decoded[:, own] = decode_tracks(payload, *exact.shape[:2])
         return decoded

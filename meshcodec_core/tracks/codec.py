@@ -10,53 +10,85 @@ import numpy as np
 
 from ..animation.instances import largest_stretch
 from ..arrays import Floats, Ints
+from ..coding.binary import Reader
 from ..coding.entropy import Decoder, Encoder
-from ..coding.quantise import quantise
 from ..errors import DamagedFileError
 from ..geometry import rotations
-from .interpolation import Motion, Wanted, code_motion
+from .loads import Loads
+from .motion import Poses, Wanted, code_motion
 from .rests import code_rests, steadied
+from .stretch import Stretch
 
 _STEPS_PER_OCTAVE = 16
-_CUBE = math.sqrt(3) / 2  # rounding each of three components moves a vector by at most this many steps
-_STEADY_STRETCH = 1 / 128  # of the bound: a stretch that changes less is stored once, this finely
-_STRETCH_SHARE = 1 / 6  # of the bound, for one that changes
-_FINEST_SHARE = 2.0**-40  # of a radius: steps stay above it, so that every symbol fits the entropy coder
-_UPPER = (0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)
-_UNSTRETCHED = np.array([1.0, 1, 1, 0, 0, 0])
+_REFINED_ERROR = math.sqrt(3) / 4  # in steps: the most that is left of a place or a turn in its finest form
+_ROUGH_BITS = 6  # for each pose: a motion that takes more may do better frame by frame
 
 
-def encode_tracks(matrices: Floats, radii: Floats, bounds: Floats) -> bytes:
-    """No point within `radii` (tracks,) of its origin ends farther than `bounds` from where `matrices` put it.
+def encode_tracks(matrices: Floats, loads: Loads, bounds: Floats) -> bytes:
+    """No decoded point of `loads` ends farther than `bounds` (tracks,) from where `matrices` put the exact one.
 
     `matrices` is float64 (frames, tracks, 3, 4).
     """
-    radii = np.maximum(radii, 1e-30)
-    matrices, resting, drift = steadied(matrices, radii, bounds)
-    turns, stretches = rotations.split_stretch(matrices[..., :3])
-    coder = Encoder()
-    code_rests(coder, resting.shape, resting)
-    stretch, stretch_error = _write_stretch(coder, stretches[..., *_UPPER], bounds / radii)
-    allowed = bounds - drift - radii * stretch_error
-    reach = radii * largest_stretch(stretch).max(0)
-    place_levels = _levels_below(allowed / (2 * _CUBE))
-    turn_levels = _levels_below(np.clip(_steps(place_levels) / np.maximum(reach, 1e-30), _FINEST_SHARE, 1))
-    for levels in (place_levels, turn_levels):
-        coder.write(np.diff(levels, prepend=0))
-    place_steps = _steps(place_levels)
-    motion = Motion(matrices[..., 3] / place_steps[:, None], _continuous(rotations.from_matrix(turns)))
-    code_motion(coder, resting, _steps(turn_levels), Wanted(motion, allowed / place_steps))
-    return coder.finish()
+    fit = _Fit(matrices, loads, bounds)
+    smooth = fit.payload(in_order=False)
+    if 8 * len(smooth) < _ROUGH_BITS * matrices[..., 0, 0].size:
+        return smooth
+    return min(smooth, fit.payload(in_order=True), key=len)
+
+
+class _Fit:
+    """The steps that keep a tile's promise, and how far any pose is from breaking it."""
+
+    def __init__(self, matrices: Floats, loads: Loads, bounds: Floats) -> None:
+        self._loads, radii = loads, np.maximum(loads.radii, 1e-30)
+        slips = loads.slips * largest_stretch(matrices[..., :3]).max(0)
+        self._exact, self._resting, drift = steadied(matrices, radii, bounds - slips)
+        turns, stretches = rotations.split_stretch(self._exact[..., :3])
+        self._stretch = Stretch.fitting(stretches, (bounds - slips) / radii)
+        self._linear = self._stretch.matrices(len(matrices))
+        self._allowed, self._spent = bounds - drift, slips + radii * self._stretch.errors(stretches)
+        self._reach = radii * largest_stretch(self._linear).max(0)
+        self._place_levels = _levels_below((self._allowed - self._spent) / (2 * _REFINED_ERROR))
+        self._place_steps = _steps(self._place_levels)
+        self._turn_levels = _levels_below(np.clip(self._place_steps / np.maximum(self._reach, 1e-30), 2.0**-40, 1))
+        places = self._exact[..., 3] / self._place_steps[:, None]
+        self._poses = Poses(places, _continuous(rotations.from_matrix(turns)))
+
+    def payload(self, in_order: bool) -> bytes:
+        coder = Encoder()
+        code_rests(coder, self._resting.shape, self._resting)
+        self._stretch.write(coder)
+        for levels in (self._place_levels, self._turn_levels):
+            coder.write(np.diff(levels, prepend=0))
+        code_motion(coder, self._resting, _steps(self._turn_levels), in_order, Wanted(self._poses, self._errors))
+        return bytes([in_order]) + coder.finish()
+
+    def _errors(self, at: tuple[Ints, Ints], poses: Poses) -> Floats:
+        tracks = at[1]
+        shifts = (poses.places - self._poses.places[at]) * self._place_steps[tracks, None]
+        swings = 2 * rotations.lengths(poses.turns - self._poses.turns[at])  # at least the chord on a unit ball
+        errors = rotations.lengths(shifts) + self._reach[tracks] * swings + self._spent[tracks]
+        small = np.flatnonzero(self._loads.listed[tracks] >= 0)
+        own, (exact, decoded) = (
+            (at[0][small], tracks[small]),
+            self._loads.points[self._loads.listed[tracks[small]]].swapaxes(0, 1),
+        )
+        placed = decoded @ (rotations.to_matrix(poses.turns[small]) @ self._linear[own]).swapaxes(1, 2)
+        errors[small] = rotations.lengths(
+            placed + shifts[small, None] - exact @ self._exact[own][..., :3].swapaxes(1, 2)
+        ).max(1)
+        return errors / self._allowed[tracks]
 
 
 def decode_tracks(payload: bytes, frames: int, count: int) -> Floats:
     """float64 (frames, count, 3, 4)"""
-    coder = Decoder(payload)
+    source = Reader(payload)
+    in_order, coder = bool(source.uint(1)), Decoder(source.rest())
     with np.errstate(all="ignore"):  # nonsense may overflow; what comes of it is refused below
         resting = code_rests(coder, (frames, count))
-        stretch = _read_stretch(coder, frames, count)
+        stretch = Stretch.read(coder, frames, count).matrices(frames)
         place_steps, turn_steps = (_steps(coder.read(count).cumsum()) for _ in range(2))
-        motion = code_motion(coder, resting, turn_steps)
+        motion = code_motion(coder, resting, turn_steps, in_order)
         places = motion.places * place_steps[:, None]
         matrices = np.concatenate([rotations.to_matrix(motion.turns) @ stretch, places[..., None]], -1)
         finite = np.isfinite(matrices.astype(np.float32)).all()
@@ -78,47 +110,3 @@ def _continuous(quaternions: Floats) -> Floats:
     flips = np.einsum("fta,fta->ft", quaternions[1:], quaternions[:-1]) < 0
     quaternions[1:] *= (1 - 2 * (flips.cumsum(0) & 1))[..., None]
     return quaternions
-
-
-def _write_stretch(coder: Encoder, entries: Floats, bounds: Floats) -> tuple[Floats, Floats]:
-    """Write `entries` (frames, tracks, 6). Returns them as decoded matrices, and each track's largest error.
-
-    Steps are powers of two, so that scales such as 0, 1 and 0.5 come back exactly.
-    """
-    varies = rotations.lengths(entries - entries[0]).max(0) > _STEADY_STRETCH * bounds
-    steps = np.where(varies, _STRETCH_SHARE, _STEADY_STRETCH) * bounds / (math.sqrt(6) / 2)
-    exponents = np.floor(np.log2(np.maximum(steps, _FINEST_SHARE * np.abs(entries).max((0, 2))))).astype(np.int64)
-    exponents = np.minimum(exponents, 0)
-    cells = quantise(np.where(varies[:, None], entries, entries[0]) - _UNSTRETCHED, 2.0 ** exponents[:, None])
-    exponents[~cells.any((0, 2))] = 0
-    coder.write(np.diff(exponents, prepend=0))
-    coder.write(varies, signed=False)
-    symbols = cells.copy()
-    symbols[..., 1:3] -= cells[..., :1]  # a uniform scale then has one number
-    _write_columns(coder, symbols[0], np.diff(np.diff(symbols[:, varies], axis=0), axis=0, prepend=0))
-    stretch = _stretch_matrices(cells, exponents)
-    return stretch, rotations.lengths(stretch[..., *_UPPER] - entries).max(0)
-
-
-def _write_columns(coder: Encoder, *arrays: Ints) -> None:
-    for array in arrays:
-        for column in range(6):
-            coder.write(array[..., column])
-
-
-def _read_stretch(coder: Decoder, frames: int, count: int) -> Floats:
-    exponents, varies = coder.read(count).cumsum(), coder.read(count, signed=False) > 0
-    first, changes = (
-        np.stack([coder.read(shape) for _ in range(6)], -1) for shape in (count, (frames - 1, int(varies.sum())))
-    )
-    cells = np.repeat(first[None], frames if varies.any() else 1, 0)
-    if varies.any():
-        cells[1:, varies] += changes.cumsum(0).cumsum(0)
-    cells[..., 1:3] += cells[..., :1]
-    return _stretch_matrices(cells, exponents)
-
-
-def _stretch_matrices(cells: Ints, exponents: Ints) -> Floats:
-    stretch = np.zeros((*cells.shape[:2], 3, 3))
-    stretch[..., *_UPPER] = cells * 2.0 ** exponents[:, None] + _UNSTRETCHED
-    return stretch

@@ -7,8 +7,8 @@ import numpy as np
 from ...animation.source import block_spans, carried
 from ...arrays import Bools, Floats, Ints
 from ...container.chunks import ChunkWriter
-from ...geometry.rotations import lengths
 from ...metrics import squared_distances
+from ...tracks.loads import Loads
 from ...tracks.plan import TrackPlan
 from ..fitting import MARGIN
 from ..group import Group
@@ -18,7 +18,7 @@ from ..track_writer import TrackWriter, track_clip_frames
 from .finding import Rigidity, whole_tracks
 from .pieces import Frames
 
-_SHAPE_SHARES = 0.1, 0.75  # the least and the most of a bound that goes to the shapes
+_SHAPE_SHARES = 0.25, 0.75  # the least and the most of a bound that goes to the shapes
 _TRACK_VECTORS = 1.2  # a frame of a track costs about as much as so many vertices of a shape; many cost nothing
 
 
@@ -59,13 +59,13 @@ class Carrier:
     ) -> None:
         """`still_pose` has the shapes as they will be decoded. What the tracks then leave goes into `tally`."""
         group, pieces, shape = self._group, self._pieces, still_pose[self._pieces.vertices]
-        spent = self._rigidity.slops + self._rigidity.stretches * pieces.reduce(
-            np.maximum, lengths(shape - pieces.shape)
-        )
         clip_frames = track_clip_frames(group.frames, longest_clip, len(pieces), group.vertex_count)
         plan = TrackPlan(len(pieces), clip_frames, pieces.labels_among(group.vertex_count), self._mounts, group.moving)
-        radii = pieces.reduce(np.maximum, lengths(shape.astype(np.float64)))
-        writer = TrackWriter(file, channel, plan, group.frames, radii, self._bounds * (1 - MARGIN) - spent, tick)
+        loads, bounds = (
+            Loads.shapes(pieces.shape, shape, pieces.sizes),
+            self._bounds * (1 - MARGIN) - self._rigidity.slops,
+        )
+        writer = TrackWriter(file, channel, plan, group.frames, loads, bounds, tick)
         tally.forget(pieces.vertices)
         for start, stop in writer.clips:
             positions, transforms = group.read(start, stop), group.transforms(start, stop)

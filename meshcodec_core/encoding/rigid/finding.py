@@ -48,7 +48,7 @@ class Rigidity:
 
 def rigid_objects(group: Group, bounds: Floats) -> Bools:
     """(members,) the object looks like one rigid piece, or a still one."""
-    return Proposal(group, _read(group, _first_probes(group)), SLOP_SHARE * bounds).rigid_objects()
+    return Proposal(group, _read(group, _first_probes(group)), SLOP_SHARE * bounds).rigid_objects
 
 
 def find_rigidity(group: Group, bounds: Floats) -> Rigidity | None:

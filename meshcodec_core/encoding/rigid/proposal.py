@@ -27,10 +27,12 @@ class Proposal:
         self.follows: Bools = self._fits(objects) & affine.invertible(spaces)
         """(members,) only the object's own transform moves it."""
         self._drivers = np.where(self.follows[group.owners], group.owners, -1)
-
-    def rigid_objects(self) -> Bools:
+        self.rigid_objects: Bools = self.follows | self._is_rigid(self._pieces(group.owners))
         """(members,) the object moves as one piece."""
-        return self.follows | self._is_rigid(self._pieces(self._group.owners))
+        sizes = np.diff(group.starts)
+        may_be_copy = np.bincount(sizes)[sizes] > 1  # of a still object that is not, only parts can repeat
+        self._whole = (self.rigid_objects & (group.moving | may_be_copy))[group.owners]
+        self._drivers[~self._whole] = -1
 
     def pieces(self) -> Pieces:
         """Objects and connected pieces, joined where they move alike, and sharing the shapes that are alike."""
@@ -56,9 +58,7 @@ class Proposal:
     def _candidates(self) -> Ints:
         """(vertices,) labels that keep a rigid object, and whatever an edge or a seam joins, in one piece."""
         group, everyone = self._group, np.arange(self._group.vertex_count)
-        sizes = np.diff(group.starts)
-        may_be_copy = np.bincount(sizes)[sizes] > 1  # of a still object that is not, only parts can repeat
-        whole = (self.rigid_objects() & (group.moving | may_be_copy))[group.owners]
+        whole = self._whole
         links = [
             group.mesh.edges,
             np.stack([group.twins, everyone], 1),
