@@ -14,7 +14,7 @@ from ..codecs.options import CodecOptions
 from ..errors import MeshCodecError
 from ..geometry.mesh import Mesh
 from ..metrics import float32_rounding, squared_distances
-from ..tiling import exact
+from ..tiling import exact, lattice
 from ..tiling.corrections import apply_corrections, encode_corrections
 from ..tiling.seams import apply_seams, encode_seams
 from ..tiling.tiles import Box, CodedTile, join_fixes
@@ -121,7 +121,14 @@ class _Fitter:
             corrections = encode_corrections(self._unit, decoded, squared, bound, self._slack)
             return squared, len(trial.payload), len(corrections), trial
 
-        return self._finished(self._trial(bound) if self._job.codec.bounded else smallest_within(attempt, bound), bound)
+        fitted = self._finished(
+            self._trial(bound) if self._job.codec.bounded else smallest_within(attempt, bound), bound
+        )
+        if len(self._unit) > 1 or not self._job.codec.leaves_rigid:
+            return fitted
+        payload = lattice.encode_lattice(self._unit[0], self._job.mesh, bound, self._slack)
+        tile = CodedTile(lattice.NAME, lattice.REVISION, self._box, payload).to_bytes()
+        return self._unfixed(tile) if len(tile) < len(fitted.tile) + len(fitted.fixes) else fitted
 
     def with_squared_error(self, total: float) -> Fitted:
         rms = math.sqrt(total / self._job.samples)
@@ -189,7 +196,10 @@ class _Fitter:
         return self._measured(tile, base_size, join_fixes(seams, corrections), coded.box.outside(decoded))
 
     def _exactly(self) -> Fitted:
-        tile = CodedTile(exact.NAME, exact.REVISION, Box(), exact.encode_exact(self._job.positions)).to_bytes()
+        payload = exact.encode_exact(self._job.positions)
+        return self._unfixed(CodedTile(exact.NAME, exact.REVISION, Box(), payload).to_bytes())
+
+    def _unfixed(self, tile: bytes) -> Fitted:
         return self._measured(tile, len(tile), b"", CodedTile.from_bytes(tile).positions(*self._shape, b""))
 
     def _measured(self, tile: bytes, base_size: int, fixes: bytes, positions: Floats) -> Fitted:

@@ -46,7 +46,8 @@ class TrackWriter:
             exact, loads = matrices[:, own].astype(np.float64), self._loads.only(own)
             stretch = largest_stretch(exact[..., :3]).max(0)
             finest = _FINEST_BOUND * (np.abs(exact[..., 3]).max((0, 2)) + loads.radii * stretch) + 1e-37
-            payload = encode_tracks(exact, loads, np.maximum(self._bounds[own], loads.slips * stretch + finest))
+            bounds = np.maximum(self._bounds[own], loads.slips * stretch + finest)
+            payload = encode_tracks(exact, loads, bounds, goes_on=start + len(exact) < self._frames)
             self._file.add(chunks.TRACKS, payload, self._channel, tile, clip_rank(start, self._frames))
             decoded[:, own] = decode_tracks(payload, *exact.shape[:2])
         return decoded

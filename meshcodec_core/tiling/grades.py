@@ -1,4 +1,7 @@
-"""Where vertices have bounds of their own, seams and corrections have a step for each. A negative step says so."""
+"""Where vertices have bounds of their own, seams, corrections and lattices have a step for each.
+
+A negative step says so.
+"""
 
 import numpy as np
 

@@ -29,8 +29,8 @@ def encode_seams(
         return b""
     pairs = np.arange(0, frames - 1, max(1, frames // 32)) + np.array([[0], [1]])
     out, coder = Writer(), Encoder()
-    grades = 1 if slack is None else code_grades(coder, mesh.count, slack)[:, None]
-    errors, ends = ((original[some] - decoded[some]) / grades for some in (pairs, [0, -1]))
+    grades = np.ones(mesh.count) if slack is None else code_grades(coder, mesh.count, slack)
+    errors, ends = ((original[some] - decoded[some]) / grades[:, None] for some in (pairs, [0, -1]))
     jump = _usual_jump(errors)
     fades = [
         min(math.ceil(2 * size / jump), frames - 1) if cut and size > jump else 0
@@ -46,7 +46,7 @@ def encode_seams(
     for fade, error in zip(fades, ends, strict=True):
         out.uint(fade)
         if fade:
-            code_field(coder, mesh, error / step)
+            code_field(coder, mesh, error * grades[:, None] / step, grades)
     out.raw(coder.finish())
     return out.finish()
 
@@ -57,10 +57,10 @@ def apply_seams(data: bytes, mesh: Mesh, decoded: Floats) -> None:
     source = Reader(data)
     step, fades = source.float32(), [source.uint(len(decoded) - 1) for _ in range(2)]
     coder = Decoder(source.rest())
-    steps = step if step >= 0 else -step * code_grades(coder, mesh.count)[:, None]
+    grades = code_grades(coder, mesh.count) if step < 0 else None
     for fade, frames in zip(fades, (decoded, decoded[::-1]), strict=True):
         if fade:
-            correction = steps * code_field(coder, mesh)
+            correction = abs(step) * code_field(coder, mesh, steps=grades)
             for frame in range(fade):
                 frames[frame] += (1 - frame / fade) * correction
     coder.finish()

@@ -14,9 +14,11 @@ from ..coding.binary import Reader, Writer
 from ..errors import DamagedFileError, NewerFileError
 from ..geometry.mesh import Mesh
 from ..metrics import cache_slices
-from . import exact
+from . import exact, lattice
 from .corrections import apply_corrections
 from .seams import apply_seams
+
+_BUILT_IN = {exact.NAME: exact.REVISION, lattice.NAME: lattice.REVISION}
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class CodedTile:
     def from_bytes(cls, data: bytes) -> CodedTile:
         source = Reader(data)
         name, revision = source.text(), source.uint(least=1)
-        newest = exact.REVISION if name == exact.NAME else CODECS[name].revision if name in CODECS else 0
+        newest = CODECS[name].revision if name in CODECS else _BUILT_IN.get(name, 0)
         if revision > newest:
             raise NewerFileError(f"this file needs a newer version of MeshCodec: it uses {name!r} revision {revision}")
         box = Box((source.float32(), source.float32(), source.float32()), source.sint(127))
@@ -82,11 +84,13 @@ class CodedTile:
 
     @property
     def codec(self) -> Codec | None:
-        """None for a tile that is stored exactly."""
+        """None for a tile that is stored exactly, or on a lattice."""
         return CODECS.get(self.codec_name)
 
     def unfixed(self, mesh: Mesh, frames: int) -> Floats:
         """What the codec alone gives, inside the box."""
+        if self.codec_name == lattice.NAME:
+            return lattice.decode_lattice(self.payload, mesh, frames)
         if self.codec is None:
             return exact.decode_exact(self.payload, (frames, mesh.count, 3))
         return self.codec.implementation.decode(self.payload, mesh, frames, self.revision)

@@ -16,6 +16,7 @@ from ..errors import DamagedFileError
 from ..geometry import rotations
 from .loads import Loads
 from .motion import Poses, Wanted, code_motion
+from .orders import Order
 from .rests import code_rests, steadied
 from .stretch import Stretch
 
@@ -24,16 +25,16 @@ _REFINED_ERROR = math.sqrt(3) / 4  # in steps: the most that is left of a place 
 _ROUGH_BITS = 6  # for each pose: a motion that takes more may do better frame by frame
 
 
-def encode_tracks(matrices: Floats, loads: Loads, bounds: Floats) -> bytes:
+def encode_tracks(matrices: Floats, loads: Loads, bounds: Floats, goes_on: bool) -> bytes:
     """No decoded point of `loads` ends farther than `bounds` (tracks,) from where `matrices` put the exact one.
 
-    `matrices` is float64 (frames, tracks, 3, 4).
+    `matrices` is float64 (frames, tracks, 3, 4). `goes_on` says that another clip follows.
     """
     fit = _Fit(matrices, loads, bounds)
-    smooth = fit.payload(in_order=False)
+    smooth = fit.payload(Order.COARSE_TO_FINE)
     if 8 * len(smooth) < _ROUGH_BITS * matrices[..., 0, 0].size:
         return smooth
-    return min(smooth, fit.payload(in_order=True), key=len)
+    return min(smooth, fit.payload(Order.BETWEEN_ENDS if goes_on else Order.ONWARDS), key=len)
 
 
 class _Fit:
@@ -54,14 +55,14 @@ class _Fit:
         places = self._exact[..., 3] / self._place_steps[:, None]
         self._poses = Poses(places, _continuous(rotations.from_matrix(turns)))
 
-    def payload(self, in_order: bool) -> bytes:
+    def payload(self, order: Order) -> bytes:
         coder = Encoder()
         code_rests(coder, self._resting.shape, self._resting)
         self._stretch.write(coder)
         for levels in (self._place_levels, self._turn_levels):
             coder.write(np.diff(levels, prepend=0))
-        code_motion(coder, self._resting, _steps(self._turn_levels), in_order, Wanted(self._poses, self._errors))
-        return bytes([in_order]) + coder.finish()
+        code_motion(coder, self._resting, _steps(self._turn_levels), order, Wanted(self._poses, self._errors))
+        return bytes([order]) + coder.finish()
 
     def _errors(self, at: tuple[Ints, Ints], poses: Poses) -> Floats:
         tracks = at[1]
@@ -83,12 +84,12 @@ class _Fit:
 def decode_tracks(payload: bytes, frames: int, count: int) -> Floats:
     """float64 (frames, count, 3, 4)"""
     source = Reader(payload)
-    in_order, coder = bool(source.uint(1)), Decoder(source.rest())
+    order, coder = Order(source.uint(max(Order))), Decoder(source.rest())
     with np.errstate(all="ignore"):  # nonsense may overflow; what comes of it is refused below
         resting = code_rests(coder, (frames, count))
         stretch = Stretch.read(coder, frames, count).matrices(frames)
         place_steps, turn_steps = (_steps(coder.read(count).cumsum()) for _ in range(2))
-        motion = code_motion(coder, resting, turn_steps, in_order)
+        motion = code_motion(coder, resting, turn_steps, order)
         places = motion.places * place_steps[:, None]
         matrices = np.concatenate([rotations.to_matrix(motion.turns) @ stretch, places[..., None]], -1)
         finite = np.isfinite(matrices.astype(np.float32)).all()

@@ -15,7 +15,7 @@ from ..coding.entropy import Coder
 from ..coding.models import SCALES, UNIT, Model, scale_context
 from ..coding.quantise import quantise
 from ..geometry import rotations
-from .orders import Pass, coarse_to_fine, frame_by_frame
+from .orders import Order
 
 _PREDICTED, _STEPPED, _REFINED = range(3)
 _SIZE_CLASSES = np.array([0, 1, 2, 3, 3, 4, 4, 4, 4, 5])
@@ -48,18 +48,16 @@ class Wanted:
     """For poses at some (frames, tracks): how far each leaves its vertices off, as a share of what is allowed."""
 
 
-def code_motion(
-    coder: Coder, resting: Bools, turn_steps: Floats, in_order: bool, wanted: Wanted | None = None
-) -> Poses:
+def code_motion(coder: Coder, resting: Bools, turn_steps: Floats, order: Order, wanted: Wanted | None = None) -> Poses:
     """Write or read (frames, tracks) poses. `resting` says that a frame repeats the one before it."""
-    decoded = _Decoded(resting)
-    _code_ends(coder, decoded, turn_steps, wanted)
-    for one in (frame_by_frame if in_order else coarse_to_fine)(len(resting)):
+    decoded, frames = _Decoded(resting), len(resting)
+    _code_ends(coder, decoded, order.ends(frames), turn_steps, wanted)
+    for one in order.passes(frames):
         rows, tracks = decoded.unknown(one.times)
         if not len(rows):
             continue
         at, around = (one.times[rows], tracks), decoded.runs[one.nodes[rows], tracks[:, None]]
-        predicted = _predicted(Poses(decoded.places[around], decoded.turns[around]), one.weights[rows], in_order)
+        predicted = _predicted(Poses(decoded.places[around], decoded.turns[around]), one.weights[rows], order)
         choice = _choose(predicted, turn_steps[tracks], wanted, at) if wanted else None
         steps, sizes = _code_choice(coder, decoded.sizes[around[:, :2]], one.coarseness, choice)
         decoded.store(at, predicted.moved(steps, turn_steps[tracks]), sizes)
@@ -89,10 +87,10 @@ class _Decoded:
         self.sizes[runs], self._known[runs] = sizes, True
 
 
-def _code_ends(coder: Coder, decoded: _Decoded, turn_steps: Floats, wanted: Wanted | None) -> None:
-    """The first and last frames are rounded outright, to half steps, so a rest across two clips is the same in both."""
+def _code_ends(coder: Coder, decoded: _Decoded, ends: list[int], turn_steps: Floats, wanted: Wanted | None) -> None:
+    """These frames are rounded outright, to half steps, so a rest across two clips is the same in both."""
     first = np.zeros((len(turn_steps), 7), np.int64)
-    for frame in (0, len(decoded.runs) - 1):
+    for frame in ends:
         _, tracks = decoded.unknown(np.array([frame]))
         at, steps, symbols = (np.full(len(tracks), frame), tracks), turn_steps[tracks, None] / 2, None
         if wanted:
@@ -112,10 +110,10 @@ def _code_plain(coder: Coder, count: int, values: Ints | None) -> Ints:
     return coder.code(Model(), np.zeros(count, np.int64), values)
 
 
-def _predicted(known: Poses, weights: Floats, in_order: bool) -> Poses:
+def _predicted(known: Poses, weights: Floats, order: Order) -> Poses:
     """(samples,) from (samples, nodes)."""
     places = np.einsum("sn,sna->sa", weights, known.places)
-    if in_order:  # mirroring one turn in the next goes on at the same speed about the same axis
+    if order != Order.COARSE_TO_FINE:  # mirroring one turn in the next goes on at the same speed about the same axis
         weights = weights.copy()
         weights[:, 0] *= np.einsum("sa,sa->s", known.turns[:, 0], known.turns[:, 1])
     turns = np.einsum("sn,sna->sa", weights, known.turns) + _BIAS

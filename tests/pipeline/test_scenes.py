@@ -50,7 +50,8 @@ def test_each_object_keeps_the_bound_of_its_own_size(codec):
     shares = [
         shots.distances(*pair).max() / shots.diagonal(pair[0]) for pair in zip([large, small], decoded, strict=True)
     ]
-    assert 0.0003 < min(shares) <= max(shares) <= 0.001
+    assert max(shares) <= 0.001
+    assert min(shares) > 0.0005 or not mc.CODECS[codec].weighs_vertices
 
 
 def test_an_object_on_twos_still_holds_beside_one_on_ones():

@@ -18,7 +18,7 @@ from ..track_writer import TrackWriter, track_clip_frames
 from .finding import Rigidity, whole_tracks
 from .pieces import Frames
 
-_SHAPE_SHARES = 0.25, 0.75  # the least and the most of a bound that goes to the shapes
+_SHAPE_SHARES = 0.3, 0.75  # the least and the most of a bound that goes to the shapes
 _TRACK_VECTORS = 1.2  # a frame of a track costs about as much as so many vertices of a shape; many cost nothing
 
 
