@@ -10,8 +10,9 @@ from pathlib import Path
 
 import bpy
 
+import meshcodec_core as mc
 from benchmarks import scenes
-from benchmarks.blender_speed import operators, reset, seconds
+from benchmarks.blender_speed import operators, play, reset, seconds
 from benchmarks.common import peak_megabytes
 
 
@@ -24,6 +25,23 @@ def measure_debris(file: Path) -> None:
         f"Debris at 1 mm: {_kilobytes(file)} against Alembic's {_kilobytes(alembic)}, "
         f"in {compressed / exported:.1f} times its time ({compressed:.2f} s against {exported:.2f} s)"
     )
+
+
+def measure_debris_playback(file: Path) -> None:
+    keys, transforms = (_import_and_play(file, rigid) for rigid in (False, True))
+    print(f"With rigid=True, a frame of debris plays in {transforms / keys:.3f} of the time that shape keys take")
+
+
+def _import_and_play(file: Path, rigid: bool) -> float:
+    """Gives the seconds that a frame takes."""
+    taken = seconds(lambda: operators.meshcodec.import_animation(filepath=str(file), rigid=rigid), reset, runs=1)
+    frames = mc.info(file).objects[0].frames
+    each = seconds(lambda: play(frames)) / frames
+    operators.wm.save_as_mainfile(filepath=str(blend := file.with_suffix(".blend")), compress=True)
+    print(
+        f"Debris with rigid={rigid}: {taken:.2f} s to import, {1000 * each:.2f} ms a frame, {_kilobytes(blend)} saved"
+    )
+    return each
 
 
 def measure_swarm(file: Path) -> None:
@@ -43,6 +61,7 @@ def main() -> None:
     print(f"Blender {bpy.app.version_string}")
     with tempfile.TemporaryDirectory() as folder:
         measure_debris(Path(folder, "debris.mcodec"))
+        measure_debris_playback(Path(folder, "debris.mcodec"))
         measure_swarm(Path(folder, "swarm.mcodec"))
 
 

@@ -1,5 +1,7 @@
 """An import lands where and when its file says, whatever the scene is like."""
 
+import json
+
 import bpy
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from tests.blender.scenes import (
     evaluated,
     grid,
     imported,
+    in_fresh_blender,
     keyed,
     keyframes,
     played,
@@ -138,6 +141,19 @@ def test_a_late_start_at_a_high_speed(mode, start, speed, tmp_path):
     assert distance(played(result, range(start - 1, start + 4)), poses[[0, 0, speed, -1, -1]]) < CLOSE
 
 
+@every_mode
+def test_a_file_sampled_under_time_stretching_plays_as_it_was_sampled(mode, scene, file, said):
+    scene.render.frame_map_new, scene.frame_start, scene.frame_end = 200, 101, 106
+    source, frames = waving(), range(101, 107)
+    truth = played(source, frames)
+    bpy.ops.meshcodec.compress(filepath=file, max_error=1e-4)
+    assert distance(played(imported(file, mode=mode), frames), truth) < CLOSE
+    assert "Stretching" not in said("WARNING")
+    assert distance(played(imported(file, mode=mode, onto=source.name), frames), truth) < CLOSE
+    scene.render.frame_map_new = 100
+    assert distance(played(imported(file, mode=mode), frames), truth) < CLOSE
+
+
 def test_the_advice_for_a_file_that_records_no_stretching_is_right(scene, tmp_path, said):
     path, poses = quad(tmp_path, frame_start=101)
     scene.render.frame_map_new, scene.frame_end = 200, 250
@@ -170,6 +186,38 @@ def test_an_import_outside_the_scenes_range_is_pointed_out(tmp_path, said):
     for settings in ({"loop": True}, {"frame_start": 4}):
         imported(path, **settings)
         assert not said("WARNING")
+
+
+def test_obj_frames_look_as_blenders_importer_shows_them(tmp_path):
+    (tmp_path / "a.mtl").write_text("newmtl Red\nKd 0.8 0.1 0.1\n")
+    surface = "vn 0.6 0 0.8\nvn 0 0.6 0.8\nusemtl Red\nf 1//1 2//2 3//1\nf 1//1 3//1 4//2\n"
+    for frame in (1, 2):
+        points = f"v {frame} 0 0\nv {frame + 1} 0 0\nv {frame + 1} 1 0.5\nv {frame} 1 0\n"
+        (tmp_path / f"a_{frame}.obj").write_text(f"mtllib a.mtl\n{points}{surface}")
+    ours = imported(tmp_path / "a_1.obj")
+    bpy.ops.wm.obj_import(filepath=str(tmp_path / "a_1.obj"))
+    normals, colors = [], []
+    for one in (ours, bpy.context.object):
+        normals.append([one.matrix_world.to_3x3() @ normal.vector for normal in evaluated(one).data.corner_normals])
+        colors.append(one.data.materials[0].node_tree.nodes["Principled BSDF"].inputs["Base Color"].default_value[:])
+    assert distance(*normals) < 0.002
+    assert distance(*colors) < 1e-6
+
+
+def test_the_guides_settings_give_one_gltf_clip(file, tmp_path):
+    objects = [waving(name) for name in "ABC"]
+    keyframes(objects[0], "location", {1: (0, 0, 0), 6: (1, 0, 0)})
+    select(*objects)
+    bpy.ops.meshcodec.compress(filepath=file, codec="wavelet")
+    bpy.data.batch_remove(objects)
+    imported(file, rigid=True)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    settings = 'export_format="GLTF_SEPARATE", export_animation_mode="SCENE", export_anim_scene_split_object=False'
+    script = f'bpy.ops.wm.open_mainfile(filepath="a.blend"); bpy.ops.export_scene.gltf(filepath="a.gltf", {settings})'
+    in_fresh_blender(script, tmp_path)
+    (clip,) = json.loads((tmp_path / "a.gltf").read_text())["animations"]
+    paths = [channel["target"]["path"] for channel in clip["channels"]]
+    assert (paths.count("weights"), "translation" in paths) == (3, True)
 
 
 def test_compact_says_the_error_that_it_reached(file, said):
