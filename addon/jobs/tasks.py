@@ -31,7 +31,7 @@ def unpack(progress: Progress, path: Path, folder: Path) -> tuple[list[mc.FrameS
 
     Also returns the file's accuracy.
     """
-    sources = open_objects(path) if is_compressed(path) else [mc.open_frames(path)]
+    sources = open_objects(path, instances=True) if is_compressed(path) else [mc.open_frames(path, instances=True)]
     count, unpacked = len(sources), list[mc.FrameSource]()
     with Spool(folder / "unpacked") as spool:
         while sources:  # a source is let go once it is read, and with it the clip that it keeps

@@ -34,7 +34,7 @@ class MESHCODEC_OT_import_animation(Job):
     )
     tolerance: FloatProperty(
         name="Tolerance",
-        description="How far Compact may move a vertex from its place in the file. 0 means 0.5% of the object's size",
+        description="How far Compact may move a vertex from its place in the file. It starts from a .mcodec file's own accuracy, and otherwise from 0.5% of the object's size",
         min=0.0,
         step=0.01,
         precision=5,
@@ -116,6 +116,8 @@ class MESHCODEC_OT_import_animation(Job):
         layout.prop(self, "mode")
         if self.mode == "COMPACT":
             layout.prop(self, "tolerance")
+            if not self.tolerance:
+                layout.label(text="0 follows the file", icon="INFO")
         elif self.mode in ("ABSOLUTE", "CACHE"):
             layout.label(text="For glTF or FBX, use Compact", icon="INFO")
         start = layout.row(heading="Start")
@@ -136,6 +138,8 @@ class MESHCODEC_OT_import_animation(Job):
         from ..scene.building.importing import import_file
         from ..scene.building.options import ImportOptions
 
+        if self.options.is_invoke:
+            self.check(bpy.context)  # the file browser does not, for a file that is picked with the keyboard
         options = ImportOptions(
             path=user_path(self.filepath),
             mode=self.mode,
