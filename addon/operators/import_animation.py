@@ -34,7 +34,8 @@ class MESHCODEC_OT_import_animation(Job):
     )
     tolerance: FloatProperty(
         name="Tolerance",
-        description="How far Compact may move a vertex from its place in the file. It starts from a .mcodec file's own accuracy, and otherwise from 0.5% of the object's size",
+        description="How far Compact may move a vertex from its place in the file. "
+        "It starts from a .mcodec file's own accuracy, and otherwise from 0.5% of the object's size",
         min=0.0,
         step=0.01,
         precision=5,

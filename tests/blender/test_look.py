@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from tests.blender.scenes import evaluated, imported, keyframes, played, select
+from tests.blender.scenes import MODES, evaluated, imported, keyframes, played, select
 
 SIDE = 96  # pixels
 
 
-def figure():
-    """Bent, turned and stretched, with normals that lean away from its faces."""
+def figure(scale):
+    """Twisted and turned, with normals that lean away from its faces."""
     bpy.ops.mesh.primitive_monkey_add(rotation=(0.2, 0.4, 0.3))
     head = bpy.context.object
-    head.scale = 1, -1.2, 0.8
+    head.scale = scale
     head.data.shade_smooth()
     head.data.normals_split_custom_set_from_vertices([(v.normal + v.co / 2).normalized() for v in head.data.vertices])
     keyframes(head.modifiers.new("Twist", "SIMPLE_DEFORM"), "angle", {1: 0.8, 6: -0.8})
@@ -109,11 +109,10 @@ def check_look(originals, file, folder, imports, most_degrees):
         bpy.data.batch_remove(copies)
 
 
-def test_a_figure_looks_the_same_in_every_mode(file, tmp_path):
-    imports = [
-        {"mode": mode, "rigid": rigid} for mode in ("FRAMES", "ABSOLUTE", "COMPACT", "CACHE") for rigid in (0, 1)
-    ]
-    check_look(figure(), file, tmp_path, [*imports, {"mode": "COMPACT", "onto": "Suzanne"}], 3)
+@pytest.mark.parametrize(("rigid", "scale"), [(False, (2, 2, 2)), (True, (1, -1.2, 0.8))])
+def test_a_figure_looks_the_same_in_every_mode(rigid, scale, file, tmp_path):
+    imports = [{"mode": mode, "rigid": rigid} for mode in MODES]
+    check_look(figure(scale), file, tmp_path, [*imports, {"mode": MODES[1 + rigid], "onto": "Suzanne"}], 0.6)
 
 
 @pytest.mark.parametrize("name", ["CesiumMan.usdz", "Knight.glb", "RobotExpressive.glb", "phoenix_bird.glb"])

@@ -95,7 +95,8 @@ def _as_one_piece(source: FrameSource, placement: Floats, parent: Floats) -> Pla
     tracks = np.tile(np.eye(4), (source.frame_count, 1, 1))
     tracks[:, :3] = source.rigid.read(0, source.frame_count)[:, 0]
     tracks, parents = placement @ tracks, np.broadcast_to(parent, tracks.shape)
-    if not (regular := is_regular(parents)).any() or source.first.kind == "INSTANCES":
+    regular = np.broadcast_to(is_regular(parent), len(tracks))
+    if not regular.any() or source.first.kind == "INSTANCES":
         return None
     poses = Poses.nearest_to(np.linalg.inv(filled(parents, regular)) @ filled(tracks, regular))
     world, shape = parents @ poses.matrices(), source.rigid.shape
@@ -109,17 +110,15 @@ def _as_one_piece(source: FrameSource, placement: Floats, parent: Floats) -> Pla
 
 
 def _placed(source: FrameSource, read: Read, placement: Floats, world: Floats) -> Placed:
-    first, own = source.first, _transforms(source)
-    own, world_each = np.broadcast_arrays(own, world)
-    attributes, positions = dict(first.attributes), read(0, 1)
-    rest = generated = positions[0]
-    if (usable := np.flatnonzero(is_regular(own) & is_regular(world_each))).size:
-        frame = int(usable[0])
+    first, positions = source.first, read(0, 1)
+    attributes, rest, generated = dict(first.attributes), positions[0], positions[0]
+    if usable := _first_regular(source, world):
+        frame, own = usable
         if REST in attributes:
             generated = attributes[REST].values
         else:
-            generated = _moved(source.read(frame, frame + 1)[0], np.linalg.inv(own[frame]))
-        into_space = np.linalg.solve(world_each[frame], placement[0] @ own[frame])
+            generated = _moved(source.read(frame, frame + 1)[0], np.linalg.inv(own))
+        into_space = np.linalg.solve(world[frame % len(world)], placement[0] @ own)
         rest = _moved(generated, into_space)
         if NORMAL in attributes:
             normals = attributes[NORMAL].values @ np.linalg.inv(into_space[:3, :3])
@@ -130,6 +129,17 @@ def _placed(source: FrameSource, read: Read, placement: Floats, world: Floats) -
     first = first.replace(positions=positions, attributes=attributes)
     result = FrameSource(first, source.frame_count, read, source.attributes, source.shapes)
     return Placed(turned_back(result) if np.linalg.det(world[0]) < 0 else result, generated, world)
+
+
+def _first_regular(source: FrameSource, world: Floats) -> tuple[int, Floats] | None:
+    """The first frame on which the object is not scaled to nothing, and the file's transform for it."""
+    for frame in range(source.frame_count):
+        own = (
+            source.read_attribute(TRANSFORM, frame, frame + 1)[0] if TRANSFORM in source.first.attributes else IDENTITY
+        )
+        if is_regular(np.stack([own[0], world[frame % len(world)]])).all():
+            return frame, own[0].astype(float)
+    return None
 
 
 def _transforms(source: FrameSource) -> Floats:
