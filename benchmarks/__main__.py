@@ -2,9 +2,9 @@
 
 import argparse
 
-from . import comparison, papers, speed
+from . import comparison, papers, revisions, speed
 
-PARTS = {"speed": speed.main, "peers": comparison.main, "papers": papers.main}
+PARTS = {"speed": speed.main, "peers": comparison.main, "papers": papers.main, "revisions": revisions.main}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

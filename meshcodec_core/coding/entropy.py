@@ -23,7 +23,7 @@ from ..errors import DamagedFileError
 from . import rans
 from .binary import Reader, Writer
 from .bits import BitReader, pack_bits
-from .models import MAGNITUDE_BITS, TOKEN_FLOORS, TOKEN_WIDTHS, Model, Statistics, tokens_of
+from .models import DIRECT, MAGNITUDE_BITS, TOKEN_FLOORS, TOKEN_WIDTHS, Model, Statistics, tokens_of
 from .quantise import narrowed
 
 # More lanes mean fewer steps, of about 10 µs each. But a lane wastes 4 bytes, or 1 if it carries cargo.
@@ -64,7 +64,7 @@ class Encoder:
             if magnitudes.min() < 0 or magnitudes.max() >> MAGNITUDE_BITS:
                 raise OverflowError("a value is outside the entropy coder's range")
             tokens = tokens_of(magnitudes)
-            used = np.flatnonzero(tokens > 0)
+            used = np.flatnonzero(tokens >= (1 if model.signed else DIRECT))
             fields, widths = magnitudes[used] - TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
             if model.signed:
                 fields, widths = fields << 1 | (flat[used] < 0), widths + 1
@@ -130,7 +130,9 @@ class Decoder:
             entries = self._rans.run(flat[run] << rans.SLOT_BITS, statistics.ends, statistics.frequencies)
             tokens[run] = entries - flat[run] * self._stream.tokens
             statistics.learn(entries)
-        used = (tokens > 0).nonzero()[0]
+        used = (tokens >= (1 if model.signed else DIRECT)).nonzero()[0]
+        if not len(used):
+            return tokens.reshape(contexts.shape)
         floors, widths = TOKEN_FLOORS[nonzero := tokens[used]], TOKEN_WIDTHS[nonzero]
         if model.signed:
             fields = self._raw.read(widths + 1)

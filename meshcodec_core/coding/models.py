@@ -13,8 +13,9 @@ from ..arrays import Ints
 from .rans import SLOTS
 
 MAGNITUDE_BITS = 48
-_DIRECT = 16
-TOKEN_WIDTHS = np.array([0] * _DIRECT + [bits for bits in range(3, MAGNITUDE_BITS - 1) for _ in range(2)], np.int64)
+DIRECT = 16
+"""Smaller magnitudes are tokens of their own."""
+TOKEN_WIDTHS = np.array([0] * DIRECT + [bits for bits in range(3, MAGNITUDE_BITS - 1) for _ in range(2)], np.int64)
 """The raw bits that follow each token."""
 TOKEN_FLOORS = np.cumsum(1 << TOKEN_WIDTHS) - (1 << TOKEN_WIDTHS)
 """The least magnitude of each token."""
@@ -28,10 +29,12 @@ _SCALE_EDGES = np.array(
 SCALES = len(_SCALE_EDGES) + 1
 _SMALL_SCALES = _SCALE_EDGES.searchsorted(np.arange(1 << 15), "right")  # looking up is ten times quicker
 
-_COUNT = 256  # what one observed token adds
-_MEMORY = 2048 * _COUNT  # a context's counts are scaled down to this sum, so that old ones fade
-_SHORTEST_RUN, _LONGEST_RUN = 16, 8192
-_PLAIN_PRIOR = _COUNT // 2 // np.arange(1, len(TOKEN_WIDTHS) + 1, dtype=np.int64)[None]
+COUNT = 256
+"""What one observed token adds."""
+_MEMORY = 2048 * COUNT  # a context's counts are scaled down to this sum, so that old ones fade
+# Between rebuilds: the fewest symbols, the most, and what the number seen so far is divided by.
+_RUNS, _RUNS_WITH_PRIOR = (16, 8192, 4), (32, 65536, 1)
+_PLAIN_PRIOR = COUNT // 2 // np.arange(1, len(TOKEN_WIDTHS) + 1, dtype=np.int64)[None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,8 @@ class Model:
     """Signs are taken to be evenly split and cost a bit each. Unsigned values must not be negative."""
     scaled: bool = False
     """Context c mod `SCALES` comes from `scale_context`, so the model starts out with a fitting guess."""
+    prior: Ints | None = None
+    """(contexts, all tokens) the counts to start out with, for a model that knows better. It relearns less often."""
 
 
 def scale_context(expected: Ints) -> Ints:
@@ -54,8 +59,8 @@ def scale_context(expected: Ints) -> Ints:
 
 
 def tokens_of(magnitudes: Ints) -> Ints:
-    tokens = np.minimum(magnitudes, _DIRECT)
-    large = np.flatnonzero(tokens == _DIRECT)
+    tokens = np.minimum(magnitudes, DIRECT)
+    large = np.flatnonzero(tokens == DIRECT)
     tokens[large] = TOKEN_FLOORS.searchsorted(magnitudes[large], "right") - 1
     return tokens
 
@@ -64,9 +69,9 @@ class Statistics:
     """What one stream has learnt about one model. `ends` and `frequencies` are flat: (contexts × tokens,)."""
 
     def __init__(self, model: Model, tokens: int) -> None:
-        prior = _scaled_prior() if model.scaled else _PLAIN_PRIOR
+        prior = model.prior if model.prior is not None else _scaled_prior() if model.scaled else _PLAIN_PRIOR
         self._counts = prior[np.arange(model.contexts) % len(prior), :tokens] + 1
-        self._seen = 0
+        self._seen, self._runs = 0, _RUNS if model.prior is None else _RUNS_WITH_PRIOR
         self._rebuild()
 
     def learn(self, entries: Ints) -> None:
@@ -76,7 +81,7 @@ class Statistics:
         self.room -= len(entries)
         if self.room == 0:
             seen = np.bincount(np.concatenate(self._pending), minlength=self._counts.size)
-            self._counts += _COUNT * seen.reshape(self._counts.shape)
+            self._counts += COUNT * seen.reshape(self._counts.shape)
             self._rebuild()
 
     def _rebuild(self) -> None:
@@ -87,7 +92,8 @@ class Statistics:
         self.ends: Ints = self.frequencies.cumsum()
         self._counts = 1 + (counts - 1) * np.minimum(totals, _MEMORY) // totals
         self._pending: list[Ints] = []
-        self.room = min(max(_SHORTEST_RUN, self._seen // 4), _LONGEST_RUN)
+        fewest, most, divisor = self._runs
+        self.room = min(max(fewest, self._seen // divisor), most)
         """How many more symbols these tables serve."""
 
 
@@ -97,6 +103,6 @@ def _scaled_prior() -> Ints:
     rows = []
     for edge in [0, *_SCALE_EDGES.tolist()]:
         spread = 6 * edge + UNIT // 3
-        tail = [12 * _COUNT * spread**4 // (spread + (2 * m - 1) * UNIT) ** 4 for m in TOKEN_FLOORS[1:].tolist()]
-        rows.append(-np.diff([12 * _COUNT, *tail, 0]))
+        tail = [12 * COUNT * spread**4 // (spread + (2 * m - 1) * UNIT) ** 4 for m in TOKEN_FLOORS[1:].tolist()]
+        rows.append(-np.diff([12 * COUNT, *tail, 0]))
     return np.array(rows, np.int64)

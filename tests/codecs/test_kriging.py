@@ -1,10 +1,16 @@
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from meshcodec_core.codecs.kriging import Options
-from meshcodec_core.codecs.kriging.basis import Basis, code_basis
+from meshcodec_core import linalg
+from meshcodec_core.codecs.kriging import Options, network, trained
+from meshcodec_core.codecs.kriging.basis import Basis
+from meshcodec_core.codecs.kriging.efforts import EFFORTS, Variogram
 from meshcodec_core.codecs.kriging.graph import cells_of, graph_of
+from meshcodec_core.codecs.kriging.spectra import code_spectra
 from meshcodec_core.codecs.kriging.weights import Kriging
 from meshcodec_core.coding.entropy import Decoder, Encoder
 from meshcodec_core.coding.lapped import inverse_lapped, lapped
@@ -35,7 +41,7 @@ def test_the_weights_solve_the_documented_system():
     points, quads = shots.grid(12)
     tree = graph_of(Mesh.of(144, mc.Faces.of(quads)), NO_CELLS, 8).tree
     known = np.pad(shots.waving(points, 2)[:, tree.order].transpose(0, 2, 1).reshape(6, -1), ((0, 0), (0, 1)))
-    kriging = Kriging(tree, 8)
+    kriging = Kriging(tree, 8, Variogram(least_bend=0.001, nugget=0.0001))
     kriging.learn(known.T, np.full(144, 1e-12), np.zeros(144), gain=1e6)
     for vertex in (60, 143):
         offsets = (known[:, tree.near[:, vertex]] - known[:, [vertex]]).T
@@ -43,7 +49,7 @@ def test_the_weights_solve_the_documented_system():
         own, between = (offsets**2).sum(1), ((offsets[:, None] - offsets) ** 2).sum(2)
         ends, across = (squared * (1 - 0.001 * np.log(squared + 1e-300)) for squared in (own, between))
         weights = np.linalg.solve(ends + ends[:, None] - across + np.diag(0.0001 * (0.5 + 0.7 * own)), np.ones(8))
-        assert kriging.weights[:, vertex] == pytest.approx(weights / weights.sum(), abs=1e-6)
+        assert kriging.weights[vertex] == pytest.approx(weights / weights.sum(), abs=1e-6)
 
 
 def test_a_cloud_of_points_finds_its_neighbours():
@@ -61,19 +67,94 @@ def test_losing_the_faces_costs_less_than_losing_the_codec():
     assert geometry(cloud) < geometry(cloud, "wavelet") / 4
 
 
+def basis_cost(paths, **effort):
+    """Bits, plus the error outside the span at its usual price."""
+    (rank, _, frames), encoder = paths[1:].shape, Encoder()
+    basis = Basis.fitting(paths, replace(EFFORTS["normal"], **effort))
+    code_spectra(encoder, rank, frames, basis.blocks, np.abs(basis.symbols))
+    data, rows, span = encoder.finish(), paths[1:].reshape(rank, -1), basis.paths()[1:]
+    assert np.array_equal(code_spectra(Decoder(data), rank, frames, basis.blocks), np.abs(basis.symbols))
+    return 8 * len(data) + np.count_nonzero(basis.symbols) + 10 * ((rows - rows @ span.T @ span) ** 2).sum()
+
+
 def test_sliding_makes_the_basis_cheaper_and_keeps_its_span():
     rng = np.random.default_rng(1)
     walks = np.linalg.qr(rng.normal(size=(41, 3, 40)).cumsum(2).cumsum(2).reshape(41, -1).T)[0].T
     paths = (walks * np.geomspace(3000, 30, 41)[:, None]).reshape(41, 3, 40)
+    assert basis_cost(paths, sliding=32, foresees=False) < 0.98 * basis_cost(paths, sliding=0, foresees=False)
 
-    def cost(sliding):
-        basis, encoder = Basis.fitting(paths, sliding), Encoder()
-        code_basis(encoder, 40, 40, basis.blocks, basis.symbols)
-        data, rows, span = encoder.finish(), paths[1:].reshape(40, -1), basis.paths()[1:]
-        assert np.array_equal(code_basis(Decoder(data), 40, 40, basis.blocks).symbols, basis.symbols)
-        return 8 * len(data) + 10 * ((rows - rows @ span.T @ span) ** 2).sum()
 
-    assert cost(32) < 0.98 * cost(0)
+def gestures():
+    """A sheet on which 24 patterns come and go, only a few at a time."""
+    rng, (points, quads) = np.random.default_rng(2), shots.grid(14)
+    windows = np.exp(-(((np.arange(192) - 8 * np.arange(24)[:, None]) / 8) ** 2))
+    moves = windows[:, :, None] * rng.normal(size=(24, 192, 3)).cumsum(1)
+    patterns = np.sin(points @ rng.normal(0, 4, (3, 24)) + rng.random(24))
+    return mc.Animation(points + np.einsum("vp,pfc->fvc", patterns, moves) / 100, quads)
+
+
+def wrinkles():
+    """A sheet with waves of all lengths, the short ones lower."""
+    rng, (points, quads) = np.random.default_rng(3), shots.grid(32)
+    numbers = np.geomspace(2, 40, 90)
+    phases = points @ (rng.normal(size=(3, 90)) * numbers) + np.arange(40)[:, None, None] * rng.normal(0, 0.5, 90)
+    return mc.Animation(points + np.sin(phases) @ (rng.normal(size=(90, 3)) / numbers[:, None] ** 2) / 10, quads)
+
+
+def ripples():
+    """A sheet with short waves alone, which only the finest levels can predict."""
+    rng, (points, quads) = np.random.default_rng(4), shots.grid(32)
+    phases = points @ rng.normal(0, 12, (3, 40)) + np.arange(24)[:, None, None] * rng.normal(0, 1, 40)
+    return mc.Animation(points + np.sin(phases) @ rng.normal(size=(40, 3)) / 500, quads)
+
+
+def size_of(scene):
+    return geometry(scene(), kg_error=0.2)
+
+
+usual_size_of = cache(size_of)
+
+
+@pytest.mark.parametrize(
+    ("scene", "step", "without", "share"),
+    [
+        (gestures, "basis.best_foresight", lambda grid: 0, 0.85),
+        (gestures, "spectra.fade", lambda *_: None, 0.7),
+        (wrinkles, "coefficients.denoising", lambda misses, *_: 0 * misses, 0.97),
+        (wrinkles, "residuals._Neighbours.note", lambda *_: None, 0.82),
+        (wrinkles, "residuals.fade", lambda *_: None, 0.97),
+        (ripples, "coefficients._doubt_for", lambda *_: 0, 0.997),
+        (ripples, "filters._WORTH_HINTS", 1, 0.99),
+    ],
+)
+def test_each_step_saves_bytes(monkeypatch, scene, step, without, share):
+    size = usual_size_of(scene)
+    monkeypatch.setattr(f"meshcodec_core.codecs.kriging.{step}", without)
+    assert size < share * size_of(scene)
+
+
+@pytest.mark.parametrize("table", [trained.RESIDUALS, trained.SPECTRA], ids=["residuals", "spectra"])
+def test_no_features_take_a_network_beyond_float32_s_integers(table):
+    units = np.array([line.split() for line in table.strip().splitlines()], np.int64)
+    most = network.logarithms(np.array([network.LARGEST]))[0]
+    assert (most * np.abs(units[:, :-3]).sum(1) + np.abs(units[:, -3])).max() < 2**24
+    hidden = np.maximum(most * np.maximum(units[:, :-3], 0).sum(1) + units[:, -3], 0) // network.HIDDEN_UNIT
+    for sign in 1, -1:
+        assert (hidden @ np.maximum(sign * units[:, -2:], 0)).max() < 2**24
+
+
+@pytest.mark.parametrize("bound", [1e-6, 1e-3])
+def test_rounding_differences_do_not_grow_in_a_predicted_basis(monkeypatch, bound):
+    data, rng, cholesky = mc.encode(gestures(), max_error=bound), np.random.default_rng(0), linalg.cholesky
+    expected, calls = mc.decode(data).positions, []
+
+    def jittered(positive):
+        calls.append(positive)
+        return cholesky(positive * (1 + 4e-16 * rng.normal(size=positive.shape)))
+
+    monkeypatch.setattr(linalg, "cholesky", jittered)
+    assert np.abs(mc.decode(data).positions - expected).max() <= max(1e-4 * bound, 2e-7)
+    assert calls
 
 
 def eye_beside_a_body():

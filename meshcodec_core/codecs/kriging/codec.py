@@ -1,56 +1,39 @@
-"""The steps of the codec in order, and its payload. docs/codecs/kriging.md specifies both."""
+"""The steps of the codec in order. docs/codecs/kriging.md has the method, and docs/spec/kriging.md the decoder."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 
 from ... import linalg
 from ...arrays import Floats, Ints
-from ...coding.binary import Reader, Writer
-from ...coding.entropy import Decoder, Encoder
-from ...errors import DamagedFileError
 from ...geometry.mesh import Mesh
 from ..contract import Trial
 from ..trajectories import to_paths, to_positions
 from . import Options
-from .basis import Basis, code_basis
-from .coarseness import GRAINS, Coarseness, code_coarseness
-from .coefficients import Residuals, groups_of, quantised, restored
+from .basis import Basis
+from .coarseness import Coarseness
+from .coefficients import quantised, restored
 from .efforts import EFFORTS
-from .filters import HINTS
-from .graph import MOST_CELL_BITS, Graph, cells_of, graph_of, linked_pieces
-from .residuals import code_symbols
+from .graph import cells_of, graph_of, linked_pieces
+from .payload import Clip, read, write
+from .revision1.payload import read as read_revision1
 
 _BASIS_STEP = 1.2  # of the coefficients' step
-_WEAKEST_COMPONENT = 0.16  # its RMS coefficient, in steps
+# The least singular value, in steps, goes as a power of the vertex count: a path costs the same however many use it.
+_WEAKEST_COMPONENT, _WEAKEST_POWER = 6.4, 0.1
+_ALWAYS_KEPT = 0.27  # an RMS coefficient, in steps; on a small mesh, dropping a stronger one makes the error jump
+_LOST_ENERGY = 0.5  # of the weakest component's: what the dead zone takes from each
+_PATH_PRECISION = 0.96  # of the mean's, since errors within the span are free
 _ERROR_PER_COMPONENT = 0.03  # the mean square error that one adds, in steps; most residuals are far inside a step
 _PRECISE_BELOW = 2e-6  # finer tolerances need components that the quick PCA loses
 _SINGLE_PRECISION_ABOVE = 1.5e-4  # step / √frames
 
 
-@dataclass(frozen=True, eq=False)
-class _Clip:
-    """All that a payload holds."""
-
-    effort: str
-    step: float
-    cells: Ints
-    graph: Graph
-    coarseness: Coarseness
-    basis: Basis
-    residuals: Residuals
-
-
 def analyse(positions: Floats, mesh: Mesh, options: Options, slack: Floats | None = None) -> Callable[[float], Trial]:
     frames, effort = len(positions), EFFORTS[options.effort]
-    centred = to_paths(positions)
-    mean = centred.mean(1) if slack is None else linalg.matmul(centred, slack[:, None] ** -2)[:, 0] / (slack**-2).sum()
-    centred -= mean[:, None]
-    if slack is not None:
-        centred /= slack
+    mean, centred = _centred(to_paths(positions), slack)
     principal_axes = cache(partial(linalg.principal_axes, centred))
     cells = _cells(centred, principal_axes(False)[1], mesh, slack)
     graph = graph_of(mesh, cells, effort.neighbours)
@@ -59,25 +42,34 @@ def analyse(positions: Floats, mesh: Mesh, options: Options, slack: Floats | Non
     def trial(tolerance: float) -> Trial:
         singular, axes = principal_axes(tolerance < _PRECISE_BELOW)
         step = _step_for(tolerance, singular, frames, mesh.count)
-        rank = int((singular > _WEAKEST_COMPONENT * step * math.sqrt(mesh.count)).sum())
-        scaled = np.vstack([mean * _mean_scale(coarseness), axes[:rank] * singular[:rank, None]])
-        basis = Basis.fitting(scaled.reshape(-1, 3, frames) / (_BASIS_STEP * step), effort.sliding)
+        sizes = _worthwhile(singular / step, mesh.count)
+        scaled = np.vstack([mean * _mean_scale(coarseness) / step, axes[: len(sizes)] * sizes[:, None]])
+        basis = Basis.fitting(scaled.reshape(-1, 3, frames) / _BASIS_STEP, effort)
         paths = _paths(basis, step, coarseness)
         exact = linalg.matmul(centred.T, paths[1:].T / step)[graph.tree.order]
         if slack is not None:
             exact *= slack[graph.tree.order, None]
         exact += linalg.matmul((mean - paths[0])[None], paths[1:].T / step)
         residuals, decoded = quantised(exact, graph, coarseness.factors(), effort)
-        clip = _Clip(options.effort, step, cells, graph, coarseness, basis, residuals)
-        return Trial(partial(_positions, clip, paths, decoded), partial(_write, clip))
+        clip = Clip(effort, step, cells, graph, coarseness, basis, residuals)
+        return Trial(partial(_positions, clip, paths, decoded), partial(write, clip))
 
     return trial
 
 
 def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
-    clip = _read(payload, mesh, frames)
-    decoded = restored(clip.residuals, clip.graph, clip.coarseness.factors(), EFFORTS[clip.effort])
+    clip = (read_revision1 if revision == 1 else read)(payload, mesh, frames)
+    decoded = restored(clip.residuals, clip.graph, clip.coarseness.factors(), clip.effort)
     return _positions(clip, _paths(clip.basis, clip.step, clip.coarseness), decoded)
+
+
+def _centred(paths: Floats, slack: Floats | None) -> tuple[Floats, Floats]:
+    """The mean path, and each vertex's offset from it in units of its own slack. Changes `paths`."""
+    mean = paths.mean(1) if slack is None else linalg.matmul(paths, slack[:, None] ** -2)[:, 0] / (slack**-2).sum()
+    paths -= mean[:, None]
+    if slack is not None:
+        paths /= slack
+    return mean, paths
 
 
 def _cells(centred: Floats, axes: Floats, mesh: Mesh, slack: Floats | None) -> Ints:
@@ -98,6 +90,12 @@ def _step_for(tolerance: float, singular: Floats, frames: int, count: int) -> fl
     return float(np.float32(math.sqrt(level / _ERROR_PER_COMPONENT)))
 
 
+def _worthwhile(singular: Floats, count: int) -> Floats:
+    """The size, in steps, at which to quantise each principal path that pays for itself."""
+    weakest = min(_WEAKEST_COMPONENT * count**_WEAKEST_POWER, _ALWAYS_KEPT * math.sqrt(count))
+    return _PATH_PRECISION * np.sqrt(singular[singular > weakest] ** 2 - _LOST_ENERGY * weakest**2)
+
+
 def _mean_scale(coarseness: Coarseness) -> float:
     """The mean path's singular value: every vertex has all of it."""
     return math.sqrt((coarseness.factors() ** -2).sum())
@@ -110,47 +108,10 @@ def _paths(basis: Basis, step: float, coarseness: Coarseness) -> Floats:
     return paths
 
 
-def _positions(clip: _Clip, paths: Floats, decoded: list[Floats]) -> Floats:
+def _positions(clip: Clip, paths: Floats, decoded: list[Floats]) -> Floats:
     coarse = clip.step > _SINGLE_PRECISION_ABOVE * math.sqrt(paths.shape[1] // 3)
     paths = paths.astype(np.float32 if coarse else np.float64)
     paths[1:] *= clip.step
     tree = clip.graph.tree
     coefficients = np.concatenate([np.ones((len(tree.order), 1)), *decoded], 1, dtype=paths.dtype).take(tree.places, 0)
     return to_positions(linalg.matmul(paths.T, coefficients.T))
-
-
-def _write(clip: _Clip) -> bytes:
-    rank, frames = clip.residuals.symbols.shape[1], clip.basis.symbols.shape[2]
-    out, coder, basis_coder = Writer(), Encoder(), Encoder()
-    effort, linked = list(EFFORTS).index(clip.effort), bool(clip.cells.size)
-    for number in (effort, rank, clip.basis.blocks, clip.residuals.lessons, linked + 2 * clip.coarseness.grain):
-        out.uint(number)
-    out.float32(clip.step)
-    coder.write(np.diff(clip.cells, prepend=0))
-    code_coarseness(coder, clip.graph.tree, clip.coarseness.grain, clip.coarseness.exponents)
-    coder.write(clip.residuals.slopes, signed=False)
-    coder.write(np.diff(clip.residuals.gains, axis=0, prepend=0))
-    code_symbols(coder, clip.graph.tree, clip.coarseness, rank, clip.residuals.symbols)
-    code_basis(basis_coder, rank, frames, clip.basis.blocks, clip.basis.symbols)
-    out.raw(coder.finish(cargo=basis_coder.finish()))
-    return out.finish()
-
-
-def _read(payload: bytes, mesh: Mesh, frames: int) -> _Clip:
-    source = Reader(payload)
-    effort = list(EFFORTS)[source.uint(len(EFFORTS) - 1)]
-    rank, blocks = source.uint(min(3 * frames, mesh.count)), source.uint(frames, least=1)
-    lessons, (grain, linked) = source.uint(), divmod(source.uint(2 * max(GRAINS) + 1), 2)
-    step, coder = source.float32(), Decoder(source.rest())
-    cells = coder.read((3, len(mesh.derived(linked_pieces)) if linked else 0)).cumsum(1)
-    if (cells >> MOST_CELL_BITS).any():
-        raise DamagedFileError("a cell is outside the grid")
-    graph = graph_of(mesh, cells, EFFORTS[effort].neighbours)
-    coarseness = code_coarseness(coder, graph.tree, grain)
-    groups = len(groups_of(rank, EFFORTS[effort]))
-    slopes, gains = coder.read(groups, signed=False), coder.read((groups, HINTS)).cumsum(0)
-    symbols = code_symbols(coder, graph.tree, coarseness, rank)
-    basis_coder = Decoder(coder.finish())
-    basis = code_basis(basis_coder, rank, frames, blocks)
-    basis_coder.finish()
-    return _Clip(effort, step, cells, graph, coarseness, basis, Residuals(symbols, slopes, gains, lessons))

@@ -6,12 +6,12 @@ Values are in units of the finest step, and arrays are (vertices, components). E
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...coding.quantise import narrowed, quantise
+from ...geometry.hierarchy import Hierarchy
 from .efforts import Effort
 from .filters import HINTS, Hints, denoising
 from .graph import Graph
@@ -23,11 +23,13 @@ _WIDEST_GROUP = 64
 _SLOPE_UNIT, _GAIN_UNIT = 64, 64
 _FINEST_STEP = 0.08
 _SHAPE_GAIN = 3
+_MOST_DOUBT = 15
 _GUIDE_NOISE = 1e-6  # far above their rounding, and far below their differences across an edge
 
-_LEAST_SLOPE, _SLOPE_RANGE = 0.1, 0.22
-_ROUNDING, _SHAPE_ROUNDING = 0.43, 0.46
-_SURE_LESSONS = 24  # components that are always learnt from
+_LEAST_SLOPE, _SLOPE_RANGE = 0.03, 0.28
+_ROUNDING, _SHAPE_ROUNDING = 0.46, 0.43
+_DOUBT_SAMPLES = 150
+_SURE_LESSONS = 40  # components that are always learnt from
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class Residuals:
     """Quantised prediction errors."""
     slopes: Ints
     """(groups,) how much finer the coarse levels are quantised."""
+    doubts: Ints
+    """(groups,) 0, or log₂ of four times the number of known vertices at which a prediction is only half trusted."""
     gains: Ints
     """(groups, HINTS)"""
     lessons: int
@@ -54,7 +58,7 @@ def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort
     """The coefficients, group by group."""
     loop = _Loop(graph, factors, effort, residuals.symbols.shape[1])
     for index, group in enumerate(loop.groups):
-        loop.begin(group, int(residuals.slopes[index]))
+        loop.begin(group, int(residuals.slopes[index]), int(residuals.doubts[index]))
         loop.descend(np.ascontiguousarray(residuals.symbols[:, group]))
         if residuals.gains[index].any():
             loop.correct(loop.hints(), residuals.gains[index])
@@ -64,52 +68,51 @@ def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort
 
 
 def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> tuple[Residuals, list[Floats]]:
-    """`exact` has the coarse vertices first. Also returns what `restored` will give."""
+    """`exact` and the steps' `factors` have the coarse vertices first. Also returns what `restored` will give."""
     loop, lessons = _Loop(graph, factors, effort, exact.shape[1]), 0
     symbols: list[Ints] = [np.zeros((len(exact), 0), np.int8)]
     gains = np.zeros((len(loop.groups), HINTS), np.int64)
-    slopes = np.zeros(len(loop.groups), np.int64)
+    slopes, doubts = np.zeros((2, len(loop.groups)), np.int64)
     for index, group in enumerate(loop.groups):
-        target, matrix = np.ascontiguousarray(exact[:, group]), loop.kriging.matrix()
-        misses, filtered = target - matrix @ target, effort.filters and group.start >= SHAPE
-        misses /= factors[:, None]
-        slopes[index] = _slope_for(misses)
-        loop.begin(group, int(slopes[index]))
-        if filtered:
-            target = target + factors[:, None] * denoising(
-                misses, _relative(matrix, factors), loop.level_steps, *effort.denoising
-            )
+        target = np.ascontiguousarray(exact[:, group])
+        wanted = target / factors[:, None]
+        predicted = loop.kriging.matrix(1 / factors) @ target
+        slopes[index] = _slope_for(wanted - predicted)
+        doubts[index] = _doubt_for(wanted, predicted, graph.tree, int(slopes[index])) if group.start >= SHAPE else 0
+        loop.begin(group, int(slopes[index]), int(doubts[index]))
+        if effort.filters:
+            misses, matrix = wanted - loop.trust[:, None] * predicted, loop.kriging.matrix(loop.trust / factors)
+            matrix.data *= factors[matrix.indices]  # so that it predicts `wanted` from `wanted`
+            target = target + factors[:, None] * denoising(misses, matrix, loop.level_steps, *effort.denoising)
         symbols.append(narrowed(loop.descend(np.empty(target.shape, np.int64), target)))
-        if filtered:
+        if effort.filters:
             hints = loop.hints()
-            gains[index] = quantise(
-                hints.best_gains((exact[:, group] - loop.coefficients[index]) / factors[:, None]) * _GAIN_UNIT
-            )
+            errors = wanted - loop.coefficients[index] / factors[:, None]
+            gains[index] = quantise(hints.best_gains(errors) * _GAIN_UNIT)
             if gains[index].any():
                 loop.correct(hints, gains[index])
         teaches = group.start < _SURE_LESSONS or symbols[-1].any(1).mean() >= effort.least_mispredicted
         if teaches and lessons == index < len(loop.groups) - 1:
             loop.learn()
             lessons += 1
-    return Residuals(np.hstack(symbols), slopes, gains, lessons), loop.coefficients
+    return Residuals(np.hstack(symbols), slopes, doubts, gains, lessons), loop.coefficients
 
 
 class _Loop:
     """For each of `groups`: `begin`, `descend`, and perhaps `correct` and `learn`."""
 
     def __init__(self, graph: Graph, factors: Floats, effort: Effort, rank: int) -> None:
-        self._tree, self._neighbours, count = graph.tree, effort.neighbours, len(graph.tree.order)
+        self._tree, self._effort, count = graph.tree, effort, len(graph.tree.order)
         self._factors = factors
         self.groups = groups_of(rank, effort)
         self.coefficients: list[Floats] = []
-        self._known = np.array([level.stop for level in graph.tree.levels]) / count
-        self.kriging = Kriging(graph.tree, effort.shape_neighbours)
+        self.kriging = Kriging(graph.tree, effort.shape_neighbours, effort.variogram)
         self.kriging.learn(graph.guides, np.full(count, _GUIDE_NOISE), np.zeros(count), gain=1 / graph.guides.shape[1])
 
-    def begin(self, group: slice, slope: int) -> None:
-        """Each level's step goes as a power of the share of vertices that are known after it."""
-        self._group = group
-        self.level_steps = self._tree.per_vertex(np.maximum(self._known ** min(slope / _SLOPE_UNIT, 1), _FINEST_STEP))
+    def begin(self, group: slice, slope: int, doubt: int) -> None:
+        self._group, known = group, _known(self._tree)
+        self.level_steps = self._tree.per_vertex(_level_steps(known, slope))
+        self.trust = self._tree.per_vertex(_trust(known, doubt))
         self.steps = self.level_steps * self._factors
 
     def descend(self, symbols: Ints, target: Floats | None = None) -> Ints:
@@ -117,7 +120,8 @@ class _Loop:
         decoded = np.zeros((len(symbols) + 1, symbols.shape[1]))
         rounding = _ROUNDING if self._group.start >= SHAPE else _SHAPE_ROUNDING
         for level in self._tree.levels:
-            predicted, step = self.kriging.predicted(decoded, level), self.steps[level, None]
+            predicted, step = self.kriging.predicted(decoded[:-1], level), self.steps[level, None]
+            predicted *= self.trust[level.start]
             if target is not None:
                 symbols[level] = quantise(target[level] - predicted, step, rounding)
             np.add(predicted, np.multiply(symbols[level], step, dtype=np.float64), out=decoded[level])
@@ -126,7 +130,7 @@ class _Loop:
         return symbols
 
     def hints(self) -> Hints:
-        return Hints(self._symbols, self.kriging.matrix(), self.level_steps)
+        return Hints(self._symbols, self.kriging.matrix(self.trust), self.level_steps)
 
     def correct(self, hints: Hints, gains: Ints) -> None:
         self.coefficients[-1] = self.coefficients[-1] + hints.mixed(gains / _GAIN_UNIT) * self._factors[:, None]
@@ -136,18 +140,37 @@ class _Loop:
         if self._group.stop < SHAPE:
             self.kriging.learn(self._decoded, noise, missed)
         elif self._group.stop == SHAPE:  # the shape replaces the guides, and is whitened as one to keep its proportions
-            self.kriging = Kriging(self._tree, self._neighbours)
+            self.kriging = Kriging(self._tree, self._effort.neighbours, self._effort.variogram)
             self.kriging.learn(np.pad(np.hstack(self.coefficients), ((0, 1), (0, 0))), noise, missed, _SHAPE_GAIN)
         else:  # a vertex that came out as predicted has nothing to learn
             rows = np.flatnonzero(self._symbols.any(1))
-            missed[rows] = np.square(self._symbols[rows], dtype=np.float64).mean(1) + 0.05
-            self.kriging.learn(self._decoded, noise, missed * noise, only=rows)
+            variogram = self._effort.variogram
+            missed[rows] = np.square(self._symbols[rows], dtype=np.float64).mean(1) + variogram.least_miss
+            self.kriging.learn(self._decoded[:, : variogram.widest_lesson], noise, missed * noise, only=rows)
 
 
-def _relative(matrix: Any, factors: Floats) -> Any:
-    """The predictor of values that are each divided by their vertex's factor."""
-    matrix.data *= factors[matrix.indices] / factors.repeat(np.diff(matrix.indptr))
-    return matrix
+def _known(tree: Hierarchy) -> Floats:
+    """(levels,) how many vertices are known after each."""
+    return np.array([level.stop for level in tree.levels], np.float64)
+
+
+def _level_steps(known: Floats, slope: int) -> Floats:
+    """A power of the share of vertices that are known."""
+    return np.maximum((known / known[-1]) ** min(slope / _SLOPE_UNIT, 1), _FINEST_STEP)
+
+
+def _trust(known: Floats, doubt: int) -> Floats:
+    """A fine wrinkle says nothing of a vertex far away, so at coarse levels predictions are shrunk towards 0."""
+    return 1 / (1 + (2.0 ** min(doubt, _MOST_DOUBT) / 4 / known) ** 2 * (doubt > 0))
+
+
+def _doubt_for(wanted: Floats, predicted: Floats, tree: Hierarchy, slope: int) -> int:
+    """The one that leaves about the fewest bits, on a sample that is denser among the coarse vertices."""
+    rows, known = np.unique(np.geomspace(1, len(wanted), _DOUBT_SAMPLES).astype(np.int64) - 1), _known(tree)
+    level, stands_for = known.searchsorted(rows, "right"), np.diff(rows, prepend=-1)
+    trusts = np.array([_trust(known, doubt) for doubt in range(_MOST_DOUBT + 1)])[:, level, None]
+    misses = (wanted[rows] - trusts * predicted[rows]) / _level_steps(known, slope)[level, None]
+    return int((np.log(1 + 6 * misses**2).sum(2) @ stands_for).argmin())
 
 
 def _slope_for(misses: Floats) -> int:

@@ -14,6 +14,7 @@ from ...linalg import gram
 
 HINTS = 5
 _WORTH_HINTS = 0.02  # of the squared error; a smaller gain is not worth the decoder's time
+_PRICE_OF_GAINS = 5  # their bytes, as squared steps
 _STIFFNESS, _KNEE = 0.036, 0.02
 
 
@@ -83,7 +84,7 @@ class Hints:
         products = gram(directions.reshape(HINTS + 1, -1))
         normal = products[:HINTS, :HINTS]
         gains = np.linalg.solve(normal + np.diag(1e-3 * normal.diagonal() + 1), products[HINTS, :HINTS])
-        return gains * (gains @ products[HINTS, :HINTS] > _WORTH_HINTS * products[HINTS, HINTS])
+        return gains * (gains @ products[HINTS, :HINTS] > _WORTH_HINTS * products[HINTS, HINTS] + _PRICE_OF_GAINS)
 
 
 def _dots(a: Floats, b: Floats) -> Floats:

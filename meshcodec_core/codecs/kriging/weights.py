@@ -16,21 +16,23 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...geometry.hierarchy import Hierarchy
+from .efforts import Variogram
 
 _BATCH = 1024  # systems that are solved together, within the CPU's cache
-_LEAST_BEND, _MOST_BEND, _BEND_PER_MISS = 0.001, 0.1, 0.4  # ε grows with how badly the last components were predicted
-_NUGGET, _NOISE_NUGGET = 0.0001, 0.004
-_WORTH_A_MATRIX = 600  # predictions; for fewer, building a sparse matrix costs more than it saves
+_NOISE_NUGGET = 0.004
+_WORTH_A_MATRIX = 60  # vertices in a level; for fewer, building a sparse matrix costs more than it saves
 _LEAST_DISTANCE = 1e-5  # squared and whitened; neighbours that differ only by rounding must not be told apart
 
 
 class Kriging:
-    def __init__(self, tree: Hierarchy, neighbours: int) -> None:
+    def __init__(self, tree: Hierarchy, neighbours: int, variogram: Variogram) -> None:
+        self._variogram, self._orphans = variogram, tree.levels[0]
         self.near: Ints = tree.near[:neighbours]
-        self.weights: Floats = np.zeros(self.near.shape)
-        """(neighbours, vertices), like `near`."""
+        self.weights: Floats = np.zeros(self.near.shape[::-1])
+        """(vertices, neighbours)"""
         self._columns = (self.near.T % len(tree.order)).astype(np.int32, order="C")
-        self._starts = np.arange(len(tree.order) + 1, dtype=np.int32) * neighbours
+        large = [level for level in tree.levels if level.stop - level.start >= _WORTH_A_MATRIX]
+        self._matrices = {level.start: self._sparse(level, self.weights[level]) for level in large}
         self._shares = tree.shares[:neighbours] / tree.shares[:neighbours].sum(0)
         self._gram = [np.zeros((neighbours - j, len(tree.order))) for j in range(neighbours)]  # x_i · x_j for i ≥ j
 
@@ -40,6 +42,7 @@ class Kriging:
         `noise` (vertices,) is the square of the step that they were quantised with, and `missed` the mean square
         of their prediction errors. With `only`, the other vertices stay as they are.
         """
+        variogram = self._variogram
         count = len(noise) if only is None else len(only)
         batches, known = -(-count // _BATCH), np.ascontiguousarray(known.T)
         for index in range(batches):
@@ -50,24 +53,31 @@ class Kriging:
             spread = np.einsum("nv,nv->v", self._shares[:, batch], np.einsum("cnv,cnv->nv", offsets, offsets))
             spread, floor = spread / len(known), noise[batch]
             whitening = 1 / (spread + 0.5 * floor)
-            bend = np.minimum(_LEAST_BEND + _BEND_PER_MISS * missed[batch] * whitening, _MOST_BEND)
-            nugget = _NUGGET + _NOISE_NUGGET * floor / (spread + 0.2 * floor)
-            self.weights[:, batch] = self._solved(self._grown(batch, offsets, gain * whitening), bend, nugget)
+            bend = np.minimum(
+                variogram.least_bend + variogram.bend_per_miss * missed[batch] * whitening, variogram.most_bend
+            )
+            nugget = variogram.nugget + _NOISE_NUGGET * floor / (spread + 0.2 * floor)
+            self.weights[batch] = self._solved(self._grown(batch, offsets, gain * whitening), bend, nugget).T
+        self.weights[self._orphans] = 0
 
-    def matrix(self, rows: slice = slice(None)) -> Any:
-        """The sparse W (rows, vertices) that predicts those vertices from coarser ones."""
-        from scipy.sparse import csr_matrix
-
-        count = len(self._columns)
-        values, columns = self.weights[:, rows].T.copy(), self._columns[rows]
-        values[self.near[0, rows] == count] = 0  # these have no neighbours
-        return csr_matrix((values.ravel(), columns.ravel(), self._starts[: len(values) + 1]), (len(values), count))
+    def matrix(self, trust: Floats) -> Any:
+        """The sparse W (vertices, vertices) that predicts each from coarser ones, times its `trust` (vertices,)."""
+        return self._sparse(slice(None), self.weights * trust[:, None])
 
     def predicted(self, values: Floats, level: slice) -> Floats:
-        """W `values` (vertices + 1, n), for one level."""
-        if (level.stop - level.start) * values.shape[1] > _WORTH_A_MATRIX:
-            return self.matrix(level) @ values[:-1]
-        return np.einsum("nv,nvc->vc", self.weights[:, level], values.take(self.near[:, level], 0))
+        """The weighted sums of `values` (vertices, n) for one level."""
+        if level.start in self._matrices:
+            return self._matrices[level.start] @ values
+        return np.einsum("vn,vnc->vc", self.weights[level], values.take(self._columns[level], 0))
+
+    def _sparse(self, rows: slice, weights: Floats) -> Any:
+        from scipy.sparse import csr_matrix
+
+        columns, shape = self._columns[rows], (len(weights), len(self._columns))
+        starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=np.int32)
+        matrix = csr_matrix((weights.ravel(), columns.ravel(), starts), shape)
+        matrix.data = weights.ravel()  # not the copy that scipy may have made, so that it follows `weights`
+        return matrix
 
     def _grown(self, batch: slice | Ints, offsets: Floats, factor: Floats) -> list[Floats]:
         """Add the inner products of `offsets` (n, neighbours, batch), times `factor`. Returns a copy of the sums."""
