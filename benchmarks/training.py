@@ -30,8 +30,8 @@ def main(paths: list[str]) -> None:
         for name, found in _samples(mc.load(path)):
             samples[name].append(found)
     print('"""The weights of the two networks, from benchmarks/training.py. They are part of the format."""')
-    for name, found in samples.items():
-        rows = _trained(np.hstack(found))
+    for name, columns in samples.items():
+        rows = _trained(np.hstack(columns))
         print(f'\n{name} = """', *(" ".join(f"{weight:5}" for weight in row) for row in rows), '"""', sep="\n")
 
 
@@ -39,7 +39,7 @@ def _samples(shot: mc.Animation) -> Iterator[tuple[str, Floats]]:
     """For each clip and network, some columns of: the features' logarithms, the magnitude, and whether it is not 0."""
     positions, rng = shot.positions - shot.positions.mean((0, 1), np.float64), np.random.default_rng(0)
     positions, mesh = positions / np.abs(positions).max(), Mesh.of(shot.vertex_count, shot.faces)
-    seen = defaultdict(list)
+    seen: dict[network.Network, list[Any]] = defaultdict(list)
 
     def note(self: network.Network, _: Any, features: Floats, values: Ints, nonzero: Bools | None = None) -> Ints:
         known = np.zeros(len(values)) if nonzero is None else nonzero

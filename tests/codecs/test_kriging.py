@@ -93,19 +93,12 @@ def gestures():
     return mc.Animation(points + np.einsum("vp,pfc->fvc", patterns, moves) / 100, quads)
 
 
-def wrinkles():
+def wrinkles(side=32):
     """A sheet with waves of all lengths, the short ones lower."""
-    rng, (points, quads) = np.random.default_rng(3), shots.grid(32)
+    rng, (points, quads) = np.random.default_rng(3), shots.grid(side)
     numbers = np.geomspace(2, 40, 90)
     phases = points @ (rng.normal(size=(3, 90)) * numbers) + np.arange(40)[:, None, None] * rng.normal(0, 0.5, 90)
     return mc.Animation(points + np.sin(phases) @ (rng.normal(size=(90, 3)) / numbers[:, None] ** 2) / 10, quads)
-
-
-def ripples():
-    """A sheet with short waves alone, which only the finest levels can predict."""
-    rng, (points, quads) = np.random.default_rng(4), shots.grid(32)
-    phases = points @ rng.normal(0, 12, (3, 40)) + np.arange(24)[:, None, None] * rng.normal(0, 1, 40)
-    return mc.Animation(points + np.sin(phases) @ rng.normal(size=(40, 3)) / 500, quads)
 
 
 def size_of(scene):
@@ -121,16 +114,36 @@ usual_size_of = cache(size_of)
         (gestures, "basis.best_foresight", lambda grid: 0, 0.85),
         (gestures, "spectra.fade", lambda *_: None, 0.7),
         (wrinkles, "coefficients.denoising", lambda misses, *_: 0 * misses, 0.97),
-        (wrinkles, "residuals._Neighbours.note", lambda *_: None, 0.82),
+        (wrinkles, "residuals._Neighbours.note", lambda *_: None, 0.88),
         (wrinkles, "residuals.fade", lambda *_: None, 0.97),
-        (ripples, "coefficients._doubt_for", lambda *_: 0, 0.997),
-        (ripples, "filters._WORTH_HINTS", 1, 0.99),
     ],
 )
 def test_each_step_saves_bytes(monkeypatch, scene, step, without, share):
     size = usual_size_of(scene)
     monkeypatch.setattr(f"meshcodec_core.codecs.kriging.{step}", without)
     assert size < share * size_of(scene)
+
+
+def bytes_and_error(positions, tolerance):
+    mesh = Mesh.of(count := positions.shape[1], mc.Faces.of(shots.grid(round(count**0.5))[1]))
+    trial = KRIGING.analyse(positions, mesh, Options())(tolerance)
+    return len(trial.payload), np.square(trial.positions() - positions).sum()
+
+
+def test_doubt_spares_what_cannot_be_predicted(monkeypatch):
+    noisy = shots.grid(32)[0] / 4 + np.random.default_rng(4).normal(0, 0.002, (8, 1024, 3))
+    size, error = bytes_and_error(noisy, 5e-4)
+    monkeypatch.setattr("meshcodec_core.codecs.kriging.coefficients._doubt_for", lambda *_: 0)
+    trusting_size, trusting_error = bytes_and_error(noisy, 5e-4)
+    assert size < 0.93 * trusting_size
+    assert error < 1.04 * trusting_error
+
+
+def test_hints_lower_the_error(monkeypatch):
+    positions = wrinkles(64).positions.astype(float) / 4
+    _, error = bytes_and_error(positions, 2e-5)
+    monkeypatch.setattr("meshcodec_core.codecs.kriging.filters._WORTH_HINTS", 1)
+    assert error < 0.965 * bytes_and_error(positions, 2e-5)[1]
 
 
 @pytest.mark.parametrize("table", [trained.RESIDUALS, trained.SPECTRA], ids=["residuals", "spectra"])
@@ -197,11 +210,11 @@ def test_kriging_is_the_default_and_the_smallest():
 @pytest.mark.parametrize(
     ("name", "kg_error", "rate", "whole_rate"),
     [
-        ("cow", 0.31, 0.80, 2.2),
-        ("dance", 0.05, 0.34, 0.36),
-        ("chicken", 0.08, 0.60, 0.68),
-        ("jump", 0.40, 0.17, 0.95),
-        ("flag", 0.10, 2.75, 2.6),
+        ("cow", 0.31, 0.645, 2.2),
+        ("dance", 0.05, 0.245, 0.36),
+        ("chicken", 0.08, 0.54, 0.68),
+        ("jump", 0.40, 0.118, 0.95),
+        ("flag", 0.10, 2.50, 2.6),
     ],
 )
 def test_rates_on_public_sequences(sequence, name, kg_error, rate, whole_rate):

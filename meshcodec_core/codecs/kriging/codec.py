@@ -23,7 +23,7 @@ from .revision1.payload import read as read_revision1
 _BASIS_STEP = 1.2  # of the coefficients' step
 # The least singular value, in steps, goes as a power of the vertex count: a path costs the same however many use it.
 _WEAKEST_COMPONENT, _WEAKEST_POWER = 6.4, 0.1
-_ALWAYS_KEPT = 0.27  # an RMS coefficient, in steps; on a small mesh, dropping a stronger one makes the error jump
+_LARGEST_JUMP = 0.12  # the share of the squared error that dropping one may add, lest the search miss its target
 _LOST_ENERGY = 0.5  # of the weakest component's: what the dead zone takes from each
 _PATH_PRECISION = 0.96  # of the mean's, since errors within the span are free
 _ERROR_PER_COMPONENT = 0.03  # the mean square error that one adds, in steps; most residuals are far inside a step
@@ -92,8 +92,9 @@ def _step_for(tolerance: float, singular: Floats, frames: int, count: int) -> fl
 
 def _worthwhile(singular: Floats, count: int) -> Floats:
     """The size, in steps, at which to quantise each principal path that pays for itself."""
-    weakest = min(_WEAKEST_COMPONENT * count**_WEAKEST_POWER, _ALWAYS_KEPT * math.sqrt(count))
-    return _PATH_PRECISION * np.sqrt(singular[singular > weakest] ** 2 - _LOST_ENERGY * weakest**2)
+    errors = _ERROR_PER_COMPONENT * count * np.arange(1, len(singular) + 1)
+    weakest = np.minimum(_WEAKEST_COMPONENT * count**_WEAKEST_POWER, np.sqrt(_LARGEST_JUMP * errors))
+    return _PATH_PRECISION * np.sqrt((singular**2 - _LOST_ENERGY * weakest**2)[singular > weakest])
 
 
 def _mean_scale(coarseness: Coarseness) -> float:
