@@ -9,7 +9,19 @@ from mathutils import Euler, Matrix
 
 import meshcodec_core as mc
 from meshcodec_core.host.work import TYPES, Rigid, reader_of
-from tests.blender.scenes import MODES, addon, distance, evaluated, grid, in_fresh_blender, played
+from tests.blender.scenes import (
+    MODES,
+    addon,
+    distance,
+    evaluated,
+    grid,
+    imported,
+    in_fresh_blender,
+    keyframes,
+    played,
+    select,
+    waving,
+)
 
 CLOSE = 2e-5
 FRAMES = range(1, 5)
@@ -305,7 +317,7 @@ def instances_now():
     return [
         carried(values_of(one.object.data, "position"), np.array([one.matrix_world]))[0]
         for one in bpy.context.evaluated_depsgraph_get().object_instances
-        if one.is_instance
+        if one.is_instance and one.object.type == "MESH"
     ]
 
 
@@ -334,6 +346,36 @@ def test_instances_stay_instances_and_may_come_and_go(moving, build):
     if hasattr(result, "evaluated_geometry"):
         geometry = evaluated(result).evaluated_geometry()
         assert not [one for one in geometry.instances_pointcloud().attributes if one.name.startswith("meshcodec")]
+
+
+@pytest.mark.parametrize("rigid", [False, True])
+def test_a_whole_scene_comes_back_through_a_file(rigid, file):
+    ground, hair = waving("Ground", cuts=2), bpy.data.objects.new("Hair", bpy.data.hair_curves.new("Hair"))
+    bpy.ops.mesh.primitive_cube_add(size=0.2)
+    pebble = bpy.context.object
+    pebble.parent, ground.instance_type, hair.parent = ground, "VERTS", ground
+    hair.data.add_curves([4])
+    hair.data.attributes["position"].data.foreach_set("vector", CORNERS.ravel())
+    bpy.context.collection.objects.link(hair)
+    keyframes(ground, "rotation_euler", {1: (0, 0, 0), 6: (0, 1, 2)})
+    keyframes(hair, "hide_render", {1: False, 6: True})
+
+    def shown():
+        for frame in range(1, 6):
+            bpy.context.scene.frame_set(frame)
+            strands = evaluated(bpy.data.objects["Hair"])
+            points = carried(values_of(strands.data, "position"), np.array([strands.matrix_world]))[0]
+            yield np.vstack([points, *instances_now(), played(bpy.data.objects["Ground"], [frame])[0]])
+
+    truth = list(shown())
+    select(ground, hair)
+    bpy.ops.meshcodec.compress(filepath=file, max_error=0.001)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    imported(file, rigid=rigid)
+    assert distance(list(shown()), truth) <= 0.001
+    assert {one.name for one in bpy.data.objects["Ground"].children} == {"Hair", "Ground Instances"}
+    bpy.context.scene.frame_set(6)
+    assert bpy.data.objects["Hair"].hide_render
 
 
 def test_live_modifiers_follow_the_playback_and_work_in_the_objects_space(build):

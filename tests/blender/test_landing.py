@@ -57,6 +57,25 @@ def test_onto_finds_a_modifier_that_acts_for_one_frame_and_spares_one_added_sinc
     assert 'still deformed by "Lift"' in said("WARNING")
 
 
+@pytest.mark.parametrize("settings", [{"evaluation": "VIEWPORT"}, {"evaluation": "RENDER", "live_modifiers": True}])
+def test_onto_a_source_whose_render_is_subdivided(settings, file, said):
+    source = waving()
+    source.modifiers.new("Subdivision", "SUBSURF").show_viewport = False
+    source.modifiers.move(1, int("live_modifiers" in settings))
+    truth = played(source, FRAMES)
+    bpy.ops.meshcodec.compress(filepath=file, max_error=1e-4, **settings)
+    assert distance(played(imported(file, onto=source.name), FRAMES), truth) < CLOSE
+    assert [modifier.name for modifier in source.modifiers if modifier.show_render] == ["Subdivision"]
+
+
+def test_onto_switches_off_a_modifier_whose_switch_is_keyed(tmp_path, said):
+    source = waving()
+    keyframes(source.modifiers[0], "show_viewport", {1: False, 3: True})
+    source.modifiers[0].show_render = False
+    truth = sampled(tmp_path).positions
+    assert distance(played(imported(tmp_path / "sampled.npz", onto=source.name), FRAMES), truth) < CLOSE
+
+
 def test_onto_says_so_when_it_cannot_be_right(tmp_path, said):
     source = keyed()
     sampled(tmp_path)

@@ -115,6 +115,14 @@ def test_a_figure_looks_the_same_in_every_mode(rigid, scale, file, tmp_path):
     check_look(figure(scale), file, tmp_path, [*imports, {"mode": MODES[1 + rigid], "onto": "Suzanne"}], 0.6)
 
 
+def test_a_rigid_object_that_is_posed_away_from_its_rest_shape_keeps_its_texture(file, tmp_path):
+    (head,) = figure((1, 1, 1))
+    head.modifiers.clear()
+    head.modifiers.new("Pose", "SIMPLE_DEFORM").angle = 1
+    check_look([head], file, tmp_path, [{"rigid": True}], 0.6)
+    assert imported(file, rigid=True).data.shape_keys is None
+
+
 @pytest.mark.parametrize("name", ["CesiumMan.usdz", "Knight.glb", "RobotExpressive.glb", "phoenix_bird.glb"])
 def test_a_real_character_looks_the_same(name, data_folder, file, tmp_path):
     check_look(character(data_folder / "characters" / name), file, tmp_path, [{"rigid": name[0] in "KR"}], 3)

@@ -111,6 +111,7 @@ def dents(target, modifier):
     brush = helper(bpy.ops.mesh.primitive_cube_add, size=1.3).modifiers.new("Brush", "DYNAMIC_PAINT")
     brush.ui_type = "BRUSH"
     bpy.ops.dpaint.type_toggle(type="BRUSH")
+    bpy.context.scene.frame_set(1)  # after a jump, Blender paints with the brush where it was before
 
 
 def laplacian(target, modifier):
@@ -226,5 +227,5 @@ def test_it_comes_back_right_or_is_named(kind, file, said):
         return
     imported(file, onto="Target")
     assert distance(played(target, FRAMES), truth) <= BOUND
-    assert ('"Suspect"' in said("WARNING")) == (kind in DEFORMING) == (not target.modifiers["Suspect"].show_render)
+    assert ('"Suspect" did' in said("WARNING")) == (kind in DEFORMING) == (not target.modifiers["Suspect"].show_render)
     assert "from the file" not in said("WARNING")

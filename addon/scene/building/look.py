@@ -1,5 +1,6 @@
 """What makes an object shade as its original did: materials, custom normals and Generated texture coordinates."""
 
+from contextlib import suppress
 from typing import Any
 
 import bpy
@@ -37,8 +38,7 @@ def set_generated(mesh: bpy.types.Mesh, shape: Floats, space: Any = None) -> Non
     as for a mesh that is posed or turned, a Texture Mesh holds the shape.
     """
     pose = read_positions(mesh)
-    location, size = space = _bounds(shape) if space is None else np.array(space, float)
-    size[size == 0] = 1
+    location, size = space = _stated(space, shape)
 
     def fits(own_location: Floats, own_size: Floats) -> bool:
         return bool(np.abs((pose - own_location) / own_size - (shape - location) / size).max() < _SAME_COORDINATES)
@@ -51,6 +51,20 @@ def set_generated(mesh: bpy.types.Mesh, shape: Floats, space: Any = None) -> Non
         holder.vertices.add(len(shape))
         write_positions(holder, shape)
         _set_space(holder, *space)
+
+
+def enable_texture_mesh(target: Any) -> None:
+    """Blender ignores the Texture Mesh of an object that nothing deforms, so give it a twist of no angle."""
+    if target.data.texco_mesh:
+        target.modifiers.new("Use Texture Mesh", "SIMPLE_DEFORM").angle = 0
+
+
+def _stated(space: Any, shape: Floats) -> Floats:
+    """A file's texture space, or the bounds of `shape` if it gives none that makes sense."""
+    with suppress(TypeError, ValueError):
+        if (numbers := np.array(space, float)).shape == (2, 3) and numbers[1].all():
+            return numbers
+    return _bounds(shape)
 
 
 def _bounds(points: Floats) -> Floats:

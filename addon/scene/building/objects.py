@@ -18,7 +18,7 @@ from ..playback.tables import build_table
 from ..playback.timing import Timing
 from . import instances, named
 from .faces import without_repeats
-from .look import set_generated, set_normals
+from .look import enable_texture_mesh, set_generated, set_normals
 from .mesh import build_mesh
 from .points import build_cloud, build_curves, settle_curves
 from .spaces import IDENTITY, Placed, blender_extras, in_space, place
@@ -46,9 +46,11 @@ def build_placed(placed: Placed, name: str, timing: Timing, keys: str | MorphBas
         settle_curves(target.data)
     elif first.kind == "MESH":
         _shade(target.data, replace(placed, source=source), keys)
-        if placed.moves and isinstance(keys, MorphBasis):
+        if not placed.moves:
+            enable_texture_mesh(target)
+        elif isinstance(keys, MorphBasis):
             yield from shape_keys.add_basis_keys(target, keys, timing)
-        elif placed.moves and isinstance(keys, str):
+        elif keys:
             yield from shape_keys.add_keys(target, source, timing, keys)
     yield from _add_player(target, source, timing, placed.moves and first.kind != "MESH")
     key_object(target, source, placed.poses, timing)

@@ -16,6 +16,7 @@ from meshcodec_core.host.work import Floats, Ints
 
 from ...jobs.steps import Steps, warn
 from ...units import length_text
+from ..keys import curves_on
 from ..playback.cache import CACHE_MODIFIER
 from ..state import Overrides
 from .trials import is_ever_on, only, stages, vertices, watch
@@ -56,9 +57,8 @@ def settle(target: bpy.types.Object, former: bpy.types.Mesh, promise: Promise, u
     probes, movers = {0, count // 2, count - 1}, list[Any]()
     while True:
         samples = np.array(sorted(probes))
-        found, fitting = yield from _movers(
-            target, [one for one in stack if one not in movers], stack, promise, samples
-        )
+        suspects = [one for one in stack if one not in movers]
+        found, fitting = yield from _movers(target, suspects, stack, promise.frames[samples])
         movers += found
         with only([one for one in fitting if one not in movers], stack):
             excess = np.array((yield from watch(target, promise.frames, promise.excess)))
@@ -76,13 +76,13 @@ def settle(target: bpy.types.Object, former: bpy.types.Mesh, promise: Promise, u
 
 
 def _movers(
-    target: bpy.types.Object, suspects: list[Any], stack: list[Any], promise: Promise, samples: Ints
+    target: bpy.types.Object, suspects: list[Any], stack: list[Any], frames: Floats
 ) -> Steps[tuple[list[Any], list[Any]]]:
     """The `suspects` that move vertices, and those that come before the vertices stop being the file's for good."""
     if not suspects:
         return [], []
     with only(suspects, stack):
-        seen = yield from stages(target, suspects, promise.frames[samples], local=True)
+        seen = yield from stages(target, suspects, frames, local=True)
     counts = [{len(pose) for pose in poses} for poses in seen]
     fitting = max((index for index, own in enumerate(counts) if own == counts[0]), default=0)
     movers = []
@@ -97,16 +97,20 @@ def _movers(
 def _in_file(
     target: bpy.types.Object, former: bpy.types.Mesh, stack: list[Any], promise: Promise, samples: Ints
 ) -> Steps[list[Any]]:
-    """The start of `stack` that, on the `former` mesh, makes what the file holds."""
+    """The start of `stack`, as viewports or as renders have it, that makes what the file holds of the `former` mesh."""
     first, poses = promise.source.first, [promise.pose(sample) for sample in samples]
-    with Overrides() as overrides, only([], [one for one in target.modifiers if one.name == CACHE_MODIFIER]):
-        overrides.set(target, "data", former)
-        seen = yield from stages(target, stack, first.frame_start + first.frame_step * samples, promise.local)
-    misfits = np.array([max(map(_distance, stage, poses)) for stage in seen])
-    close = promise.accuracy + _ROUNDING * np.abs(poses).max()
-    if misfits.min() > max(close, (1 - _EXPLAINED) * misfits[0]):
+    frames, misfits = first.frame_start + first.frame_step * samples, dict[tuple[Any, ...], float]()
+    shown = tuple(one for one in stack if one.show_viewport or curves_on(one, "show_viewport"))
+    rendered = tuple(one for one in stack if one.show_render or curves_on(one, "show_render"))
+    for modifiers in dict.fromkeys([shown, rendered]):
+        with Overrides() as overrides, only(modifiers, target.modifiers[:]):
+            overrides.set(target, "data", former)
+            seen = yield from stages(target, modifiers, frames, promise.local)
+        misfits |= {modifiers[:count]: max(map(_distance, stage, poses)) for count, stage in enumerate(seen)}
+    close, best = promise.accuracy + _ROUNDING * np.abs(poses).max(), min(misfits.values())
+    if best > max(close, (1 - _EXPLAINED) * misfits[()]):
         return []
-    return stack[: np.flatnonzero(misfits <= max(close, _TIE * misfits.min()))[-1]]
+    return list(max((start for start, misfit in misfits.items() if misfit <= max(close, _TIE * best)), key=len))
 
 
 def _switch_off(target: bpy.types.Object, modifiers: list[Any], undo: Overrides) -> None:
