@@ -10,7 +10,19 @@ import numpy as np
 
 import meshcodec_core as mc
 from meshcodec_core.host import Figures, Units, json_text
-from meshcodec_core.host.work import Floats, Ints, Spool, bench, block_spans, csv_text, open_objects, page
+from meshcodec_core.host.work import (
+    Floats,
+    Ints,
+    Spool,
+    all_regions,
+    bench,
+    block_spans,
+    box_corners,
+    csv_text,
+    open_objects,
+    page,
+    shape_boxes,
+)
 
 _ENCODING_SHARE = 0.9  # of a task's progress; measuring the result is the rest
 
@@ -29,7 +41,7 @@ class Variant(NamedTuple):
     figures: Figures
     parts: list[Part]
     errors: mc.FrameSource
-    """Positions that are the decoded ones less the original's."""
+    """Positions that are the decoded ones less the original's. For an instance, at the worst corner of its box."""
     bounds: Floats
     """(frames, 2, 3) the corners of each frame's bounding box."""
     regions: tuple[Ints, Ints] | None
@@ -49,13 +61,12 @@ def compare_codecs(
     folder: Path,
     originals: Sequence[mc.FrameSource],
     codecs: Sequence[str],
-    points: int,
-    target: dict[str, Any],
+    keywords: dict[str, Any],
     wording: tuple[Units, str],
 ) -> tuple[list[Variant], dict[str, str]]:
     """The codecs that meet the target, best first, and the report's text for each file extension.
 
-    `wording` has the scene's units and the sidebar's name for the target.
+    `keywords` are those of `bench`. `wording` has the scene's units and the sidebar's name for the target.
     """
 
     def announce(codec: str) -> None:
@@ -64,10 +75,9 @@ def compare_codecs(
     result = bench(
         originals,
         codecs,
-        points=points,
         progress=lambda done: progress(_ENCODING_SHARE * done),
         announce=announce,
-        **target,
+        **keywords,
     )
     progress(_ENCODING_SHARE, "Measuring")
     variants = []
@@ -85,13 +95,13 @@ def compare_codecs(
 
 def _variant(originals: Sequence[mc.FrameSource], compressed: Path, codec: str, seconds: float) -> Variant:
     with Spool(compressed.with_suffix(".decoded")) as spool:
-        decoded = [spool.copy(source) for source in open_objects(compressed)]
+        decoded = [spool.copy(source) for source in open_objects(compressed, instances=True)]
     parts = [Part(after, mc.compare(before, after)) for before, after in zip(originals, decoded, strict=True)]
     info = mc.info(compressed)
     largest = max(part.comparison.max_error for part in parts)
     figures = Figures(info.size, info.ratio, largest, info.corrections, seconds)
     errors, bounds = _errors_and_bounds(originals, decoded, compressed.with_suffix(".errors"))
-    regions = _regions(compressed, len(parts)) if mc.CODECS[codec].has_regions else None
+    regions = _regions(compressed, decoded) if mc.CODECS[codec].has_regions else None
     return Variant(mc.CODECS[codec].label, figures, parts, errors, bounds, regions)
 
 
@@ -99,18 +109,45 @@ def _errors_and_bounds(
     originals: Sequence[mc.FrameSource], decoded: Sequence[mc.FrameSource], path: Path
 ) -> tuple[mc.FrameSource, Floats]:
     frames, bounds = decoded[0].frame_count, []
+    pairs = [_measured_at(before, after) for before, after in zip(originals, decoded, strict=True)]
     with Spool(path) as spool:
         tape = spool.tape()
-        for span in block_spans(frames, sum(source.first.vertex_count for source in decoded)):
-            before, after = (np.concatenate([one.read(*span) for one in side], 1) for side in (originals, decoded))
-            for error in after - before:
-                tape.append(error)
-            bounds.append(np.stack([before.min(1), before.max(1)], 1))
+        for span in block_spans(frames, sum(before.first.vertex_count for before, _ in pairs)):
+            places = [before.read(*span) for before, _ in pairs]
+            errors = [
+                _longest(after.read(*span) - true, source.first.vertex_count)
+                for true, (_, after), source in zip(places, pairs, decoded, strict=True)
+            ]
+            for frame in np.concatenate(errors, 1):
+                tape.append(frame)
+            every = np.concatenate(places, 1)
+            bounds.append(np.stack([every.min(1), every.max(1)], 1))
     return mc.FrameSource(mc.Animation(tape(0, 1)), frames, tape), np.concatenate(bounds)
 
 
-def _regions(compressed: Path, count: int) -> tuple[Ints, Ints]:
-    regions = np.hstack([mc.regions(compressed, name=index) for index in range(count)])
+def _measured_at(before: mc.FrameSource, after: mc.FrameSource) -> tuple[mc.FrameSource, mc.FrameSource]:
+    """Instances are not expanded: the corners of their boxes stand for them."""
+    if not before.shapes:
+        return before, after
+    boxes = shape_boxes(before)
+    return box_corners(before, boxes), box_corners(after, boxes)
+
+
+def _longest(errors: Floats, count: int) -> Floats:
+    """(frames, count, 3) the longest of each run of `errors` (frames, count × n, 3)."""
+    if errors.shape[1] == count:
+        return errors
+    runs = errors.reshape(len(errors), count, -1, 3)
+    return np.take_along_axis(runs, np.einsum("fina,fina->fin", runs, runs).argmax(2)[..., None, None], 2)[:, :, 0]
+
+
+def _regions(compressed: Path, decoded: Sequence[mc.FrameSource]) -> tuple[Ints, Ints]:
+    regions = np.hstack(
+        [
+            np.full((source.frame_count, source.first.vertex_count), -1) if own is None else own
+            for source, own in zip(decoded, all_regions(compressed), strict=True)
+        ]
+    )
     changes = np.flatnonzero((regions[1:] != regions[:-1]).any(1))
     samples = np.unique(np.concatenate([[0], changes, changes + 1]))
     return samples, regions[samples]

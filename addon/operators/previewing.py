@@ -22,6 +22,7 @@ from ..settings import (
     RangeSettings,
     SamplingSettings,
     TargetSettings,
+    attribute_keywords,
     frame_range,
     is_given,
     path_property,
@@ -72,7 +73,9 @@ class MESHCODEC_OT_preview(
         return f"Preview: {result_text(bpy.context.scene, result.size, result.ratio, result.max_error)}"
 
 
-class MESHCODEC_OT_compare_codecs(RangeSettings, SamplingSettings, TargetSettings, ComparisonSettings, _PreviewJob):
+class MESHCODEC_OT_compare_codecs(
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, ComparisonSettings, _PreviewJob
+):
     """Try the chosen codecs at the same target, stand the results in a row, and write a report"""
 
     bl_idname = "meshcodec.compare_codecs"
@@ -92,7 +95,8 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, SamplingSettings, TargetSetting
     def steps(self, space: Workspace) -> Steps[str]:
         from ..jobs.preview_tasks import compare_codecs
 
-        codecs, target = [name for name in CODECS if name in self.codecs], target_keywords(self)
+        codecs = [name for name in CODECS if name in self.codecs]
+        keywords = {"points": self.curve_points, "keywords": attribute_keywords(self), **target_keywords(self)}
         if not codecs:
             raise InputError("choose at least one codec")
         wording = scene_units(bpy.context.scene), target_name(self, bpy.context.scene)
@@ -100,7 +104,7 @@ class MESHCODEC_OT_compare_codecs(RangeSettings, SamplingSettings, TargetSetting
 
         def encode(originals: list[Any]) -> Steps[list[Any]]:
             variants, texts = yield from space.run(
-                "Comparing", compare_codecs, space.folder, originals, codecs, self.curve_points, target, wording
+                "Comparing", compare_codecs, space.folder, originals, codecs, keywords, wording
             )
             report.write(texts)
             return variants
@@ -158,9 +162,8 @@ class MESHCODEC_OT_show_worst(_OnPreview):
             self.report({"ERROR"}, "That copy is not in the preview; preview again")
             return {"CANCELLED"}
         show_worst(preview, result)
-        self.report(
-            {"INFO"}, f'Vertex {result.worst_vertex} of "{result.worst_copy.name}", frame {result.worst_frame:g}'
-        )
+        element = f'{result.worst_element} {result.worst_vertex} of "{result.worst_copy.name}"'
+        self.report({"INFO"}, f"{element}, frame {result.worst_frame:g}")
         return {"FINISHED"}
 
 

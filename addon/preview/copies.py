@@ -1,6 +1,7 @@
-"""The objects that play one codec's result, with the nodes that colour them by their error."""
+"""The objects that play one codec's result, built as an import builds them, with the nodes that show their error."""
 
-from typing import Any, NamedTuple, cast
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -9,58 +10,69 @@ from meshcodec_core import Animation, FrameSource
 from meshcodec_core.host.work import Floats
 
 from ..jobs.preview_tasks import Part, Variant
-from ..jobs.steps import Steps
+from ..jobs.steps import Step, Steps
 from ..scene.attributes import write_attribute
 from ..scene.building.mesh import build_mesh
-from ..scene.playback import shape_keys as playback
+from ..scene.building.objects import build_placed
+from ..scene.building.spaces import place
+from ..scene.live_modifiers import add_modifiers
+from ..scene.playback.graph import add_nodes
+from ..scene.playback.shape_keys import add_absolute_keys
 from ..scene.playback.timing import Timing
 from ..scene.state import time_stretch
 from . import heat_map
 
 
 class Copy(NamedTuple):
-    """The fields of a `MeshCodecCopy`."""
-
     object: bpy.types.Object
-    errors: bpy.types.Object
-    regions: bpy.types.Object | None
-    nodes: Any
-    own_color: str
-    column: int
+    fields: dict[str, Any]
+    """The others of its `MeshCodecCopy`."""
+    worst_place: Floats
+    """Where its worst vertex is on its worst frame, in its own space."""
 
 
 def build_copies(variant: Variant, column: int) -> Steps[list[Copy]]:
-    """They are in no scene yet. However many they are, they share their carriers and nodes."""
+    """They are in no scene yet. However many they are, they share their carriers, and those of a kind their nodes."""
     first = variant.parts[0].decoded.first
-    frames = Timing(first.frame_start, first.frame_step).frames(variant.errors.frame_count)
-    frames = frames / time_stretch(bpy.context.scene)  # it is in the samples already
-    errors = yield from _carrier(f"{variant.label} Errors", variant.errors, frames)
-    regions = None
-    if variant.regions:
-        samples, labels = variant.regions
-        colors = FrameSource.of(Animation(heat_map.region_colors(labels)))
-        regions = yield from _carrier(f"{variant.label} Regions", colors, frames[samples])
-    nodes, copies, start = heat_map.new_nodes(), [], 0
+    timing = Timing(first.frame_start, first.frame_step).scaled(1 / time_stretch(bpy.context.scene))
+    errors, regions = yield from _carriers(variant, timing.frames(variant.errors.frame_count))
+    trees: dict[str, Any] = defaultdict(heat_map.new_nodes)
+    copies, start = list[Copy](), 0
     for part in variant.parts:
-        built = yield from _build(part, f"{part.decoded.first.name} ({variant.label})", frames, start)
-        cast(bpy.types.NodesModifier, built.modifiers.new("Heat Map", "NODES")).node_group = nodes
-        copies.append(Copy(built, errors, regions, nodes, next(iter(part.decoded.first.colors), ""), column))
-        start += part.decoded.first.vertex_count
+        yield Step(f"Building {variant.label}", len(copies) / len(variant.parts))
+        own = part.decoded.first
+        built, worst_place = yield from _build(part, f"{own.name} ({variant.label})", timing, start)
+        add_nodes(built, "Heat Map", trees[own.kind])
+        add_modifiers(built, own)
+        fields = {"errors": errors, "regions": None if own.kind == "INSTANCES" else regions, "nodes": trees[own.kind]}
+        fields |= {"kind": own.kind, "own_color": next(iter(own.colors), ""), "column": column}
+        copies.append(Copy(built, fields, worst_place))
+        start += own.vertex_count
     return copies
 
 
-def _build(part: Part, name: str, frames: Floats, start: int) -> Steps[bpy.types.Object]:
-    mesh, count = build_mesh(part.decoded.first, name), part.decoded.first.vertex_count
-    write_attribute(mesh, heat_map.CARRIER_START, "INT", "POINT", np.full(count, start))
-    write_attribute(mesh, heat_map.WORST_ERROR, "FLOAT", "POINT", part.comparison.vertex_max)
-    write_attribute(mesh, heat_map.COLOR, "FLOAT_COLOR", "POINT", np.ones((count, 4)))
-    built = bpy.data.objects.new(name, mesh)
-    yield from playback.add_absolute_keys(built, part.decoded, frames)
-    return built
+def _build(part: Part, name: str, timing: Timing, start: int) -> Steps[tuple[bpy.types.Object, Floats]]:
+    placed, loss, count = place(part.decoded, rigid=True), part.comparison, part.decoded.first.vertex_count
+    assert placed  # it has no parent
+    built = yield from build_placed(placed, name, timing, "ABSOLUTE")
+    write_attribute(built.data, heat_map.CARRIER_INDEX, "INT", "POINT", start + np.arange(count))
+    write_attribute(built.data, heat_map.WORST_ERROR, "FLOAT", "POINT", loss.vertex_max)
+    if part.decoded.first.kind == "MESH":  # only an attribute that the mesh itself has can be its active colour
+        write_attribute(built.data, heat_map.COLOR, "FLOAT_COLOR", "POINT", np.ones((count, 4)))
+    return built, placed.source.read(loss.worst_frame, loss.worst_frame + 1)[0, loss.worst_vertex]
+
+
+def _carriers(variant: Variant, frames: Floats) -> Steps[tuple[bpy.types.Object, bpy.types.Object | None]]:
+    errors = yield from _carrier(f"{variant.label} Errors", variant.errors, frames)
+    if not variant.regions:
+        return errors, None
+    samples, labels = variant.regions
+    colors = FrameSource.of(Animation(heat_map.region_colors(labels)))
+    return errors, (yield from _carrier(f"{variant.label} Regions", colors, frames[samples]))
 
 
 def _carrier(name: str, source: FrameSource, frames: Floats) -> Steps[bpy.types.Object]:
-    """Shape keys are Blender's only per-vertex animation. The object is in no collection: only nodes read it."""
+    """An object whose vertices play `source`. It is in no collection: only nodes read it."""
     carrier = bpy.data.objects.new(name, build_mesh(source.first, name))
-    yield from playback.add_absolute_keys(carrier, source, frames)
+    yield from add_absolute_keys(carrier, source, frames)
     return carrier

@@ -38,13 +38,14 @@ def refresh(preview: Any) -> None:
 
 def show_worst(preview: Any, result: Any) -> None:
     go_to(bpy.context.scene, result.worst_frame)
-    place = Vector(result.worst_place) + result.worst_copy.delta_location
     if preview.marker:
-        preview.marker.parent, preview.marker.hide_viewport = result.worst_copy, False
-        preview.marker.location = result.worst_place
+        preview.marker.parent, preview.marker.location = result.worst_copy, result.worst_place
+        preview.marker.hide_viewport = False
+        scale = max(map(abs, result.worst_copy.matrix_world.to_scale()))
+        preview.marker.scale = Vector.Fill(3, 1 / (scale or 1))
     view = bpy.context.space_data
     if isinstance(view, bpy.types.SpaceView3D) and view.region_3d.view_perspective != "CAMERA":
-        view.region_3d.view_location = place
+        view.region_3d.view_location = result.worst_copy.matrix_world @ Vector(result.worst_place)
 
 
 def _stride(preview: Any) -> Vector:
@@ -62,7 +63,8 @@ def _show_copies(preview: Any, stride: Vector, visible: bool) -> None:
         if not preview.collection and copy.object.hide_viewport:  # as the first release hid it
             copy.object.hide_viewport = copy.object.hide_render = False
         set_hidden(copy, not visible)
-        show_color(copy.object.data, heat_map.COLOR if colored[copy.nodes] else copy.own_color)
+        if copy.kind == "MESH":
+            show_color(copy.object.data, heat_map.COLOR if colored[copy.nodes] else copy.own_color)
 
 
 def _show_sign(sign: bpy.types.Object | None, offset: Vector, visible: bool) -> None:

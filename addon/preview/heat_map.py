@@ -7,10 +7,13 @@ import numpy as np
 
 from meshcodec_core.host.work import Floats, Ints
 
+from ..scene.playback.graph import Graph, Socket
+
 COLOR = "Heat Map"
 WORST_ERROR = "Worst Error"
-CARRIER_START = "Error Start"
-"""Where a copy's vertices start among those of the carriers, which all copies of one codec share."""
+CARRIER_INDEX = "Error Index"
+"""Each vertex's place in the carriers, which all copies of one codec share."""
+_INSTANCE_SHADES = 17  # the ramp's stops, and one between each two
 
 # Nine even stops of viridis (Smith and van der Walt, CC0), along which lightness rises evenly.
 _SRGB = np.frombuffer(bytes.fromhex("440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725"), np.uint8) / 255
@@ -32,81 +35,87 @@ def new_material(name: str, solid_color: tuple[float, ...] = (0.8, 0.8, 0.8)) ->
         material.use_nodes = True
     tree: Any = material.node_tree
     shader = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")
-    color = _add(tree, "ShaderNodeAttribute", attribute_name=COLOR).outputs["Color"]
-    inputs = {"Base Color": color, "Emission Color": color, "Emission Strength": 0.4, "Specular IOR Level": 0.0}
-    _connect(tree, shader, inputs)
+    color = tree.nodes.new("ShaderNodeAttribute")
+    color.attribute_name = COLOR
+    for name in ("Base Color", "Emission Color"):
+        tree.links.new(color.outputs["Color"], shader.inputs[name])
+    shader.inputs["Emission Strength"].default_value, shader.inputs["Specular IOR Level"].default_value = 0.4, 0.0
     return material
 
 
 def new_nodes() -> Any:
-    tree: Any = bpy.data.node_groups.new("MeshCodec Heat Map", "GeometryNodeTree")
-    for side in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    _add(tree, "NodeGroupOutput", {0: _add(tree, "NodeGroupInput").outputs[0]})
-    return tree
+    graph = Graph("MeshCodec Heat Map")
+    graph.close()
+    return graph.tree
 
 
 def wire(copy: Any, preview: Any, largest_error: float) -> bool:
     """Rebuild a copy's nodes for the preview's settings. True if they colour it."""
-    tree = copy.nodes
-    tree.nodes.clear()
-    geometry = _add(tree, "NodeGroupInput").outputs[0]
-    error = _carried_by(tree, copy.errors)
-    if color := _color(tree, copy, preview.colors, error, largest_error):
-        inputs = {"Geometry": geometry, "Name": COLOR, "Value": color}
-        geometry = _add(tree, "GeometryNodeStoreNamedAttribute", inputs, data_type="FLOAT_COLOR").outputs[0]
-        geometry = _add(tree, "GeometryNodeSetMaterial", {"Geometry": geometry, "Material": preview.material}).outputs[
-            0
-        ]
-    offset = _add(tree, "ShaderNodeVectorMath", {0: error, "Scale": preview.exaggerate - 1}, operation="SCALE")
-    geometry = _add(tree, "GeometryNodeSetPosition", {"Geometry": geometry, "Offset": offset.outputs[0]}).outputs[0]
-    _add(tree, "NodeGroupOutput", {0: geometry})
-    return color is not None
-
-
-def _color(tree: Any, copy: Any, colors: str, error: Any, largest_error: float) -> Any:
-    if colors == "REGIONS" and copy.regions:
-        return _carried_by(tree, copy.regions)
-    if colors == "FRAME":
-        distance = _add(tree, "ShaderNodeVectorMath", {0: error}, operation="LENGTH").outputs["Value"]
-    elif colors == "WORST":
-        distance = _add(tree, "GeometryNodeInputNamedAttribute", {"Name": WORST_ERROR}, data_type="FLOAT").outputs[0]
+    graph = Graph(copy.nodes)
+    if preview.exaggerate > 1:
+        _exaggerate(graph, _carried_by(graph, copy.errors), preview.exaggerate)
+    if preview.colors in ("FRAME", "WORST"):
+        share = graph.math("DIVIDE", _distance(graph, copy, preview.colors), largest_error)
+        if copy.kind == "INSTANCES":
+            _paint_instances(graph, share)
+        else:
+            _paint(graph, _ramp(graph, share))
+    elif preview.colors == "REGIONS" and copy.regions:
+        _paint(graph, _carried_by(graph, copy.regions))
     else:
-        return None
-    share = _add(tree, "ShaderNodeMath", {0: distance, 1: largest_error}, operation="DIVIDE").outputs[0]
-    ramp = _add(tree, "ShaderNodeValToRGB", {0: share})
-    stops = ramp.color_ramp.elements
+        graph.close()
+        return False
+    graph.change("GeometryNodeSetMaterial", {"Material": preview.material})
+    graph.close()
+    return True
+
+
+def _exaggerate(graph: Graph, error: Socket, factor: float) -> None:
+    """`error` is in world space, and the copy may have a transform of its own."""
+    to_world = graph.outputs("GeometryNodeObjectInfo", graph.node("GeometryNodeSelfObject"))["Transform"]
+    local = graph.node("FunctionNodeTransformDirection", error, graph.node("FunctionNodeInvertMatrix", to_world))
+    offset = graph.node("ShaderNodeVectorMath", local, factor - 1, operation="SCALE")
+    graph.change("GeometryNodeSetPosition", {"Offset": offset})
+
+
+def _distance(graph: Graph, copy: Any, colors: str) -> Socket:
+    if colors == "WORST":
+        return graph.attribute(WORST_ERROR, "FLOAT")
+    return graph.node("ShaderNodeVectorMath", _carried_by(graph, copy.errors), operation="LENGTH")
+
+
+def _paint(graph: Graph, color: Socket) -> None:
+    graph.change("GeometryNodeStoreNamedAttribute", {"Name": COLOR, "Value": color}, data_type="FLOAT_COLOR")
+
+
+def _paint_instances(graph: Graph, share: Socket) -> None:
+    """A Solid view cannot colour instances one by one. So they are sorted by shade, and each shade has its shapes."""
+    instances, last = graph.geometry, _INSTANCE_SHADES - 1
+    shade = graph.math("ROUND", graph.math("MULTIPLY", graph.node("ShaderNodeClamp", share), last))
+    joined = graph.node("GeometryNodeJoinGeometry")
+    for index in range(_INSTANCE_SHADES):
+        chosen = graph.math("COMPARE", shade, index, 0.5)
+        graph.geometry = graph.node("GeometryNodeSeparateGeometry", instances, chosen, domain="INSTANCE")
+        _paint(graph, _ramp(graph, index / last))
+        graph.feed(joined.node.inputs[0], graph.geometry)
+    graph.geometry = joined
+
+
+def _ramp(graph: Graph, share: Socket) -> Socket:
+    color = graph.node("ShaderNodeValToRGB", share)
+    stops = color.node.color_ramp.elements
     for position in np.linspace(0, 1, len(RAMP))[1:-1]:
         stops.new(position)
-    for stop, color in zip(stops, RAMP, strict=True):
-        stop.color = (*color, 1.0)
-    return ramp.outputs["Color"]
+    for stop, own in zip(stops, RAMP, strict=True):
+        stop.color = (*own, 1.0)
+    return color
 
 
-def _carried_by(tree: Any, carrier: bpy.types.Object) -> Any:
-    """The position of the same vertex of a carrier."""
-    start = _add(tree, "GeometryNodeInputNamedAttribute", {"Name": CARRIER_START}, data_type="INT").outputs[0]
-    index = _add(tree, "ShaderNodeMath", {0: _add(tree, "GeometryNodeInputIndex").outputs[0], 1: start})
-    inputs = {
-        "Geometry": _add(tree, "GeometryNodeObjectInfo", {"Object": carrier}).outputs["Geometry"],
-        "Value": _add(tree, "GeometryNodeInputPosition").outputs[0],
-        "Index": index.outputs[0],
-    }
-    return _add(tree, "GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR").outputs[0]
-
-
-def _add(tree: Any, kind: str, inputs: dict[Any, Any] | None = None, **settings: Any) -> Any:
-    node = tree.nodes.new(kind)
-    node.location.x = 200 * len(tree.nodes)
-    for name, value in settings.items():
-        setattr(node, name, value)
-    _connect(tree, node, inputs or {})
-    return node
-
-
-def _connect(tree: Any, node: Any, inputs: dict[Any, Any]) -> None:
-    for name, value in inputs.items():
-        if isinstance(value, bpy.types.NodeSocket):
-            tree.links.new(value, node.inputs[name])
-        else:
-            node.inputs[name].default_value = value
+def _carried_by(graph: Graph, carrier: bpy.types.Object) -> Socket:
+    """The position of the same vertex of a carrier. The first release gave each copy a carrier of its own."""
+    stored = graph.attribute(CARRIER_INDEX, "INT")
+    own = graph.node("GeometryNodeInputIndex")
+    index = graph.node("GeometryNodeSwitch", stored.node.outputs["Exists"], own, stored, input_type="INT")
+    geometry = graph.outputs("GeometryNodeObjectInfo", carrier)["Geometry"]
+    position = graph.node("GeometryNodeInputPosition")
+    return graph.node("GeometryNodeSampleIndex", geometry, position, index, data_type="FLOAT_VECTOR")

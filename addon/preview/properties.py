@@ -28,6 +28,7 @@ class MeshCodecResult(PropertyGroup):
     seconds: FloatProperty(description="The time that compressing took")
     worst_frame: FloatProperty(description="The frame on which the error is largest")
     worst_vertex: IntProperty(description="The vertex whose error is largest")
+    worst_element: StringProperty(description="What that is: a vertex, a point or an instance", default="Vertex")
     worst_copy: PointerProperty(type=bpy.types.Object, description="The decoded object that has this vertex")
     worst_place: FloatVectorProperty(description="Where that vertex is then, in its object's space")
     label: PointerProperty(type=bpy.types.Object, description="The caption in the scene")
@@ -52,6 +53,7 @@ class MeshCodecCopy(Hideable, PropertyGroup):
     errors: PointerProperty(type=bpy.types.Object, description="Each vertex's error, as its position")
     regions: PointerProperty(type=bpy.types.Object, description="Each vertex's region colour, as its position")
     nodes: PointerProperty(type=bpy.types.NodeTree, description="Colours and exaggerates the error")
+    kind: StringProperty(description="The kind of geometry, as the core names it", default="MESH")
     own_color: StringProperty(description="The colour attribute that is active when the heat map is off")
     column: IntProperty(description="Its place in the row, counted from the original")
 

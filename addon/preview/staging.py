@@ -20,6 +20,7 @@ from .properties import preview_of
 from .removal import clear
 
 _NAME = "MeshCodec Preview"
+_ELEMENTS = {"MESH": "Vertex", "INSTANCES": "Instance"}
 
 
 def stage(variants: Sequence[Variant], originals: Sequence[int], for_viewer: bool = False) -> Steps[None]:
@@ -65,7 +66,8 @@ def _current_sample(variant: Variant) -> int:
 def _record(preview: Any, variant: Variant, copies: list[Copy]) -> None:
     for copy in copies:
         entry = preview.copies.add()
-        for field, value in copy._asdict().items():
+        entry.object = copy.object
+        for field, value in copy.fields.items():
             setattr(entry, field, value)
     result = preview.results.add()
     result.name = variant.label
@@ -73,8 +75,8 @@ def _record(preview: Any, variant: Variant, copies: list[Copy]) -> None:
         setattr(result, field, value)
     (decoded, worst), copy = max(zip(variant.parts, copies, strict=True), key=lambda pair: pair[0].comparison.max_error)
     result.worst_frame = decoded.first.frame_start + worst.worst_frame * decoded.first.frame_step
-    result.worst_vertex, result.worst_copy = worst.worst_vertex, copy.object
-    result.worst_place = decoded.read(worst.worst_frame, worst.worst_frame + 1)[0, worst.worst_vertex]
+    result.worst_vertex, result.worst_copy, result.worst_place = worst.worst_vertex, copy.object, copy.worst_place
+    result.worst_element = _ELEMENTS.get(decoded.first.kind, "Point")
 
 
 def _furnish(preview: Any, row: layout.Row) -> None:

@@ -99,7 +99,8 @@ def _draw_figures(layout: bpy.types.UILayout, context: bpy.types.Context, previe
         value = row.row()
         value.alignment = "RIGHT"
         value.label(text=figures[name].partition(" (")[0] if is_narrow(context) else figures[name])
-    worst = f"Worst: Frame {result.worst_frame:g}" + ("" if is_narrow(context) else f", Vertex {result.worst_vertex}")
+    where = "" if is_narrow(context) else f", {result.worst_element} {result.worst_vertex}"
+    worst = f"Worst: Frame {result.worst_frame:g}{where}"
     layout.operator("meshcodec.show_worst", text=worst, icon="ZOOM_SELECTED").index = index
 
 
@@ -114,6 +115,8 @@ def _draw_display(layout: bpy.types.UILayout, context: bpy.types.Context, previe
         draw_wrapped(layout, context, "This codec has no regions", "INFO")
     if preview.colors in ("FRAME", "WORST"):
         _draw_legend(layout.column(align=True), preview)
+    if preview.colors != "MATERIALS" and any(copy.kind in ("CURVES", "POINTS") for copy in preview.copies):
+        draw_wrapped(layout, context, "Hair and points show these colors in Material Preview and renders", "INFO")
     layout.prop(preview, "exaggerate", slider=True)
 
 

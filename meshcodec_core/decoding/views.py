@@ -1,5 +1,7 @@
 """Other things that some codecs can make of a file: a map of their regions, and a coarse stand-in mesh."""
 
+from functools import cache
+
 import numpy as np
 
 from ..animation import Animation
@@ -9,7 +11,7 @@ from ..container.chunks import Data
 from ..errors import InputError
 from ..limits import DEFAULT_LIMITS, Limits
 from ..tiling.layout import Tile
-from .opening import one_reader, open_contents
+from .opening import all_readers, one_reader, open_contents
 from .reader import ObjectReader
 from .tile_clips import TileClips
 
@@ -17,7 +19,23 @@ from .tile_clips import TileClips
 def regions(data: Data, *, name: str | int | None = None, limits: Limits = DEFAULT_LIMITS) -> Ints:
     """(frames, vertices) each vertex's cluster (`pdct`) or segment (`gft`); -1 if it never moves."""
     reader = _reader(data, name, limits, "has_regions", "clusters or segments")
-    channel, layout = reader.group.tiles, reader.group.tiles.layout
+    return _own_regions(reader, _pose_regions(reader.group.tiles))
+
+
+def all_regions(data: Data) -> list[Ints | None]:
+    """Like `regions`, for every object of a file that was just written. None for instances."""
+    of_group = cache(_pose_regions)  # objects that are coded together share the work
+    readers = all_readers(open_contents(data, DEFAULT_LIMITS))
+    return [None if one.shapes else _own_regions(one, of_group(one.group.tiles)) for one in readers]
+
+
+def _own_regions(reader: ObjectReader, labels: Ints) -> Ints:
+    layout = reader.group.tiles.layout
+    return np.repeat(labels[:, layout.twins[reader.vertices]], layout.repeats, 0)
+
+
+def _pose_regions(channel: TileClips) -> Ints:
+    layout = channel.layout
     labels = np.full((len(layout.repeats), len(layout.twins)), -1, np.int32)
     for clip in range(layout.clip_count):
         taken = 0
@@ -29,7 +47,7 @@ def regions(data: Data, *, name: str | int | None = None, limits: Limits = DEFAU
                     own += coded.codec.implementation.regions(coded.payload, mesh, frames, coded.revision)
             labels[tile.poses.start : tile.poses.stop, layout.parts[tile.part]] = taken + own
             taken += int(own.max()) + 1
-    return np.repeat(labels[:, layout.twins[reader.vertices]], layout.repeats, 0)
+    return labels
 
 
 def coarse_mesh(

@@ -3,10 +3,11 @@
 from .. import formats
 from ..animation import Rigid, unique_edges
 from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, TYPES, VISIBLE, described, is_skipped
-from ..animation.instances import instance_matrices, realized
+from ..animation.instances import box_corners, instance_matrices, realized, shape_boxes
 from ..animation.source import Read, block_spans, carried, reader_of
 from ..arrays import Bools, Floats, Ints
 from ..decoding.decode import open_objects
+from ..decoding.views import all_regions
 from ..files.paths import is_compressed
 from ..files.spool import InWorld, Spool, Tape
 from ..formats.common import Append
@@ -33,8 +34,10 @@ __all__ = [
     "Rigid",
     "Spool",
     "Tape",
+    "all_regions",
     "bench",
     "block_spans",
+    "box_corners",
     "carried",
     "csv_text",
     "described",
@@ -47,5 +50,6 @@ __all__ = [
     "page",
     "reader_of",
     "realized",
+    "shape_boxes",
     "unique_edges",
 ]

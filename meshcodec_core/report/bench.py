@@ -1,13 +1,16 @@
 """The codecs compared on one shot. Sizes are of real files, and errors are measured on what they decode to."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+
 from ..animation import Animation, Animations, FrameSource
+from ..animation.attributes import SHAPE
 from ..arrays import Floats
 from ..codecs import CODECS, codec_named
 from ..decoding.decode import open_objects
@@ -71,15 +74,21 @@ class Bench:
 
     @property
     def vertices(self) -> int:
-        return sum(one.vertex_count for one in self.objects)
+        return sum(copies * one.vertex_count for copies, one in self._shown())
 
     @property
     def faces(self) -> int:
-        return sum(len(one.faces) for one in self.objects)
+        return sum(copies * len(one.faces) for copies, one in self._shown())
 
     @property
     def raw_size(self) -> int:
         return 12 * self.frames * self.vertices
+
+    def _shown(self) -> Iterator[tuple[int, Animation]]:
+        """Each object or shape, and how often it stands in the shot."""
+        for one in self.objects:
+            copies = np.bincount(one.attributes[SHAPE].values).tolist() if one.shapes else [1]
+            yield from zip(copies, one.shapes or [one], strict=False)
 
     def ranked(self) -> list[Entry]:
         """The best first: the smallest file at an error, or the smallest error at a size."""
@@ -108,11 +117,13 @@ def bench(
     points: int = 4,
     progress: Callable[[float], None] | None = None,
     announce: Callable[[str], None] = lambda codec: None,
+    keywords: Mapping[str, Any] | None = None,
     **target: Any,
 ) -> Bench:
     """Run `codecs` (all by default) at a target of `encode`, and at `points` more on either side of it.
 
     Several objects must have the same frames. `announce` is told each codec's name as its turn comes.
+    `keywords` are further ones for `encode`.
     """
     names = [codec_named(name).name for name in codecs or CODECS]
     wanted = Target.of(**target)
@@ -132,7 +143,7 @@ def bench(
         entry, runs = Entry(name), []
         for each in targets:
             try:
-                run, data = _run(sources, name, each, report)
+                run, data = _run(sources, name, each, report, keywords or {})
                 runs.append(run)
                 entry = Entry(name, run, data=data) if each is wanted else entry
             except TargetError as error:
@@ -157,11 +168,15 @@ def _load_modules(codec: str) -> None:
 
 
 def _run(
-    sources: list[FrameSource], codec: str, target: Target, progress: Callable[[float], None]
+    sources: list[FrameSource],
+    codec: str,
+    target: Target,
+    progress: Callable[[float], None],
+    keywords: Mapping[str, Any],
 ) -> tuple[Run, bytes]:
     value: Any = f"{target.value!r}%" if target.relative else target.value
     started = perf_counter()
-    data = encode(sources, codec, progress=progress, **{str(target.kind): value})
+    data = encode(sources, codec, progress=progress, **keywords, **{str(target.kind): value})
     encoded = perf_counter()
     decoded = open_objects(data, instances=True)
     decoding = perf_counter() - encoded

@@ -81,7 +81,7 @@ def test_a_comparison_names_the_codec_at_work():
         originals = finish(sampling.sample_into(space.folder, [waving()], sampling.FrameRange(1, 3, 1)))
         wording = addon("units").scene_units(bpy.context.scene), "Standard"
         task = addon("jobs.preview_tasks").compare_codecs
-        steps = space.run("Comparing", task, space.folder, originals, ["wavelet", "hybrid"], 0, {}, wording)
+        steps = space.run("Comparing", task, space.folder, originals, ["wavelet", "hybrid"], {"points": 0}, wording)
         labels = list(dict.fromkeys(step.label for step in steps))
     assert labels[:3] == ["Comparing", "Wavelet, 1 of 2", f"{mc.CODECS['hybrid'].label}, 2 of 2"]
 

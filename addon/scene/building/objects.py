@@ -21,19 +21,9 @@ from .faces import without_repeats
 from .look import enable_texture_mesh, set_generated, set_normals
 from .mesh import build_mesh
 from .points import build_cloud, build_curves, settle_curves
-from .spaces import IDENTITY, Placed, blender_extras, in_space, place
+from .spaces import IDENTITY, Placed, blender_extras, in_space
 
 _BUILDERS = {"MESH": build_mesh, "INSTANCES": build_mesh, "CURVES": build_curves, "POINTS": build_cloud}
-
-
-def build_object(source: FrameSource, name: str, timing: Timing, mode: str = "ABSOLUTE") -> Steps[bpy.types.Object]:
-    """The object shows `source` where that says. `mode` is "FRAMES" or "ABSOLUTE", for the shape keys of a mesh.
-
-    A plain mesh plays in world space. Any other object has the source's transform, which may be keyed.
-    """
-    placed = place(source)
-    assert placed  # it has no parent
-    return build_placed(placed, name, timing, mode)
 
 
 def build_placed(placed: Placed, name: str, timing: Timing, keys: str | MorphBasis | None) -> Steps[bpy.types.Object]:

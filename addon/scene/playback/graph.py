@@ -1,7 +1,7 @@
 """Geometry Nodes written as expressions: each call adds a node and returns its output."""
 
 from collections import defaultdict
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import bpy
 
@@ -14,11 +14,10 @@ _COLUMN, _ROW = 220, 260  # the room for a node in the editor
 class Graph:
     """A modifier's node group. `geometry` starts as its input, and `finish` makes it the output."""
 
-    def __init__(self, name: str) -> None:
-        self.tree = cast(Any, bpy.data.node_groups.new(name, "GeometryNodeTree"))
-        self.tree.is_modifier = True
-        for side in ("INPUT", "OUTPUT"):
-            self.tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    def __init__(self, group: str | bpy.types.NodeTree) -> None:
+        """`group` is the name for a new one, or an earlier graph's `tree`, which is emptied."""
+        self.tree: Any = _new_tree(group) if isinstance(group, str) else group
+        self.tree.nodes.clear()
         self._inputs = self.tree.nodes.new("NodeGroupInput")
         self._columns = {self._inputs: 0}
         self.geometry: Socket = self._inputs.outputs[0]
@@ -75,12 +74,28 @@ class Graph:
             self.feed(socket, choice)
         return switch
 
-    def finish(self, target: bpy.types.Object, name: str) -> None:
-        """Lay the nodes out from left to right, and add them to `target` as its last modifier."""
+    def close(self) -> None:
+        """Make `geometry` the output, and lay the nodes out from left to right."""
         self.outputs("NodeGroupOutput", self.geometry)
         rows: dict[int, int] = defaultdict(int)
         for node, column in self._columns.items():
             node.location, node.select = (_COLUMN * column, -_ROW * rows[column]), False
             rows[column] += 1
-        modifier: Any = target.modifiers.new(name, "NODES")
-        modifier.node_group = self.tree
+
+    def finish(self, target: bpy.types.Object, name: str) -> None:
+        """Close the graph, and add it to `target` as its last modifier."""
+        self.close()
+        add_nodes(target, name, self.tree)
+
+
+def add_nodes(target: bpy.types.Object, name: str, tree: bpy.types.NodeTree) -> None:
+    modifier: Any = target.modifiers.new(name, "NODES")
+    modifier.node_group = tree
+
+
+def _new_tree(name: str) -> Any:
+    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    tree.is_modifier = True
+    for side in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    return tree
