@@ -16,8 +16,8 @@ from .quantise import narrowed
 from .repeats import Finder, Hashes, Repeats, row_hashes, window_distances
 from .series import Series, folded, read_number, read_series, write_number
 
-# Contexts make rows cheaper than their frequencies say, by a share that only a trial shows.
-_DISCOUNTS = (1.0, 0.5, 0.2, 0.0)
+# Contexts spare most where rows repeat. So unless runs gain clearly, they are sought again with rows at a lower price.
+_PRICE_SHARES, _CLEAR_GAIN = (1.0, 0.4), 0.85
 _TOGETHER, _APART = range(2)
 _HOPEFUL = {_TOGETHER: 2.0, _APART: 1.05}  # how far a rough estimate may be above the other's, for a trial
 _FEW = 8  # rows that are not worth a search
@@ -54,13 +54,15 @@ def write_list(out: Encoder, values: Ints) -> None:
     plan_list(values).write(out)
 
 
-def plan_list(values: Ints) -> Plan:
-    """How to write `values`: row by row, or each channel as a list of its own."""
+def plan_list(values: Ints, together: bool = False) -> Plan:
+    """How to write `values`: row by row, or each channel as a list of its own unless they belong `together`."""
     if not values.size:
         return Plan()
     rows = values.reshape(len(values), -1)
     if rows.shape[1] == 1:
         return _list_plan(rows)
+    if together or len(rows) < _FEW:
+        return Plan((_TOGETHER,)) + _list_plan(rows)
     forms = {_TOGETHER: [rows], _APART: list(rows.T[..., None])}
     rough = {form: sum(map(_rough_bits, lists)) for form, lists in forms.items()}
     hopeful = [form for form in forms if rough[form] <= _HOPEFUL[form] * min(rough.values())]
@@ -114,15 +116,18 @@ def _list_plan(rows: Ints) -> Plan:
     if len(rows) < _FEW or (rows == rows[0, 0]).all():
         return Plan((0, 0, Series.of(rows)))
     hashes = row_hashes(rows)
-    bits = _row_bits(rows, hashes)
-    finder, plans = Finder(narrowed(folded(rows)), hashes), []
-    for discount in _DISCOUNTS:
-        repeats = finder.repeats(discount * bits)
-        fresh = repeats.fresh()
-        plans.append(plan_repeats(repeats) + _rows_plan(rows[fresh], hashes[fresh]))
-        if not len(repeats.gaps) or plans[-1].bits > min(plan.bits for plan in plans):
+    best, bits = Plan((0,)) + _rows_plan(rows, hashes), _row_bits(rows, hashes)
+    finder, discount = Finder(narrowed(folded(rows)), hashes), min(best.bits / bits.sum(), 1)
+    for share in _PRICE_SHARES:
+        repeats = finder.repeats(share * discount * bits)
+        if repeats.fresh_count == len(rows):
             break
-    return cheapest(plans)
+        fresh = repeats.fresh()
+        plan = plan_repeats(repeats) + _rows_plan(rows[fresh], hashes[fresh])
+        best, is_clear = cheapest([best, plan]), plan.bits < _CLEAR_GAIN * best.bits
+        if is_clear:
+            break
+    return best
 
 
 def _row_bits(rows: Ints, hashes: Hashes) -> Floats:

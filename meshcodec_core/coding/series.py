@@ -25,7 +25,6 @@ _PRIOR_SYMBOLS = 3, 14  # what the first guess of a plain and of a scaled model 
 _LANE_BITS = 6  # times the root of the count: the entropy coder's lanes
 _TIME_BITS = 0.02  # for each value, so that what gains next to nothing does not slow a reader down
 _SAMPLE = 1 << 16  # the rows on which methods are compared
-_FEW = 48  # fewer values teach a table nothing
 
 _NUMBERS = Model(signed=False)
 _SIZED = Model(SCALES, signed=False, scaled=True)
@@ -62,7 +61,7 @@ class Series:
             return cls(values, signed, _CONSTANT, int(values[0, 0]), 8 + math.log2(values[0, 0] + 1))
         level = int(tokens_of(values.sum().reshape(1) // values.size)[0])
         sample = values[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
-        methods = (0, _BY_SIZE) if values.size < _FEW else range(_CONSTANT)
+        methods = [0, _BY_SIZE, *(method for method in range(1, _BY_SIZE) if _may_suit(method, values.size, level))]
         bits, method = min((_estimate(sample, method, level), method) for method in methods)
         overhead = 8 + _LANE_BITS * math.sqrt(values.size) + _TIME_BITS * values.size
         return cls(values, signed, method, level, overhead + bits * len(values) / len(sample))
@@ -93,6 +92,11 @@ def folded(values: Ints) -> Ints:
     """0, -1, 1, -2 ... as 0, 1, 2, 3 ..."""
     values = values.astype(np.int64, copy=False)
     return values << 1 ^ values >> 63
+
+
+def _may_suit(method: int, count: int, level: int) -> bool:
+    """Whether the values are enough to teach its contexts, and small enough for its classes to tell them apart."""
+    return count >= 2 * math.prod(_CLASSES[method]) and level < _CLASSES[method][0]
 
 
 def _stretch(count: int, channels: int, method: int) -> int:

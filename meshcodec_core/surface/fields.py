@@ -27,7 +27,7 @@ from .prediction import Predictor
 _CONSTANT, _PREDICTED, _NORMALS = range(3)
 _LIST_BITS = 24  # what a list costs before its first value
 _LOOP_SHARE = 1.02  # a predictor that is slow to undo has to be this much better
-_FINALISTS, _FINAL_MARGIN = 3, 1.25  # the ways that are planned in full, if their rough sizes are this near the best
+_FINALISTS, _FINAL_MARGIN = 3, 1.15  # the ways that are planned in full, if their rough sizes are this near the best
 
 
 @dataclass(frozen=True)

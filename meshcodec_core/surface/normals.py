@@ -30,7 +30,7 @@ def plan_normals(values: Floats, patch: Patch, corner_rows: Ints) -> tuple[Plan,
     fineness = -int(lowest_bits(values).min())
     guesses, axes = _guesses(patch, corner_rows, len(values), 1 << fineness)
     turned = np.take_along_axis(np.ldexp(values, fineness).astype(np.int64), axes, 1)
-    residuals = [turned[:, 1:] - guesses[:, 1:], turned[:, 0] - _major(turned, guesses, 1 << fineness)]
+    residuals: list[Ints] = [turned[:, 1:] - guesses[:, 1:], turned[:, 0] - _major(turned, guesses, 1 << fineness)]
     return Plan((fineness,)), residuals, plan_minus_zeros(values)
 
 

@@ -116,7 +116,7 @@ def _plan_records(records: Ints) -> Plan:
     ranks = np.stack([np.argsort(order)[column] for order, column in zip(orders, records.T, strict=True)], 1)
     lasts = ranks.max(0)
     tables = np.concatenate([order[: last + 1] for order, last in zip(orders, lasts, strict=True)])
-    return plan_list(lasts) + plan_list(tables) + plan_list(ranks[:, lasts > 0])
+    return plan_list(lasts) + plan_list(tables) + plan_list(ranks[:, lasts > 0], together=True)
 
 
 def _read_records(source: Decoder, count: int) -> Ints:
