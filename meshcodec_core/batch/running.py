@@ -41,7 +41,7 @@ def run_batch(
     force     redo what is up to date, and replace files that no batch made
     mesh      for the point caches
     blender   a Blender with the extension, for .blend files, and `objects` the names to take from each
-    keywords  the target, codec and options of `encode`
+    keywords  the target, codec and options of `encode`, and `delivery=True` for what `for_delivery` does
     """
     settings = Settings(keywords, mesh, blender, objects, limits)
     shots, ledger = shots_of(inputs), Ledger(Path(folder))

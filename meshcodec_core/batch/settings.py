@@ -32,9 +32,10 @@ class Settings:
         given = {name: value for name, value in keywords.items() if value is not None}
         patterns = given.pop("skip_attributes", ())
         skipped = [patterns] if isinstance(patterns, str) else as_names(patterns, "skip_attributes")
+        delivery = bool(given.pop("delivery", False))
         self._flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
-        self._flags += [f"--skip-attribute={pattern}" for pattern in skipped]
-        self._meaning = _meaning(given), sorted(set(skipped))
+        self._flags += [f"--skip-attribute={pattern}" for pattern in skipped] + ["--delivery"] * delivery
+        self._meaning = _meaning(given), sorted(set(skipped)), delivery
         self._mesh, self._blender, self._objects, self._limits = mesh, blender, list(objects), limits
 
     def files(self, shot: Shot) -> list[Path]:

@@ -63,6 +63,11 @@ def add_attribute_flags(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="leave it out; * stands for any text, and the flag may be repeated",
     )
+    group.add_argument(
+        "--delivery",
+        action="store_true",
+        help="a smaller file that will only be played: reorder vertices and faces, and round UVs, normals and colours",
+    )
 
 
 def add_limit_flag(parser: ArgumentParser) -> None:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from ..container import chunks
 from ..container.contents import Contents
 from ..container.notes import keywords_of
+from ..delivery import is_for_delivery
 from ..limits import DEFAULT_LIMITS, Limits
 from ..tiling.tiles import split_fixes
 from .opening import all_readers, open_contents
@@ -44,6 +45,8 @@ class ObjectInfo:
     omissions: tuple[str, ...] = ()
     """What the source had and the file does not."""
     extras: dict[str, object] = field(default_factory=dict, hash=False)
+    delivery: bool = False
+    """Whether it went through `for_delivery`."""
 
 
 @dataclass(frozen=True)
@@ -111,4 +114,5 @@ def _described(reader: ObjectReader, group_bytes: int) -> ObjectInfo:
         animated_attributes=tuple(attribute.name for attribute in header.moving),
         omissions=stored_omissions(reader),
         extras=header.notes.get("extras", {}),
+        delivery=is_for_delivery(header.notes.get("extras", {})),
     )

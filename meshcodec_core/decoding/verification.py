@@ -12,6 +12,7 @@ from ..animation.instances import realized
 from ..animation.source import block_spans, reporting
 from ..container.chunks import Data
 from ..container.notes import ATTRIBUTE_ERROR
+from ..delivery import delivery_source, is_for_delivery
 from ..errors import InputError, MeshCodecError
 from ..limits import DEFAULT_LIMITS, Limits
 from ..metrics import Comparison, compare
@@ -20,6 +21,7 @@ from .opening import all_readers, open_contents
 from .reader import ObjectReader
 
 _DRIFT = 0.01  # another machine's decode may exceed the error that was measured by this share
+_GIVEN_UP = "the order of vertices and faces, and the exact UVs, normals and colours, which delivery gives up"
 _PARTS = {  # of an `Animation`, as an omission names them
     "fps": "the frame rate",
     "frame_start": "the first frame's number",
@@ -48,6 +50,7 @@ def verify(
 
     With `against`, the source of each object, also raise unless the faces are the source's and the error is what the
     file says. Returns a comparison for each source, whose `omissions` are what it holds and the file does not.
+    A file for delivery is compared with what `for_delivery` makes of the source, so vertices count in its order.
     """
     contents = open_contents(data, limits)
     readers = all_readers(contents)
@@ -79,6 +82,9 @@ def _compared(reader: ObjectReader, source: FrameSource, decoded: FrameSource) -
     mismatch = f"{label} does not match the source of {reader.header.name or reader.index!r}"
     if not (measured := reader.contents.measured(reader.index)):
         raise MeshCodecError(f"{label} was trimmed, so it promises no error to check; `compare` measures it")
+    delivered = is_for_delivery(decoded.first.extras) and not is_for_delivery(source.first.extras)
+    if delivered:
+        source = delivery_source(source if decoded.shapes else realized(source))
     if len(source.shapes) != len(decoded.shapes):
         source, decoded = realized(source), realized(decoded)
     comparison = compare(source, decoded)
@@ -94,6 +100,8 @@ def _compared(reader: ObjectReader, source: FrameSource, decoded: FrameSource) -
         )
     share = reader.header.notes.get("attribute_error", ATTRIBUTE_ERROR)
     omissions = [*stored_omissions(reader), *(omission for pair in pairs for omission in _lacking(*pair, share))]
+    if delivered:
+        omissions.append(_GIVEN_UP)
     if source.rounding.distance > measured.max_error * (1 + _DRIFT):
         omissions.append(f"the positions' precision: float32 moves them by up to {source.rounding.distance:.2g}")
     return replace(comparison, omissions=tuple(dict.fromkeys(omissions)))

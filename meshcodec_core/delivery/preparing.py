@@ -1,5 +1,6 @@
 """Puts everything that an object has in the order for delivery."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,8 +27,8 @@ def for_delivery(shot: Animation) -> Animation:
     return delivery_source(FrameSource.of(shot)).load()
 
 
-def is_for_delivery(shot: Animation) -> bool:
-    return shot.extras.get(_MARK) is True
+def is_for_delivery(extras: Mapping[str, Any]) -> bool:
+    return extras.get(_MARK) is True
 
 
 def delivery_source(source: FrameSource) -> FrameSource:

@@ -58,7 +58,7 @@ def encode_attributes(objects: Sequence[Animation]) -> bytes:
 def decode_attributes(data: bytes, bare: Sequence[Animation], limits: Limits) -> list[dict[str, Any]]:
     """Keyword arguments for each `Animation`. Of `bare`, only the counts, faces, loose edges and curves are used."""
     if not data:
-        return [keywords([]) for _ in bare]
+        return [keywords([], one) for one in bare]
     head, budget = Reader(data), _Budget(limits)
     labels = [read_label(head) for _ in range(head.uint(len(data), least=1))]
     source = Decoder(head.rest())
@@ -76,7 +76,7 @@ def decode_attributes(data: bytes, bare: Sequence[Animation], limits: Limits) ->
             surfaces = _Surfaces(bare, fields[label])
     source.finish()
     return [
-        keywords((label, fields[label][index] if label in fields else np.zeros(0)) for label in own)
+        keywords([(label, fields[label][index] if label in fields else np.zeros(0)) for label in own], bare[index])
         for index, own in enumerate(owned)
     ]
 

@@ -4,6 +4,7 @@ Its `layout` leaves some rows to store. Those become `integers`, which are coded
 The encoder tries the likely ways at each stage, and keeps the one that it estimates to be the smallest.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,8 +27,9 @@ from .prediction import Predictor
 
 _CONSTANT, _PREDICTED, _NORMALS = range(3)
 _LIST_BITS = 24  # what a list costs before its first value
+_DOUBT = 4  # bits, times the root of the count: how much a rough size misses in a very regular field
 _LOOP_SHARE = 1.02  # a predictor that is slow to undo has to be this much better
-_FINALISTS, _FINAL_MARGIN = 3, 1.15  # the ways that are planned in full, if their rough sizes are this near the best
+_FINALISTS, _FINAL_MARGIN = 4, 1.15  # the ways that are planned in full, if their rough sizes are this near the best
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ def plan_field(values: NDArray[Any], whole: Layout) -> Plan:
         return Plan((_CONSTANT,)) + plan_list(keys[0])
     ways = (way for layout in whole.choices(keys) for way in _ways(values[layout.stored], layout))
     best = nsmallest(_FINALISTS, ways, key=lambda way: way.rough_bits)
-    finalists = (way for way in best if way.rough_bits <= _FINAL_MARGIN * best[0].rough_bits)
+    margin = _FINAL_MARGIN * best[0].rough_bits + _DOUBT * math.sqrt(keys.size)
+    finalists = (way for way in best if way.rough_bits <= margin)
     return min(finalists, key=lambda way: way.share * way.plan.bits).plan
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..animation import Animation, Attribute, ColorAttribute
 from ..animation.attributes import DOMAINS, TYPES, Domain
+from ..arrays import Ints
 from ..coding.binary import Reader, Writer
 from ..errors import DamagedFileError
 
@@ -23,6 +24,8 @@ class Role(IntEnum):
     UV_MAP = 4
     COLOR = 5
     ATTRIBUTE = 6
+    SHARP_FLAGS = 7
+    """Sharp edges that are in the order of `Animation.edges`, as a flag on each of those."""
 
 
 class Label(NamedTuple):
@@ -36,19 +39,21 @@ class Label(NamedTuple):
 
 _FIXED = {
     Role.SHARP_EDGES: Label(Role.SHARP_EDGES, "EDGE", "INT32_2D"),
+    Role.SHARP_FLAGS: Label(Role.SHARP_FLAGS, "EDGE", "BOOLEAN"),
     Role.SMOOTH: Label(Role.SMOOTH, "FACE", "BOOLEAN"),
     Role.MATERIAL: Label(Role.MATERIAL, "OBJECT", "INT"),
     Role.MATERIAL_INDICES: Label(Role.MATERIAL_INDICES, "FACE", "INT"),
     Role.UV_MAP: Label(Role.UV_MAP, "CORNER", "FLOAT2"),
 }
 _NAMED = Role.MATERIAL, Role.UV_MAP, Role.COLOR, Role.ATTRIBUTE
+_PAIR_KEY = np.array([1 << 32, 1], np.int64)
 _TYPE_NAMES = tuple(TYPES)
 
 
 def labelled(animation: Animation) -> Iterator[tuple[Label, NDArray[Any]]]:
     """In order. A material is a label alone, so its array is empty."""
     if len(animation.sharp_edges):
-        yield _FIXED[Role.SHARP_EDGES], animation.sharp_edges
+        yield _sharp(animation.sharp_edges, animation.edges)
     if animation.smooth is not None:
         yield _FIXED[Role.SMOOTH], animation.smooth
     for name in animation.materials:
@@ -64,13 +69,22 @@ def labelled(animation: Animation) -> Iterator[tuple[Label, NDArray[Any]]]:
             yield Label(Role.ATTRIBUTE, attribute.domain, attribute.type, name), attribute.values
 
 
-def keywords(arrays: Iterable[tuple[Label, NDArray[Any]]]) -> dict[str, Any]:
+def _sharp(sharp: Ints, edges: Ints) -> tuple[Label, NDArray[Any]]:
+    flags = np.isin(edges @ _PAIR_KEY, sharp @ _PAIR_KEY)
+    return (
+        (_FIXED[Role.SHARP_FLAGS], flags) if np.array_equal(edges[flags], sharp) else (_FIXED[Role.SHARP_EDGES], sharp)
+    )
+
+
+def keywords(arrays: Iterable[tuple[Label, NDArray[Any]]], bare: Animation) -> dict[str, Any]:
     """The inverse of `labelled`: keyword arguments for `Animation`."""
     result: dict[str, Any] = {"sharp_edges": np.zeros((0, 2), np.int32), "smooth": None, "material_indices": None}
     result |= {"materials": [], "uv_maps": {}, "colors": {}, "attributes": {}}
     for (role, domain, kind, name), values in arrays:
         if role == Role.MATERIAL:
             result["materials"].append(name)
+        elif role == Role.SHARP_FLAGS:
+            result["sharp_edges"] = bare.edges[values].astype(np.int32)
         elif role == Role.UV_MAP:
             result["uv_maps"][name] = values
         elif role == Role.COLOR:

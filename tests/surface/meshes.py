@@ -77,3 +77,48 @@ def contents(animation):
         [(name, color.domain, color.storage, color.values.tobytes()) for name, color in animation.colors.items()],
         [(name, one.domain, one.type, one.values.tobytes()) for name, one in animation.attributes.items()],
     )
+
+
+def hills(side=20, triangles=False):
+    """An uneven sheet with its rest shape, true normals and projected UVs, all on lattices."""
+    faces = grid(side, side)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3) if triangles else grid(side, side)
+    flat = np.indices((side, side)).reshape(2, -1).T + np.random.default_rng(4).uniform(-0.3, 0.3, (side * side, 2))
+    rest = on_lattice(np.column_stack([flat[:, ::-1], 3 * np.sin(flat[:, 0] / 5)]), 10)
+    normals = np.column_stack([0 * flat[:, 0], -0.6 * np.cos(flat[:, 0] / 5), 1 + 0 * flat[:, 0]])
+    normals = on_lattice(normals / np.linalg.norm(normals, axis=1, keepdims=True), 8)[faces.ravel()]
+    attributes = {".normal": Attribute(normals, "CORNER"), ".rest": Attribute(rest)}
+    return Animation(
+        rest[None], faces, uv_maps={"uv": on_lattice(flat / side, 13)[faces.ravel()]}, attributes=attributes
+    )
+
+
+def split(shot):
+    """With vertices of its own for every face, as a game's mesh has along its hard edges."""
+    rest = shot.attributes[".rest"].values[shot.faces.corners]
+    faces, attributes = Faces(shot.faces.sizes, np.arange(len(rest))), shot.attributes | {".rest": Attribute(rest)}
+    return shot.replace(positions=rest[None], faces=faces, attributes=attributes)
+
+
+def painted(side=16):
+    """What an artist adds: a sparse group, byte colours, creases, sharp edges and a ramp."""
+    shot = surface(grid(side, side), side * side)
+    u, v = np.indices((side, side)).reshape(2, -1) / side
+    colors = (np.rint(255 * np.stack([u * v, u, np.sin(3 * v), 1 + 0 * u], 1)) / 255) ** 2.2
+    attributes = {
+        "group": Attribute(np.maximum(0.1 - u * u - v * v, 0), "POINT", "VERTEX_GROUP"),
+        "crease": Attribute((shot.edges[:, 1] < side) * 0.7, "EDGE"),
+        "id": Attribute(np.arange(len(shot.faces)) ** 2, "FACE"),
+        "constant": Attribute(np.full((len(u), 3), 0.1)),
+    }
+    sharp = shot.edges[shot.edges[:, 0] % side == 3]
+    return shot.replace(sharp_edges=sharp, colors={"c": ColorAttribute(colors, storage="BYTE")}, attributes=attributes)
+
+
+def on_lattice(values, bits):
+    return np.rint(values * 2**bits) / 2**bits
+
+
+def damaged(data, count):
+    """`data` with one byte replaced, in so many places."""
+    random = np.random.default_rng(2)
+    return [data[:at] + random.bytes(1) + data[at + 1 :] for at in np.linspace(0, len(data) - 1, count).astype(int)]

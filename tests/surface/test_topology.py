@@ -1,9 +1,14 @@
+import contextlib
+
 import numpy as np
 import pytest
 
+from meshcodec_core import for_delivery
 from meshcodec_core.animation import Faces
+from meshcodec_core.errors import DamagedFileError
 from meshcodec_core.surface.topology import decode_topology, encode_topology
-from tests.surface.meshes import grid, untidy
+from tests.second_decoder.faces import read_topology
+from tests.surface.meshes import damaged, grid, surface, untidy
 
 NO_EDGES = np.zeros((0, 2), np.int32)
 
@@ -45,3 +50,54 @@ def test_counts_around_the_length_of_a_lane(count):
 
 def test_loose_edges_keep_their_order_and_direction():
     round_trip([[0, 1, 2]], [[9, 3], [3, 9], [4, 4], [0, 100_000]])
+
+
+def tiled(faces, copies):
+    count = faces.corners.max() + 1
+    return Faces(np.tile(faces.sizes, copies), np.add.outer(count * np.arange(copies), faces.corners))
+
+
+def test_a_grid_costs_next_to_nothing():
+    quads = grid(200, 200)
+    assert len(round_trip(quads)) < 70
+    assert len(round_trip(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))) < 90
+
+
+def test_copies_of_a_piece_cost_next_to_nothing():
+    assert len(round_trip(tiled(untidy(6), 1000))) < len(round_trip(untidy(6))) + 25
+
+
+@pytest.mark.parametrize(
+    ("name", "most"), [("cow", 7400), ("dance", 9450), ("chicken", 11_300), ("jump", 51_000), ("flag", 70)]
+)
+def test_the_sizes_of_public_meshes(sequence, name, most):
+    assert len(round_trip(sequence(name).faces)) < most
+
+
+@pytest.mark.parametrize("faces", [tiled(untidy(6), 3), Faces.of(grid(9, 30))], ids=["pieces", "strides"])
+def test_damage_is_refused_or_gives_valid_faces(faces):
+    data, counts = round_trip(faces, [[1, 5]]), (300, len(faces), len(faces.corners), 1)
+    for cut in [data[:length] for length in range(1, len(data), 5)] + [data + b"\0"]:
+        with pytest.raises(DamagedFileError):
+            decode_topology(cut, *counts)
+    for bad in damaged(data, 150):
+        with contextlib.suppress(DamagedFileError):
+            decoded, _ = decode_topology(bad, *counts)
+            assert 0 <= decoded.corners.min() <= decoded.corners.max() < 300
+
+
+@pytest.mark.parametrize("counts", [(2, 1, 3, 0), (3, 2, 7, 0), (3, 1, 4, 0), (3, 0, 3, 0), (3, 1, 3, 1000)])
+def test_counts_that_do_not_match_the_bytes(counts):
+    with pytest.raises(DamagedFileError):
+        decode_topology(round_trip([[0, 1, 2]]), *counts)
+
+
+@pytest.mark.parametrize(
+    "faces",
+    [untidy(), tiled(untidy(6), 9), Faces.of(grid(30, 30)), for_delivery(surface(untidy(), 576)).faces],
+    ids=["untidy", "copies", "grid", "for delivery"],
+)
+def test_a_decoder_written_from_the_specification_agrees(faces):
+    edges = [[9, 3], [4, 500]]
+    decoded, decoded_edges = read_topology(round_trip(faces, edges), len(faces), len(edges))
+    assert (Faces.of(decoded), decoded_edges) == (faces, edges)

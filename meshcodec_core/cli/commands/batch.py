@@ -24,6 +24,7 @@ def run(arguments: Namespace) -> None:
             mesh=arguments.mesh,
             blender=arguments.blender,
             objects=arguments.object,
+            delivery=arguments.delivery,
             limits=limits_of(arguments),
             progress=shown,
             **keywords,

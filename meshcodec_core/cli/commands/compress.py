@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...animation import FrameSource
 from ...batch.executors import clip_executor
+from ...delivery import delivery_source
 from ...disk.outputs import check_replaceable, distinct
 from ...encoding.encode import check_compressed_name, encode_file
 from ..console import progress_display, show
@@ -30,6 +31,8 @@ def run(arguments: Namespace) -> None:
 
 def write(sources: Sequence[FrameSource], arguments: Namespace) -> None:
     keywords = in_scene_units(encode_keywords(arguments), sources)
+    if arguments.delivery:
+        sources = [delivery_source(source) for source in sources]
     with clip_executor(arguments.jobs, arguments.scheduler) as executor, progress_display(arguments.progress) as shown:
         file = encode_file(
             sources, arguments.output, overwrite=arguments.force, executor=executor, progress=shown, **keywords

@@ -36,6 +36,7 @@ def _details(one: ObjectInfo) -> list[tuple[str, str]]:
         ("codec", f"{one.codec}, {counted(one.clips, 'clip')}, {figure(one.rate)} bits per vertex per frame"),
         ("error", _error(one)),
         *([("animated", ", ".join(map(described, one.animated_attributes)))] if one.animated_attributes else []),
+        *([("made for", "delivery: reordered, with UVs, normals and colours rounded")] if one.delivery else []),
         *(("left out", omission) for omission in one.omissions),
     ]
 
