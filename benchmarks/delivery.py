@@ -1,7 +1,7 @@
 """Faces, UVs and normals for delivery, against their exact size and against Draco at the same precision.
 
 `python -m benchmarks.delivery FILE.mcodec ...` takes files that the extension made without Delivery. It needs DracoPy.
-Both coders know the rest shape, and neither is charged for it.
+Neither coder is charged for the rest shape, nor for a UV map that equals another.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import meshcodec_core as mc
-from meshcodec_core.animation.attributes import NORMAL, REST
+from meshcodec_core.animation.attributes import NORMAL, REST, TRANSFORM
 from meshcodec_core.arrays import Floats, Ints
 from meshcodec_core.delivery.rounding import UV_STEP
 from meshcodec_core.geometry.mesh import Mesh
@@ -49,16 +49,24 @@ def _only(one: mc.Animation, uvs: bool, names: tuple[str, ...]) -> mc.Animation:
     return mc.Animation(one.positions[:1], one.faces, uv_maps=one.uv_maps if uvs else {}, attributes=attributes)
 
 
+def _rest(one: mc.Animation) -> Floats:
+    """In the object's own space, where its normals are."""
+    if REST in one.attributes:
+        return one.attributes[REST].values
+    matrix = one.attributes[TRANSFORM].values.reshape(-1, 4, 4)[0] if TRANSFORM in one.attributes else np.eye(4)
+    return ((one.positions[0] - matrix[:3, 3]) @ np.linalg.pinv(matrix[:3, :3]).T).astype(np.float32)
+
+
 def _draco_parts(one: mc.Animation, level: int) -> tuple[int, int, int]:
     """The faces are what is left when positions have one bit. The others are what each adds to the positions."""
-    points = (one.attributes[REST].values if REST in one.attributes else one.positions[0])[one.faces.corners]
+    points = _rest(one)[one.faces.corners]
     triangles = Mesh.of(len(points), mc.Faces(one.faces.sizes, np.arange(len(points)))).triangles
 
     def added(points: Floats, triangles: Ints, **attribute: Any) -> int:
         return _draco(points, triangles, level, **attribute) - _draco(points, triangles, level)
 
     uvs = normals = 0
-    for values in one.uv_maps.values():
+    for values in {values.tobytes(): values for values in one.uv_maps.values()}.values():
         # Draco's grid spans the values, so one more triangle stretches them until its step is ours.
         bits = math.ceil(math.log2(np.ptp(values, axis=0).max() / UV_STEP + 2))
         stretched = np.vstack([values, values.min(0) + np.outer([0, 0, 1], [(2**bits - 1) * UV_STEP, 0])])

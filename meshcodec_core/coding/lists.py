@@ -17,7 +17,7 @@ from .repeats import Finder, Hashes, Repeats, row_hashes, window_distances
 from .series import Series, folded, read_number, read_series, write_number
 
 # Contexts spare most where rows repeat. So unless runs gain clearly, they are sought again with rows at a lower price.
-_PRICE_SHARES, _CLEAR_GAIN = (1.0, 0.4), 0.7
+_PRICE_SHARES, _CLEAR_GAIN = (1.2, 0.6), 0.7
 _TOGETHER, _APART = range(2)
 _HOPEFUL = {_TOGETHER: 2.0, _APART: 1.05}  # how far a rough estimate may be above the other's, for a trial
 _FEW = 8  # rows that are not worth a search

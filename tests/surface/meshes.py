@@ -1,5 +1,7 @@
 """Surfaces that the tests of this folder share."""
 
+from itertools import cycle
+
 import numpy as np
 
 from meshcodec_core.animation import Animation, Attribute, ColorAttribute, Faces
@@ -44,8 +46,7 @@ def dressed(side, every_type=False):
         f"{kind}.{domain}": Attribute(
             any_values(random, kind, domain_size(domain, count, faces, loose, 0)), domain, kind
         )
-        for kind in (TYPES if every_type else ())
-        for domain in DOMAINS
+        for kind, domain in zip(TYPES if every_type else (), cycle(DOMAINS))
     }
     return surface(
         faces,
@@ -83,8 +84,9 @@ def hills(side=20, triangles=False):
     """An uneven sheet with its rest shape, true normals and projected UVs, all on lattices."""
     faces = grid(side, side)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3) if triangles else grid(side, side)
     flat = np.indices((side, side)).reshape(2, -1).T + np.random.default_rng(4).uniform(-0.3, 0.3, (side * side, 2))
-    rest = on_lattice(np.column_stack([flat[:, ::-1], 3 * np.sin(flat[:, 0] / 5)]), 10)
-    normals = np.column_stack([0 * flat[:, 0], -0.6 * np.cos(flat[:, 0] / 5), 1 + 0 * flat[:, 0]])
+    y, x = flat.T / 5
+    rest = on_lattice(np.column_stack([flat[:, ::-1], 3 * np.sin(x) * np.sin(y)]), 10)
+    normals = np.column_stack([-0.6 * np.cos(x) * np.sin(y), -0.6 * np.sin(x) * np.cos(y), np.ones_like(x)])
     normals = on_lattice(normals / np.linalg.norm(normals, axis=1, keepdims=True), 8)[faces.ravel()]
     attributes = {".normal": Attribute(normals, "CORNER"), ".rest": Attribute(rest)}
     return Animation(
