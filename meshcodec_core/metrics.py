@@ -1,15 +1,17 @@
 """How far a decoded animation is from its original."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from .animation import Animation, FrameSource
 from .animation.attributes import SHAPE
+from .animation.faces import fan_triangles
 from .animation.instances import BOX_CORNERS, box_corners, largest_stretches, realized, shape_boxes
 from .arrays import Floats
 from .errors import InputError
+from .normals import Percentile, Surface, to_degrees
 
 _CACHED_SAMPLES = 1 << 15  # vertex positions whose temporaries stay in the CPU's cache
 
@@ -36,6 +38,12 @@ class Comparison:
     """(frames,) the flicker on entering each frame; 0 for the first."""
     vertex_max: Floats
     vertex_rms: Floats
+    normal_error: float = 0.0
+    """In degrees: how far 99% of the samples' normals are turned at most. 0 without faces."""
+    worst_normal_frame: int = 0
+    worst_normal_vertex: int = 0
+    vertex_normal_max: Floats = field(default_factory=lambda: np.zeros(0))
+    """(vertices,) the most that each one's normal is ever turned."""
     omissions: tuple[str, ...] = ()
     """From `verify`: what the source holds and the file does not. With any, the source is still needed."""
 
@@ -71,6 +79,26 @@ class Extent:
         return 100 * math.sqrt(squared_error / self.spread)
 
 
+class Turning:
+    """How far an animation's normals are turned, gathered block by block."""
+
+    def __init__(self, first: Animation, frames: int) -> None:
+        self._surface = Surface(fan_triangles(first.faces), first.vertex_count) if len(first.faces) else None
+        self._frames = 0
+        self.percentile, self.worst = Percentile(frames * first.vertex_count), (0, 0)
+        self.largest: Floats = np.zeros(first.vertex_count, np.float32)
+        """(vertices,) squared chords."""
+
+    def add(self, original: Floats, decoded: Floats) -> None:
+        for run in self._surface.runs(len(original)) if self._surface else ():
+            chords = self._surface.chords(self._surface.normals(original[run]), decoded[run])  # type: ignore[union-attr]
+            self.percentile.add(chords)
+            if (largest := chords.max(1)).max() > self.largest.max():
+                self.worst = self._frames + run.start + int(chords[largest.argmax()].argmax()), int(largest.argmax())
+            self.largest = np.maximum(self.largest, largest)
+        self._frames += len(original)
+
+
 def compare(original: Animation | FrameSource, decoded: Animation | FrameSource) -> Comparison:
     """Measure what was lost. Both are read a block at a time.
 
@@ -88,11 +116,13 @@ def compare(original: Animation | FrameSource, decoded: Animation | FrameSource)
         )
     edges = source.first.edges.T
     edges = edges if edges.size else result.first.edges.T
+    turning = Turning(source.first if len(source.first.faces) else result.first, frames)
     extent, start, previous, across_edges = Extent(), 0, None, 0.0
     frame_max, frame_sum, frame_jump = np.zeros((3, frames))
     vertex_max, vertex_sum = np.zeros((2, vertices))
     for block, other in zip(source.blocks(), result.blocks(), strict=True):
         extent.add(block)
+        turning.add(block, other)
         for piece in cache_slices(block):
             error = _planar(other[piece]) - _planar(block[piece])
             squared = np.einsum("fav,fav->fv", error, error)
@@ -121,6 +151,10 @@ def compare(original: Animation | FrameSource, decoded: Animation | FrameSource)
         frame_flicker=np.sqrt(frame_jump / vertices),
         vertex_max=np.sqrt(vertex_max),
         vertex_rms=np.sqrt(vertex_sum / frames),
+        normal_error=turning.percentile.degrees,
+        worst_normal_frame=turning.worst[0],
+        worst_normal_vertex=turning.worst[1],
+        vertex_normal_max=to_degrees(turning.largest),
     )
 
 
@@ -132,8 +166,10 @@ def _compare_instances(source: FrameSource, result: FrameSource) -> Comparison:
     """The largest errors include those of the shapes themselves, so that no vertex exceeds them."""
     boxes = shape_boxes(source)
     corners = compare(box_corners(source, boxes), box_corners(result, boxes))
-    own = [compare(*pair).max_error for pair in zip(source.shapes, result.shapes, strict=True)]
-    added = (own * largest_stretches(source))[source.first.attributes[SHAPE].values]
+    own = [compare(*pair) for pair in zip(source.shapes, result.shapes, strict=True)]
+    chosen = source.first.attributes[SHAPE].values
+    added = ([one.max_error for one in own] * largest_stretches(source))[chosen]
+    turned = np.array([one.vertex_normal_max.max() for one in own])[chosen]
     largest = corners.vertex_max.reshape(-1, BOX_CORNERS).max(1) + added
     worst = corners.worst_vertex // BOX_CORNERS
     return replace(
@@ -142,6 +178,9 @@ def _compare_instances(source: FrameSource, result: FrameSource) -> Comparison:
         worst_vertex=worst,
         frame_max=np.minimum(corners.frame_max + added.max(), largest.max()),
         vertex_max=largest,
+        normal_error=max(one.normal_error for one in own),
+        worst_normal_vertex=int(turned.argmax()),
+        vertex_normal_max=turned,
         vertex_rms=np.sqrt(np.square(corners.vertex_rms).reshape(-1, BOX_CORNERS).mean(1)),
     )
 

@@ -90,3 +90,10 @@ def unique_edges(pairs: Ints) -> Ints:
 def all_edges(faces: Faces, loose_edges: Ints) -> Ints:
     """(n, 2) the sides of `faces` and the `loose_edges`, in the order of `unique_edges`."""
     return unique_edges(np.vstack([np.stack([faces.corners, faces.corners[faces.next_corners()]], 1), loose_edges]))
+
+
+def fan_triangles(faces: Faces) -> Ints:
+    """(n, 3) each polygon as a fan of triangles around its first corner."""
+    face = np.repeat(np.arange(len(faces)), faces.sizes - 2)
+    second = np.arange(len(face)) + 2 * face + 1
+    return faces.corners[np.stack([faces.starts[face], second, second + 1], 1)]

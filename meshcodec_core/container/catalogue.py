@@ -52,6 +52,7 @@ class Measured:
     kg_error: float
     worst_frame: int
     worst_vertex: int
+    normal_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,10 @@ def encode_errors(errors: Sequence[Measured], headers: Sequence[ObjectHeader]) -
     for measured, header in zip(errors, headers, strict=True):
         with np.errstate(over="ignore"):
             out.raw(
-                np.array([measured.max_error, measured.rms_error, measured.kg_error], _error_type(headers)).tobytes()
+                np.array(
+                    [measured.max_error, measured.rms_error, measured.kg_error, measured.normal_error or 0],
+                    _error_type(headers),
+                ).tobytes()
             )
         for index, count in ((measured.worst_frame, header.frames), (measured.worst_vertex, header.vertices)):
             out.raw(index.to_bytes(_width(count), "little"))
@@ -131,11 +135,11 @@ def encode_errors(errors: Sequence[Measured], headers: Sequence[ObjectHeader]) -
 def decode_errors(data: bytes, headers: Sequence[ObjectHeader]) -> list[Measured]:
     source, errors, dtype = Reader(data), [], _error_type(headers)
     for header in headers:
-        largest, rms, kg = np.frombuffer(source.raw(3 * dtype.itemsize), dtype).tolist()
+        largest, rms, kg, turned = np.frombuffer(source.raw(4 * dtype.itemsize), dtype).tolist()
         frame, vertex = (
             int.from_bytes(source.raw(_width(count)), "little") for count in (header.frames, header.vertices)
         )
-        errors.append(Measured(largest, rms, kg, frame, vertex))
+        errors.append(Measured(largest, rms, kg, frame, vertex, turned))
     return errors
 
 

@@ -93,7 +93,9 @@ class ChunkWriter:
         return EMPTY_FILE_BYTES + sum(len(chunk.entry()) + chunk.length for _, chunk in self._ranked)
 
     def add(self, tag: bytes, body: bytes, owner: int, tile: int = 0, rank: float = 0) -> None:
-        self._ranked.append((rank, Chunk(tag, owner, tile, len(body), zlib.crc32(body), self._spool.tell())))
+        self._ranked.append(
+            (rank, Chunk(tag, owner, tile, len(body), zlib.crc32(body), self._spool.seek(0, os.SEEK_END)))
+        )
         self._spool.write(body)
 
     def write(self, out: IO[bytes]) -> None:

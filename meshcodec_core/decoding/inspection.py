@@ -37,6 +37,8 @@ class ObjectInfo:
     worst_frame: int | None = None
     worst_vertex: int | None = None
     """Of instances, the instance."""
+    normal_error: float | None = None
+    """In degrees. A file of version 1 does not say."""
     kind: str = "MESH"
     instances: int = 0
     rigid_vertices: int = 0

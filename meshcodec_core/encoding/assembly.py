@@ -1,26 +1,34 @@
 """Planned groups in, all the chunks of a file out."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from tempfile import SpooledTemporaryFile
+from pathlib import Path
+from tempfile import SpooledTemporaryFile, TemporaryDirectory
 from typing import IO
 
+from ..arrays import Floats
 from ..container import chunks
 from ..container.catalogue import Measured, ObjectHeader, encode_catalogue, encode_errors
+from ..container.contents import Contents
 from ..container.notes import ATTRIBUTE_ERROR, notes_of
+from ..decoding.opening import open_contents
+from ..limits import DEFAULT_LIMITS
 from . import ranks
 from .attribute_writer import AttributeWriter
-from .bounds import Bounds
-from .budgets import budgets_for
-from .fitting import MARGIN
+from .bounds import Bounds, Precision
 from .group_writer import GroupWriter
 from .instance_writer import write_instances
+from .normal_errors import normal_errors
 from .planning import Planned
 from .progress import Progress
 from .request import Request
-from .scheduling import fit_tiles
 from .subjects import Subject
 from .surfaces import surface_chunks
+from .tiles.budgets import budgets_for
+from .tiles.job import MARGIN
+from .tiles.scheduling import fit_tiles
 
 _SPOOL_BYTES = 64 << 20  # more compressed data than this waits in a temporary file
 _UNMEASURED = Measured(0, 0, 0, 0, 0)
@@ -34,9 +42,20 @@ class Draft:
         self.file = chunks.ChunkWriter(self._spool)
         self.errors: dict[int, Measured] = {}
         """By each subject's index."""
+        self.given_up: list[int] = []
+        """The subjects whose limits on normals a tile found out of reach."""
 
-    def write(self, out: IO[bytes]) -> None:
-        self.file.write(out)
+    @contextmanager
+    def opened(self) -> Iterator[Contents]:
+        """As a reader would see it."""
+        if self.file.size <= _SPOOL_BYTES:
+            self.file.write(data := io.BytesIO())
+            yield open_contents(data.getvalue(), DEFAULT_LIMITS)
+            return
+        with TemporaryDirectory() as folder:
+            with (path := Path(folder, "draft")).open("wb") as out:
+                self.file.write(out)
+            yield open_contents(path, DEFAULT_LIMITS)
 
     def __del__(self) -> None:
         self._spool.close()
@@ -57,36 +76,51 @@ class Assembler:
                 surface_chunks(one.group, [self._headers[member.index] for member in one.group.members])
             )
 
-    def draft(self, bounds: Bounds, budgeted: bool = False) -> Draft:
-        """Within `bounds`; or if `budgeted`, to the request's own target, which is then not a bound."""
+    def draft(self, precision: Precision, budgeted: bool = False) -> Draft:
+        """To `precision`; or if `budgeted`, to the request's own target, which is then not a bound."""
         draft, request, tick = Draft(), self._request, self._progress.tick
         file = draft.file
         for channel, bodies in enumerate(self._surfaces):
             for tag, body in bodies.items():
                 file.add(tag, body, channel)
         writers = [
-            GroupWriter(file, channel, one.group, one.rigidity, one.group.bounds(bounds), request)
+            GroupWriter(file, channel, one.group, one.rigidity, precision, request)
             for channel, one in enumerate(self.plan)
             if not one.group.members[0].shapes
         ]
-        self._write_catalogue(file, writers, bounds)
+        self._write_catalogue(file, writers, precision.bounds)
         self._write_tiles(file, writers, budgeted)
         for writer in writers:
+            draft.given_up += [writer.group.members[place].index for place in writer.tiles.given_up]
             draft.errors.update(
                 zip((member.index for member in writer.group.members), writer.finish(tick), strict=True)
             )
-        for subject in self.subjects:
-            if subject.shapes:
-                channel, errors = (
-                    self._headers[subject.index].group,
-                    [draft.errors[one.index].max_error for one in subject.shapes],
-                )
-                draft.errors[subject.index] = write_instances(
-                    file, channel, subject, bounds, errors, request.clip_frames, tick
-                )
-        measured = [_from_the_source(draft.errors[subject.index], subject) for subject in self.subjects]
-        file.add(chunks.ERRORS, encode_errors(measured, self._headers), 0, rank=ranks.HEADER)
+        for subject in (one for one in self.subjects if one.shapes):
+            channel, errors = self._headers[subject.index].group, draft.errors
+            slips = [errors[shape.index].max_error for shape in subject.shapes]
+            errors[subject.index] = write_instances(file, channel, subject, precision, slips, request.clip_frames, tick)
         return draft
+
+    def measure_normals(self, draft: Draft) -> Floats:
+        """(subjects,) in degrees, on what a reader makes of the draft. Instances have their shapes' largest."""
+        with draft.opened() as contents:
+            degrees = normal_errors(contents, [one.group for one in self.plan], self._progress.tick)
+        for subject in self.subjects:
+            own = max(degrees[one.index] for one in (subject, *subject.shapes))
+            draft.errors[subject.index] = replace(draft.errors[subject.index], normal_error=float(own))
+        return degrees
+
+    def finish(self, draft: Draft, out: IO[bytes]) -> None:
+        if draft.errors[0].normal_error is None:
+            self.measure_normals(draft)
+        measured = [_from_the_source(draft.errors[subject.index], subject) for subject in self.subjects]
+        draft.file.add(chunks.ERRORS, encode_errors(measured, self._headers), 0, rank=ranks.HEADER)
+        draft.file.write(out)
+
+    def size(self, file: chunks.ChunkWriter) -> int:
+        """With the errors, which come last."""
+        errors = len(encode_errors([_UNMEASURED] * len(self._headers), self._headers))
+        return file.size + errors + len(chunks.Chunk(chunks.ERRORS, 0, 0, errors, 0).entry())
 
     def _write_catalogue(self, file: chunks.ChunkWriter, writers: Sequence[GroupWriter], bounds: Bounds) -> None:
         """With the animated attributes, since it says where those are."""
@@ -108,9 +142,7 @@ class Assembler:
         if not budgeted:
             fit_tiles([(one.tiles, one.goal) for one in writers], request.executor, progress.trying, progress.fitted)
             return
-        errors = len(encode_errors([_UNMEASURED] * len(self._headers), self._headers))
-        written = file.size + errors + len(chunks.Chunk(chunks.ERRORS, 0, 0, errors, 0).entry())
-        budgets = budgets_for(request.target, writers, written)
+        budgets = budgets_for(request.target, writers, self.size(file))
         goals = [(writer.tiles, budget.goal) for writer, budget in zip(writers, budgets, strict=True)]
         fit_tiles(goals, request.executor, progress.trying, progress.fitted, [budget.record for budget in budgets])
         for writer, budget in zip(writers, budgets, strict=True):

@@ -23,12 +23,12 @@ from ..tracks.loads import Loads
 from ..tracks.plan import TrackPlan
 from . import ranks
 from .bounds import NOMINAL_SHARE
-from .cutting import clip_length, cut
 from .request import Request
-from .scheduling import fit_tiles
 from .subjects import Subject
 from .survey import survey
-from .tile_writer import TileWriter
+from .tiles.cutting import clip_length, cut
+from .tiles.scheduling import fit_tiles
+from .tiles.writer import TileWriter
 from .track_writer import TrackWriter, track_clip_frames
 
 _LARGEST_FLOAT = 1e30  # scaling a larger one could overflow

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from ..animation.instances import largest_stretches
 from ..arrays import Floats
-from ..errors import MeshCodecWarning, TargetError
+from ..errors import InputError, MeshCodecWarning, TargetError
 from ..metrics import float32_rounding
 from .subjects import Subject
 from .target import Target
@@ -20,24 +21,60 @@ NOMINAL_SHARE = 0.001  # of an object's size: the bound that choices are made at
 _LOOSEST_SHARE = 0.25  # a looser bound is more likely a slip than a wish
 _SHAPE_SHARE = 0.25  # of an instance's bound, at most, goes to its shape
 _INSTANCE_ROUNDINGS = 4
+_GROUP_PRECISION = 10  # how many times finer a vertex group's full weight makes a bound
 
 
-def bounds_for(target: Target, subjects: Sequence[Subject]) -> Bounds:
+@dataclass(frozen=True)
+class Precision:
+    bounds: Bounds
+    limits: Floats | None = None
+    """(subjects,) on the normal error, in degrees."""
+    finest: Bounds | None = None
+    """With `limits`: the bounds below which those are given up."""
+
+
+def bounds_for(target: Target, subjects: Sequence[Subject], vertex_group: str | None) -> Bounds:
     if target.kind != "max_error":
         return relative_bounds(subjects, NOMINAL_SHARE)
-    if target.relative:
-        bounds = relative_bounds(subjects, target.value / 100)
+    if target.each is not None:
+        bounds = _shared_out(target.each, subjects)
     else:
-        bounds = with_shapes(subjects, [np.full(one.vertex_count, target.value) for one in subjects])
-    shares = [
-        own.min() / one.survey.extent.diagonal
-        for one, own in zip(subjects, bounds, strict=True)
-        if one.survey.extent.diagonal
-    ]
+        scales = [one.survey.extent.diagonal / 100 if target.relative else 1 for one in subjects]
+        bounds = [np.full(one.vertex_count, target.value * scale) for one, scale in zip(subjects, scales, strict=True)]
+    bounds = with_shapes(subjects, bounds)
+    _warn_if_loose(target, subjects, bounds)
+    if vertex_group:
+        bounds = _favouring(vertex_group, subjects, bounds)
+    return [_less_rounding(own, subject, target) for subject, own in zip(subjects, bounds, strict=True)]
+
+
+def _shared_out(each: Floats, subjects: Sequence[Subject]) -> Bounds:
+    """`each` runs through the vertices of all objects in turn. Shapes come last, and get theirs later."""
+    counts, shapes = [one.vertex_count for one in subjects], sum(len(one.shapes) for one in subjects)
+    if len(each) != (given := sum(counts[: len(counts) - shapes])):
+        raise InputError(f"max_error has {len(each):,} bounds, but there are {given:,} vertices")
+    return np.split(each, np.cumsum(counts)[:-1])
+
+
+def _warn_if_loose(target: Target, subjects: Sequence[Subject], bounds: Bounds) -> None:
+    sizes = [one.survey.extent.diagonal for one in subjects]
+    shares = [own.min() / size for own, size in zip(bounds, sizes, strict=True) if size]
     if shares and min(shares) > _LOOSEST_SHARE:
         message = f"{target} is {100 * min(shares):.3g}% of the object's size; are its units right?"
         warnings.warn(message, MeshCodecWarning, stacklevel=2)
-    return [_less_rounding(own, subject, target) for subject, own in zip(subjects, bounds, strict=True)]
+
+
+def _favouring(name: str, subjects: Sequence[Subject], bounds: Bounds) -> Bounds:
+    """Finer where the vertex group has weight, in the objects that have it."""
+    groups = [one.source.first.attributes.get(name) for one in subjects]
+    if not any(groups):
+        raise InputError(f'no object has a vertex group "{name}"')
+    result = []
+    for group, own in zip(groups, bounds, strict=True):
+        if group and (group.domain, group.values.shape) != ("POINT", own.shape):
+            raise InputError(f'"{name}" is no vertex group: it needs one still weight for each vertex')
+        result.append(own / _GROUP_PRECISION ** np.nan_to_num(group.values.astype(float)).clip(0, 1) if group else own)
+    return result
 
 
 def _less_rounding(bounds: Floats, subject: Subject, target: Target) -> Floats:

@@ -7,6 +7,8 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import IO
 
+from numpy.typing import ArrayLike
+
 from ..animation import Animations, FrameSource
 from ..codecs import DEFAULT_CODEC
 from ..container.notes import ATTRIBUTE_ERROR
@@ -14,8 +16,7 @@ from ..decoding.inspection import FileInfo, info
 from ..disk.atomic import replacing
 from ..errors import InputError
 from .assembly import Assembler
-from .bounds import bounds_for
-from .meeting import meet
+from .meeting import meet, precision_for
 from .planning import Planner
 from .progress import Progress
 from .request import Request
@@ -29,10 +30,13 @@ def encode(
     animation: Animations,
     codec: str = DEFAULT_CODEC,
     *,
-    max_error: float | str | None = None,
+    preset: str | None = None,
+    max_error: ArrayLike | None = None,
+    normal_error: float | None = None,
     kg_error: float | None = None,
     rate: float | None = None,
     size: int | None = None,
+    vertex_group: str | None = None,
     clip_frames: int | None = None,
     attribute_error: float = ATTRIBUTE_ERROR,
     skip_attributes: Iterable[str] = (),
@@ -42,14 +46,17 @@ def encode(
 ) -> bytes:
     """Compress one object, or a list of them. The result has been decoded and checked against the target.
 
-    Give one target, which is never exceeded; the default is `max_error="0.1%"`:
+    Give one target, which is never exceeded; the default is `preset="standard"`:
 
-    max_error    any vertex's distance in any frame: in scene units, or as "0.1%" of the largest
-                 bounding-box diagonal of any frame
+    preset       "draft", "standard" or "hero": a bound and a normal error that suit the object's size
+    max_error    any vertex's distance in any frame: in scene units, as "0.1%" of the largest bounding-box
+                 diagonal of any frame, or as an array with a distance for each vertex
+    normal_error degrees within which 99% of the normals stay; alone, or beside `max_error`
     kg_error     Karni and Gotsman's error, in percent
     rate         geometry bits per vertex per frame
     size         the whole file, in bytes
 
+    vertex_group the attribute whose weights make a bound up to ten times finer
     clip_frames  the longest clip, if it should be shorter than the codec likes
     attribute_error
                  how far an animated float attribute may be off, as a share of its range; 0 keeps it exactly
@@ -59,8 +66,8 @@ def encode(
     progress     is called with 0 to 1, and may raise to cancel
     options      the codec's own
     """
-    target, out = Target.of(max_error, kg_error, rate, size), io.BytesIO()
-    request = Request.of(codec, options, target, clip_frames, attribute_error, skip_attributes, executor)
+    target, out = Target.of(max_error, kg_error, rate, size, preset, normal_error), io.BytesIO()
+    request = Request.of(codec, options, target, clip_frames, attribute_error, skip_attributes, vertex_group, executor)
     _write(out, animation, request, progress)
     return out.getvalue()
 
@@ -71,10 +78,13 @@ def encode_file(
     codec: str = DEFAULT_CODEC,
     *,
     overwrite: bool = True,
-    max_error: float | str | None = None,
+    preset: str | None = None,
+    max_error: ArrayLike | None = None,
+    normal_error: float | None = None,
     kg_error: float | None = None,
     rate: float | None = None,
     size: int | None = None,
+    vertex_group: str | None = None,
     clip_frames: int | None = None,
     attribute_error: float = ATTRIBUTE_ERROR,
     skip_attributes: Iterable[str] = (),
@@ -86,8 +96,8 @@ def encode_file(
 
     Without `overwrite`, an existing file is an error.
     """
-    target = Target.of(max_error, kg_error, rate, size)
-    request = Request.of(codec, options, target, clip_frames, attribute_error, skip_attributes, executor)
+    target = Target.of(max_error, kg_error, rate, size, preset, normal_error)
+    request = Request.of(codec, options, target, clip_frames, attribute_error, skip_attributes, vertex_group, executor)
     check_compressed_name(path)
     with replacing(path, overwrite) as out:
         _write(out, animation, request, progress)
@@ -109,7 +119,7 @@ def _write(out: IO[bytes], animation: Animations, request: Request, report: Call
         raise InputError("there is no object to compress")
     progress = Progress(report, sample_count(sources))
     subjects = subjects_of(sources, request.skipped, progress.surveyed)
-    bounds = bounds_for(request.target, subjects)
-    plan = Planner(bounds, request, progress.tick).plan(subjects)
-    meet(Assembler(plan, request, progress), bounds, request, progress).write(out)
+    precision = precision_for(request, subjects)
+    assembler = Assembler(Planner(precision.bounds, request, progress.tick).plan(subjects), request, progress)
+    assembler.finish(meet(assembler, precision, request, progress), out)
     progress.finished()

@@ -9,7 +9,7 @@ from ..animation.attributes import TRANSFORM
 from ..arrays import Bools, Floats, Ints
 from ..geometry.mesh import Mesh
 from ..tiling.meshes import Topology, joined_mesh, vertex_starts
-from .bounds import Bounds
+from .bounds import Bounds, Precision
 from .subjects import Subject
 from .survey import lowest_equal, side_by_side
 
@@ -54,6 +54,10 @@ class Group:
 
     def bounds(self, bounds: Bounds) -> Floats:
         return np.concatenate([bounds[member.index] for member in self.members])
+
+    def limits(self, precision: Precision) -> Floats | None:
+        """(members,)"""
+        return None if precision.limits is None else precision.limits[[member.index for member in self.members]]
 
     @property
     def first_pose(self) -> Floats:

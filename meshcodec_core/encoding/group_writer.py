@@ -9,29 +9,49 @@ from ..arrays import Floats
 from ..container.catalogue import Measured
 from ..container.chunks import ChunkWriter
 from ..errors import MeshCodecError
-from .cutting import cut
+from .bounds import Precision
 from .group import Group
 from .request import Request
 from .rigid.carrying import Carrier
 from .rigid.finding import Rigidity
-from .tile_writer import TileWriter
+from .tiles.cutting import cut
+from .tiles.shading import Shading
+from .tiles.writer import TileWriter
+from .track_writer import TURN_SHARE
 
 
 class GroupWriter:
     def __init__(
-        self, file: ChunkWriter, channel: int, group: Group, rigidity: Rigidity | None, bounds: Floats, request: Request
+        self,
+        file: ChunkWriter,
+        channel: int,
+        group: Group,
+        rigidity: Rigidity | None,
+        precision: Precision,
+        request: Request,
     ) -> None:
+        bounds, limits = group.bounds(precision.bounds), group.limits(precision)
         self.group, self._file, self._channel, self._request, self._bounds = group, file, channel, request, bounds
         rigidity = rigidity and rigidity.within(bounds)
-        self._carrier = Carrier(group, rigidity, bounds) if rigidity else None
+        self._carrier = Carrier(group, rigidity, bounds, limits) if rigidity else None
         pose, moves, twins = group.first_pose, group.moves, group.twins
         if self._carrier:
             pose, moves, twins, bounds = self._carrier.as_still(pose, moves, bounds)
         layout = cut(pose, twins, moves, group.held(moves), request.clip_frames)
         self.tiles = TileWriter(file, channel, layout, group.mesh, (pose, group.read), (request.codec, request.options))
-        self.goal = self.tiles.within(bounds)
+        shadings = []
+        if limits is not None and precision.finest:
+            finest = group.bounds(precision.finest) * np.divide(
+                bounds, self._bounds, np.ones(len(bounds)), where=self._bounds > 0
+            )
+            shadings = Shading.of_parts(layout, group.mesh.triangles, group.owners, limits * self._shares(), finest)
+        self.goal = self.tiles.within(bounds, shadings)
         """Holds each vertex to its bound. A `Budget` has other goals."""
         self.mounted = self._carrier.mounted if self._carrier else np.zeros(len(group.members), bool)
+
+    def _shares(self) -> Floats | float:
+        """Of each member's limit on normals, what its tiles may use: a track turns them too."""
+        return 1.0 if self._carrier is None else np.where(self._carrier.carries, 1 - TURN_SHARE / 2, 1)
 
     def finish(self, tick: Callable[[], None]) -> list[Measured]:
         """Once all tiles are in: write the tracks, and give each member's errors."""

@@ -14,18 +14,18 @@ from ..geometry.rotations import lengths
 from ..metrics import float32_rounding, squared_distances
 from ..tracks.loads import Loads
 from ..tracks.plan import TrackPlan
-from .bounds import Bounds
-from .fitting import MARGIN
+from .bounds import Precision
 from .subjects import Subject
 from .tally import Tally
-from .track_writer import TrackWriter, track_clip_frames
+from .tiles.job import MARGIN
+from .track_writer import TURN_SHARE, TrackWriter, track_clip_frames
 
 
 def write_instances(
     file: ChunkWriter,
     channel: int,
     subject: Subject,
-    bounds: Bounds,
+    precision: Precision,
     shape_errors: Sequence[float],
     longest_clip: int,
     tick: Callable[[], None],
@@ -35,10 +35,12 @@ def write_instances(
     chosen, errors = source.first.attributes[SHAPE].values, np.array(shape_errors)
     boxes, spent = shape_boxes(source)[chosen], (errors * largest_stretches(source))[chosen]
     loads = Loads.balls(lengths(boxes.astype(np.float64)).max(1) + errors[chosen])
+    if precision.limits is not None:
+        loads = loads.turning(np.full(count, np.radians(TURN_SHARE * precision.limits[subject.index])))
     rounding = 2 * float32_rounding(np.full(3, subject.survey.extent.reach))
     plan = TrackPlan(count, track_clip_frames(frames, longest_clip, count))
     writer = TrackWriter(
-        file, channel, plan, frames, loads, bounds[subject.index] * (1 - MARGIN) - spent - rounding, tick
+        file, channel, plan, frames, loads, precision.bounds[subject.index] * (1 - MARGIN) - spent - rounding, tick
     )
     tally, corners = Tally(BOX_CORNERS * count), np.arange(BOX_CORNERS * count)
     for start, stop in writer.clips:

@@ -15,14 +15,14 @@ from ..animation.source import Read
 from ..container.chunks import ChunkWriter
 from ..geometry.forest import piece_roots
 from ..geometry.grouping import groups
-from .bounds import Bounds
-from .cutting import tile_vertices
+from .bounds import Bounds, Precision
 from .group import Group
 from .group_writer import GroupWriter
 from .request import Request
-from .rigid.finding import Rigidity, find_rigidity, rigid_objects
-from .scheduling import fit_tiles
+from .rigid.finding import Rigidity, find_rigidity, mostly_rigid, rigid_objects
 from .subjects import Subject
+from .tiles.cutting import tile_vertices
+from .tiles.scheduling import fit_tiles
 
 _GROUP_SAMPLES = (
     32_000_000  # vertex positions: a reader keeps a whole group's clips while it goes from object to object
@@ -113,6 +113,8 @@ class Planner:
 
     def _rigidity(self, group: Group) -> Rigidity | None:
         rigidity = find_rigidity(group, group.bounds(self._bounds)) if self._request.codec.leaves_rigid else None
+        if rigidity and self._request.target.kind != "max_error" and not mostly_rigid(group, rigidity.pieces):
+            return None  # tracks need a bound, and a bound is a costly way to meet another target
         if rigidity is None or rigidity.needed.all():
             return rigidity
         needed, frames = rigidity.only(rigidity.needed) if rigidity.needed.any() else None, _trial_frames(group)
@@ -125,7 +127,7 @@ class Planner:
     def _trial(self, group: Group, frames: range, rigidity: Rigidity | None = None) -> int:
         """The bytes that some frames of the group's positions take."""
         file, excerpt = ChunkWriter(io.BytesIO()), Group([_excerpt(member, frames) for member in group.members])
-        writer = GroupWriter(file, 0, excerpt, rigidity, group.bounds(self._bounds), self._request)
+        writer = GroupWriter(file, 0, excerpt, rigidity, Precision(self._bounds), self._request)
         fit_tiles([(writer.tiles, writer.goal)], self._request.executor, lambda job: self._tick())
         writer.finish(self._tick)
         return file.size

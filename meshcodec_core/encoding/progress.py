@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .fitting import Job
+from .tiles.job import Job
 
 _SURVEY_SHARE = 0.1
 _DRAFT_SHARE = 0.35  # of what is left

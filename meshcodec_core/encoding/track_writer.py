@@ -10,9 +10,11 @@ from ..container import chunks
 from ..tracks.codec import decode_tracks, encode_tracks
 from ..tracks.loads import Loads
 from ..tracks.plan import LONGEST_CLIP, TrackPlan
-from .cutting import clip_length
 from .ranks import clip_rank
+from .tiles.cutting import clip_length
 
+TURN_SHARE = 0.2
+"""Of a limit on normals: the most that a track may turn its shape wrongly."""
 _VERTICES_PER_TRACK = 24  # the memory that a track's matrices take, exact and decoded, in vertex positions
 _FINEST_BOUND = 2.0**-36  # of a track's reach: far below float32's rounding, and within the entropy coder's range
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..animation import Faces, unique_edges
+from ..animation.faces import fan_triangles
 from ..arrays import Ints
 
 T = TypeVar("T")
@@ -29,11 +30,7 @@ class Mesh:
 
     @classmethod
     def of(cls, count: int, faces: Faces, loose_edges: Ints | None = None) -> Mesh:
-        """Each polygon becomes a fan of triangles around its first corner."""
-        face = np.repeat(np.arange(len(faces)), faces.sizes - 2)
-        second = np.arange(len(face)) + 2 * face + 1
-        triangles = faces.corners[np.stack([faces.starts[face], second, second + 1], 1)]
-        return cls(count, triangles, np.zeros((0, 2), np.int64) if loose_edges is None else loose_edges)
+        return cls(count, fan_triangles(faces), np.zeros((0, 2), np.int64) if loose_edges is None else loose_edges)
 
     @cached_property
     def edges(self) -> Ints:

@@ -90,15 +90,19 @@ class Layout:
         welded, vectors = np.flatnonzero(self.twins != np.arange(len(self.twins))), as_vectors(positions)
         vectors[:, welded] = vectors[:, self.twins[welded]]
 
+    def places(self) -> tuple[Ints, Ints]:
+        """(vertices,) twice: the part of each, or of the vertex that stands for it, and its number in that part."""
+        label, local = np.zeros((2, len(self.twins)), np.int64)
+        for part, members in enumerate(self.parts):
+            label[members], local[members] = part, np.arange(len(members))
+        return label[self.twins], local[self.twins]
+
     def meshes(self, whole: Mesh) -> list[Mesh]:
         """Each part's connectivity after welding. A triangle that leaves a part gives it at most an edge."""
         count = len(self.parts)
         if count == 1 and len(self.coded) == whole.count:
             return [whole]
-        label, local = np.zeros((2, whole.count), np.int64)
-        for part, members in enumerate(self.parts):
-            label[members], local[members] = part, np.arange(len(members))
-        label, local = label[self.twins], local[self.twins]
+        label, local = self.places()
         inside = (label[whole.triangles] == label[whole.triangles[:, :1]]).all(1)
         triangles = whole.triangles[inside]
         edges = np.vstack([whole.loose_edges, whole.triangles[~inside][:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)])

@@ -42,16 +42,20 @@ class _Fit:
 
     def __init__(self, matrices: Floats, loads: Loads, bounds: Floats) -> None:
         self._loads, radii = loads, np.maximum(loads.radii, 1e-30)
-        slips = loads.slips * largest_stretch(matrices[..., :3]).max(0)
-        self._exact, self._resting, drift = steadied(matrices, radii, bounds - slips)
+        scales = np.maximum(largest_stretch(matrices[..., :3]).max(0), 1e-30)
+        slips, self._turns = loads.slips * scales, np.ones(len(radii)) if loads.turns is None else loads.turns
+        self._exact, self._resting, drift = steadied(
+            matrices, radii, np.minimum(bounds - slips, self._turns * scales * radii)
+        )
         turns, stretches = rotations.split_stretch(self._exact[..., :3])
-        self._stretch = Stretch.fitting(stretches, (bounds - slips) / radii)
+        self._stretch = Stretch.fitting(stretches, np.minimum((bounds - slips) / radii, self._turns * scales))
         self._linear = self._stretch.matrices(len(matrices))
         self._allowed, self._spent = bounds - drift, slips + radii * self._stretch.errors(stretches)
         self._reach = radii * largest_stretch(self._linear).max(0)
         self._place_levels = _levels_below((self._allowed - self._spent) / (2 * _REFINED_ERROR))
         self._place_steps = _steps(self._place_levels)
-        self._turn_levels = _levels_below(np.clip(self._place_steps / np.maximum(self._reach, 1e-30), 2.0**-40, 1))
+        turn_steps = np.minimum(self._place_steps / np.maximum(self._reach, 1e-30), self._turns / _REFINED_ERROR)
+        self._turn_levels = _levels_below(np.maximum(turn_steps, 2.0**-40))
         places = self._exact[..., 3] / self._place_steps[:, None]
         self._poses = Poses(places, _continuous(rotations.from_matrix(turns)))
 
@@ -78,7 +82,7 @@ class _Fit:
         errors[small] = rotations.lengths(
             placed + shifts[small, None] - exact @ self._exact[own][..., :3].swapaxes(1, 2)
         ).max(1)
-        return errors / self._allowed[tracks]
+        return np.maximum(errors / self._allowed[tracks], swings / self._turns[tracks])
 
 
 def decode_tracks(payload: bytes, frames: int, count: int) -> Floats:

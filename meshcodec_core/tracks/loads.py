@@ -22,6 +22,8 @@ class Loads:
     """(tracks,) a row of `points`, or -1."""
     points: Floats
     """(rows, 2, n, 3) all the points of a small shape, exact and decoded. The last is repeated to fill the row."""
+    turns: Floats | None = None
+    """(tracks,) the most that each may be turned wrongly, in radians."""
 
     @classmethod
     def balls(cls, radii: Floats) -> Loads:
@@ -41,5 +43,9 @@ class Loads:
         places = starts[small, None] + np.minimum(np.arange(sizes[small].max(initial=1)), sizes[small, None] - 1)
         return cls(radii, slips, np.where(small, small.cumsum() - 1, -1), both[:, places].swapaxes(0, 1))
 
+    def turning(self, turns: Floats | None) -> Loads:
+        return replace(self, turns=turns)
+
     def only(self, tracks: slice) -> Loads:
-        return replace(self, radii=self.radii[tracks], slips=self.slips[tracks], listed=self.listed[tracks])
+        turns = None if self.turns is None else self.turns[tracks]
+        return Loads(self.radii[tracks], self.slips[tracks], self.listed[tracks], self.points, turns)

@@ -6,7 +6,7 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.codecs.wavelet import codec as wavelet
-from meshcodec_core.encoding import cutting
+from meshcodec_core.encoding.tiles import cutting
 from meshcodec_core.formats import SUFFIXES
 from tests import shots
 

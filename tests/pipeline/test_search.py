@@ -3,7 +3,7 @@ import math
 import pytest
 
 from meshcodec_core.codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE
-from meshcodec_core.encoding.search import just_under
+from meshcodec_core.encoding.tiles.search import just_under
 
 
 def search(ratio, power=0.9):

@@ -10,11 +10,11 @@ from ...container.chunks import ChunkWriter
 from ...metrics import squared_distances
 from ...tracks.loads import Loads
 from ...tracks.plan import TrackPlan
-from ..fitting import MARGIN
 from ..group import Group
 from ..survey import lowest_equal
 from ..tally import Tally
-from ..track_writer import TrackWriter, track_clip_frames
+from ..tiles.job import MARGIN
+from ..track_writer import TURN_SHARE, TrackWriter, track_clip_frames
 from .finding import Rigidity, whole_tracks
 from .pieces import Frames
 
@@ -23,9 +23,15 @@ _TRACK_VECTORS = 1.2  # a frame of a track costs about as much as so many vertic
 
 
 class Carrier:
-    def __init__(self, group: Group, rigidity: Rigidity, bounds: Floats) -> None:
+    def __init__(self, group: Group, rigidity: Rigidity, bounds: Floats, limits: Floats | None) -> None:
         self._group, self._rigidity, self._pieces = group, rigidity, rigidity.pieces
         self._bounds = self._pieces.reduce(np.minimum, bounds[self._pieces.vertices])
+        owners = group.owners[self._pieces.vertices]
+        self._turns = (
+            None if limits is None else self._pieces.reduce(np.minimum, np.radians(TURN_SHARE * limits[owners]))
+        )
+        self.carries: Bools = np.isin(np.arange(len(group.members)), owners)
+        """(members,) some of its vertices are on a track."""
         whole = whole_tracks(group, self._pieces) >= 0
         self._mounts = np.where(whole[:, None, None], rigidity.mounts, np.eye(3, 4, dtype=np.float32))
         self.mounted: Bools = whole & rigidity.follows
@@ -62,7 +68,7 @@ class Carrier:
         clip_frames = track_clip_frames(group.frames, longest_clip, len(pieces), group.vertex_count)
         plan = TrackPlan(len(pieces), clip_frames, pieces.labels_among(group.vertex_count), self._mounts, group.moving)
         loads, bounds = (
-            Loads.shapes(pieces.shape, shape, pieces.sizes),
+            Loads.shapes(pieces.shape, shape, pieces.sizes).turning(self._turns),
             self._bounds * (1 - MARGIN) - self._rigidity.slops,
         )
         writer = TrackWriter(file, channel, plan, group.frames, loads, bounds, tick)

@@ -30,7 +30,7 @@ class Rigidity:
     stretches: Floats
     """(pieces,) the most that the track ever magnifies."""
     needed: Bools
-    """(pieces,) it belongs on a track even where that is larger: it has a whole object, or it rests."""
+    """(pieces,) it belongs on a track even where that is larger: it has a whole object, or it rests among its like."""
     mounts: Floats
     """(members, 3, 4) from an object's own space to that of the piece that it starts in."""
     follows: Bools
@@ -64,9 +64,13 @@ def find_rigidity(group: Group, bounds: Floats) -> Rigidity | None:
         if not refuted.any():
             break
         frames = np.union1d(frames, np.unique(misfits[:, refuted].argmax(0))[:_PROBES])
-    needed = rests | np.isin(np.arange(len(pieces)), whole_tracks(group, pieces))
+    needed = (rests & mostly_rigid(group, pieces)) | np.isin(np.arange(len(pieces)), whole_tracks(group, pieces))
     mounts = _mounts(group, pieces, probes)
     return Rigidity(pieces, misfits.max(0) + 2 * roundings, stretches, needed, mounts, proposal.follows).within(bounds)
+
+
+def mostly_rigid(group: Group, pieces: Pieces) -> bool:
+    return bool(2 * group.moves[pieces.vertices].sum() >= group.moves.sum())
 
 
 def whole_tracks(group: Group, pieces: Pieces) -> Ints:

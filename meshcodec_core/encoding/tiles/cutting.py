@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..geometry.hierarchy import MOST_VERTICES
-from ..tiling.layout import Layout
+from ...arrays import Bools, Floats, Ints
+from ...geometry.hierarchy import MOST_VERTICES
+from ...tiling.layout import Layout
 
 _TILE_SAMPLES = 1 << 23  # vertex positions that a codec is given at once: 200 MB as float64
 _CLIP_SAMPLES = 50_000_000  # vertex positions that are read at once: 600 MB

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Floats
-from ..codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE
+from ...arrays import Floats
+from ...codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE
 
 T = TypeVar("T")
 
@@ -18,7 +18,7 @@ _FEWEST_TRIALS, _MOST_TRIALS, _SAMPLES_OF_ALL_TRIALS = 12, 48, 10_000_000
 _NOISE = 0.04
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
-_RMS_PER_BOUND = 0.3  # a first guess, which leaves a few samples in a thousand to correct
+RMS_PER_BOUND = 0.3  # a first guess, which leaves a few samples in a thousand to correct
 _WORTH_A_TRIAL = 0.02  # the share of bytes that another trial under a bound must promise
 _MOST_BOUND_TRIALS = 5
 
@@ -76,7 +76,7 @@ def smallest_within(attempt: Callable[[float], tuple[Floats, int, int, T]], boun
 
     `attempt(tolerance)` gives the squared distances, the bytes of the payload and of the corrections, and a result.
     """
-    tolerance, best, power = _RMS_PER_BOUND * bound, None, None
+    tolerance, best, power = RMS_PER_BOUND * bound, None, None
     tried: list[tuple[float, int, int]] = []
     while len(tried) < _MOST_BOUND_TRIALS:
         squared, payload, corrections, result = attempt(tolerance)

@@ -6,11 +6,11 @@ Still tiles are fitted first, and what they leave goes to the moving ones.
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ..errors import TargetError
-from ..tiling.layout import Layout, Tile
-from .fitting import Bytes, Fitted, Goal, SquaredError
-from .group_writer import GroupWriter
-from .target import Target
+from ...errors import TargetError
+from ...tiling.layout import Layout, Tile
+from ..group_writer import GroupWriter
+from ..target import Target
+from .job import Bytes, Fitted, Goal, SquaredError
 
 _STILL_FRAMES = 32  # a still vertex may take as many bytes as so many frames of a moving one
 _LEAST_STILL_SHARE = 0.03  # of the bytes, since even one still vertex has a tile's overhead

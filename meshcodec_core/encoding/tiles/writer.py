@@ -1,22 +1,23 @@
 """A channel of positions on its way into a file: its jobs going out, and its chunks coming back."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from ..animation.source import Read
-from ..arrays import Floats
-from ..codecs.contract import Codec
-from ..codecs.options import CodecOptions
-from ..container import chunks
-from ..geometry.mesh import Mesh
-from ..tiling.layout import Layout, Tile
-from ..tiling.tiles import CodedTile
-from . import ranks
-from .fitting import Bound, Fitted, Goal, Job
-from .tally import Tally
+from ...animation.source import Read
+from ...arrays import Floats
+from ...codecs.contract import Codec
+from ...codecs.options import CodecOptions
+from ...container import chunks
+from ...geometry.mesh import Mesh
+from ...tiling.layout import Layout, Tile
+from ...tiling.tiles import CodedTile
+from .. import ranks
+from ..tally import Tally
+from .job import Bound, Fitted, Goal, Job
+from .shading import Shading
 
 GoalOf: TypeAlias = Callable[[Layout, Tile], Goal]
 
@@ -43,13 +44,14 @@ class TileWriter:
         self._still: list[Fitted] = []
         self.tally = Tally(mesh.count)
         """Of the coded vertices alone."""
+        self.given_up: set[int] = set()
         file.add(chunks.LAYOUT, planned, channel)
 
-    def within(self, bounds: Floats) -> GoalOf:
-        """Goals that hold each vertex to `bounds` (vertices,)."""
+    def within(self, bounds: Floats, shadings: Sequence[Shading | None] = ()) -> GoalOf:
+        """Goals that hold each vertex to `bounds` (vertices,), and each part to its one of `shadings`."""
         least = bounds.copy()
         np.minimum.at(least, self.layout.twins, bounds)
-        return lambda layout, tile: Bound(least[layout.parts[tile.part]])
+        return lambda layout, tile: Bound(least[layout.parts[tile.part]], shadings[tile.part] if shadings else None)
 
     def jobs(self, still: bool, goal: GoalOf) -> Iterator[tuple[Tile, Job]]:
         """The still tiles or the moving ones. Reads one clip at a time."""
@@ -81,6 +83,7 @@ class TileWriter:
             rank = ranks.LATE_FIXES if len(cuts) > 1 else rank
             self._file.add(chunks.FIXES, fitted.fixes, self._channel, tile.index, rank)
         self.tally.add(self.layout.parts[tile.part], fitted.errors._replace(frames=frames[fitted.errors.frames]))
+        self.given_up.update(fitted.given_up)
         if tile.still:
             self._still.append(fitted)
 

@@ -6,10 +6,11 @@ from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from functools import partial
 from typing import TypeVar
 
-from ..errors import MeshCodecError
-from ..tiling.layout import Layout, Tile
-from .fitting import Fitted, Job, fit
-from .tile_writer import GoalOf, TileWriter
+from ...errors import MeshCodecError
+from ...tiling.layout import Layout, Tile
+from .fitting import fit
+from .job import Fitted, Job
+from .writer import GoalOf, TileWriter
 
 T = TypeVar("T")
 

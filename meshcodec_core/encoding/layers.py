@@ -1,0 +1,36 @@
+"""Under a preset, layers of surface that lie closer together than the bound get a bound that keeps them apart."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..geometry.clearance import gaps
+from .bounds import Bounds
+from .group import Group
+from .subjects import Subject
+from .target import MOST_TIGHTENING
+
+_PROBES = 0.2, 0.6, 1.0  # of the way through the motion
+_SIGHTINGS = 2  # of those; surfaces that are close only once are passing by
+_GAP_SHARE = 0.9  # to cross, both layers must then err by over half their bounds, towards each other, at once
+
+
+def keeping_layers_apart(subjects: Sequence[Subject], bounds: Bounds) -> Bounds:
+    alike, result = defaultdict(list), list(bounds)
+    shapes = {shape for subject in subjects for shape in subject.shapes}
+    for subject in subjects:
+        if len(subject.source.first.faces):
+            alike[subject if subject in shapes else subject.timing].append(subject)  # a shape is in a space of its own
+    for group in map(Group, alike.values()):
+        own, poses = group.bounds(bounds), np.flatnonzero(~group.held(group.moves))
+        frames = [int(poses[round(share * (len(poses) - 1))]) for share in _PROBES]
+        seen = {
+            k: gaps(group.read(k, k + 1)[0], group.mesh.triangles, own / _GAP_SHARE, own / MOST_TIGHTENING)
+            for k in set(frames)
+        }
+        usual = np.sort([seen[frame] for frame in frames], 0)[_SIGHTINGS - 1]
+        tightened = np.clip(_GAP_SHARE * usual, own / MOST_TIGHTENING, own)
+        for member, part in zip(group.members, np.split(tightened, group.starts[1:-1]), strict=True):
+            result[member.index] = part
+    return result

@@ -1,0 +1,1 @@
+"""From a channel of positions to tiles that each meet their goal."""
