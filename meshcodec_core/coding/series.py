@@ -96,7 +96,7 @@ def folded(values: Ints) -> Ints:
 
 def _may_suit(method: int, count: int, level: int) -> bool:
     """Whether the values are enough to teach its contexts, and small enough for its classes to tell them apart."""
-    return count >= 2 * math.prod(_CLASSES[method]) and level < _CLASSES[method][0]
+    return count >= 2 * math.prod(_CLASSES[method]) and level < max(_CLASSES[method])
 
 
 def _stretch(count: int, channels: int, method: int) -> int:
