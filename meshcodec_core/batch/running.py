@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from ..decoding.inspection import info
 from ..disk.outputs import check_replaceable
-from ..encoding.scheduling import WAKE_SECONDS
+from ..encoding.tiles.scheduling import WAKE_SECONDS
 from ..errors import MeshCodecError
 from ..formats.common import AnyPath, warn
 from ..limits import DEFAULT_LIMITS, Limits
