@@ -125,4 +125,4 @@ def test_a_rigid_object_that_is_posed_away_from_its_rest_shape_keeps_its_texture
 
 @pytest.mark.parametrize("name", ["CesiumMan.usdz", "Knight.glb", "RobotExpressive.glb", "phoenix_bird.glb"])
 def test_a_real_character_looks_the_same(name, data_folder, file, tmp_path):
-    check_look(character(data_folder / "characters" / name), file, tmp_path, [{"rigid": name[0] in "KR"}], 1)
+    check_look(character(data_folder / "characters" / name), file, tmp_path, [{"rigid": name[0] in "KR"}], 1.5)

@@ -110,7 +110,8 @@ def _in_file(
     close, best = promise.accuracy + _ROUNDING * np.abs(poses).max(), min(misfits.values())
     if best > max(close, (1 - _EXPLAINED) * misfits[()]):
         return []
-    return list(max((start for start, misfit in misfits.items() if misfit <= max(close, _TIE * best)), key=len))
+    tied = [list(start) for start, misfit in misfits.items() if misfit <= max(close, _TIE * best)]
+    return max(tied, key=len)
 
 
 def _switch_off(target: bpy.types.Object, modifiers: list[Any], undo: Overrides) -> None:
