@@ -62,7 +62,7 @@ def plan_field(values: NDArray[Any], whole: Layout) -> Plan:
         return Plan((_CONSTANT,)) + plan_list(keys[0])
     ways = (way for layout in whole.choices(keys) for way in _ways(values[layout.stored], layout))
     best = nsmallest(_FINALISTS, ways, key=lambda way: way.rough_bits)
-    margin = _FINAL_MARGIN * best[0].rough_bits + _DOUBT * math.sqrt(keys.size)
+    margin = _FINAL_MARGIN * best[0].rough_bits + _DOUBT * math.sqrt(len(best[0].layout.stored) * keys.shape[1])
     finalists = (way for way in best if way.rough_bits <= margin)
     return min(finalists, key=lambda way: way.share * way.plan.bits).plan
 

@@ -43,8 +43,8 @@ class Layout:
     rows: Ints
     """(elements,) each one's place in `stored`, or -1 if its value is 0."""
     steps: int = 0
-    lists: tuple[Ints, ...] = ()
-    """What the stream holds for each step."""
+    last_step: tuple[Layout, Ints] | None = None
+    """The layout before it, and what the stream holds for it."""
 
     @classmethod
     def whole(cls, patch: Patch, domain: Domain, counts: list[int]) -> Layout:
@@ -63,7 +63,11 @@ class Layout:
 
     @cached_property
     def plan(self) -> Plan:
-        return sum(map(plan_list, self.lists), Plan((self.steps,)))
+        return Plan((self.steps,)) + self._steps_plan
+
+    @cached_property
+    def _steps_plan(self) -> Plan:
+        return self.last_step[0]._steps_plan + plan_list(self.last_step[1]) if self.last_step else Plan()
 
     @property
     def stored_owners(self) -> Ints:
@@ -117,4 +121,4 @@ class Layout:
 
     def _after(self, step: Step, sharing: Sharing) -> Layout:
         stored, rows = self.stored[sharing.stored], np.append(sharing.rows, -1)[self.rows]
-        return replace(self, stored=stored, rows=rows, steps=self.steps | step, lists=(*self.lists, sharing.choices))
+        return replace(self, stored=stored, rows=rows, steps=self.steps | step, last_step=(self, sharing.choices))
