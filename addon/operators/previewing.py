@@ -1,6 +1,7 @@
 """See the loss before writing a file: for one codec, or for several in a row."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import bpy
@@ -12,6 +13,7 @@ from meshcodec_core.host import counted
 from ..jobs.operator import SamplingJob, status
 from ..jobs.steps import Steps, warn
 from ..jobs.workspace import Workspace
+from ..preview import samples
 from ..preview.properties import preview_of
 from ..preview.recipe import recipe_of, target_name
 from ..preview.report_files import ReportFiles
@@ -46,8 +48,9 @@ class _PreviewJob(SamplingJob):
         scene, identities = bpy.context.scene, [one.session_uid for one in objects]
         recipe, target = recipe_of(self, scene), target_name(self, scene)
         span = FrameRange(*frame_range(self, scene))
-        originals = yield from sample_into(space.folder, objects, span, **sampling_keywords(self))
-        yield from stage((yield from encode(originals)), identities, for_viewer=space.use_child)
+        sample = samples.sample_once if space.use_child else partial(sample_into, space.folder)
+        variants = yield from encode((yield from sample(objects, span, **sampling_keywords(self))))
+        yield from samples.disregarding_updates(stage(variants, identities, for_viewer=space.use_child))
         preview = preview_of(bpy.context.scene)
         preview.recipe, preview.target = recipe, target
         return preview
@@ -143,6 +146,8 @@ class MESHCODEC_OT_clear_preview(_OnPreview):
         clear(preview_of(context.scene))
         context.scene.property_unset("meshcodec_preview")
         status.messages = []
+        if not status.steps:  # or a job may be reading them
+            samples.discard()
         return {"FINISHED"}
 
 

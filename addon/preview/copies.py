@@ -1,6 +1,7 @@
 """The objects that play one codec's result, built as an import builds them, with the nodes that show their error."""
 
 from collections import defaultdict
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import bpy
@@ -19,7 +20,7 @@ from ..scene.live_modifiers import add_modifiers
 from ..scene.playback.graph import add_nodes
 from ..scene.playback.shape_keys import add_absolute_keys
 from ..scene.playback.timing import Timing
-from ..scene.state import time_stretch
+from ..scene.state import all_or_nothing, time_stretch
 from . import heat_map
 
 
@@ -29,6 +30,8 @@ class Copy(NamedTuple):
     """The others of its `MeshCodecCopy`."""
     worst_place: Floats
     """Where its worst vertex is on its worst frame, in its own space."""
+    meshes: list[bpy.types.Mesh]
+    """Those that are seen: its own, or those of its instances' shapes."""
 
 
 def build_copies(variant: Variant, column: int) -> Steps[list[Copy]]:
@@ -41,12 +44,15 @@ def build_copies(variant: Variant, column: int) -> Steps[list[Copy]]:
     for part in variant.parts:
         yield Step(f"Building {variant.label}", len(copies) / len(variant.parts))
         own = part.decoded.first
-        built, worst_place = yield from _build(part, f"{own.name} ({variant.label})", timing, start)
+        listing: Any = all_or_nothing() if own.shapes else nullcontext([])  # too slow for each of many objects
+        with listing as made:
+            built, worst_place = yield from _build(part, f"{own.name} ({variant.label})", timing, start)
+        meshes = [one for one in made or [built.data] if isinstance(one, bpy.types.Mesh) and one.polygons]
         add_nodes(built, "Heat Map", trees[own.kind])
         add_modifiers(built, own)
         fields = {"errors": errors, "regions": None if own.kind == "INSTANCES" else regions, "nodes": trees[own.kind]}
-        fields |= {"kind": own.kind, "own_color": next(iter(own.colors), ""), "column": column}
-        copies.append(Copy(built, fields, worst_place))
+        fields |= {"kind": own.kind, "column": column}
+        copies.append(Copy(built, fields, worst_place, meshes))
         start += own.vertex_count
     return copies
 
@@ -54,11 +60,9 @@ def build_copies(variant: Variant, column: int) -> Steps[list[Copy]]:
 def _build(part: Part, name: str, timing: Timing, start: int) -> Steps[tuple[bpy.types.Object, Floats]]:
     placed, loss, count = place(part.decoded, rigid=True), part.comparison, part.decoded.first.vertex_count
     assert placed  # it has no parent
-    built = yield from build_placed(placed, name, timing, "ABSOLUTE")
+    built: Any = yield from build_placed(placed, name, timing, "ABSOLUTE")
     write_attribute(built.data, heat_map.CARRIER_INDEX, "INT", "POINT", start + np.arange(count))
     write_attribute(built.data, heat_map.WORST_ERROR, "FLOAT", "POINT", loss.vertex_max)
-    if part.decoded.first.kind == "MESH":  # only an attribute that the mesh itself has can be its active colour
-        write_attribute(built.data, heat_map.COLOR, "FLOAT_COLOR", "POINT", np.ones((count, 4)))
     return built, placed.source.read(loss.worst_frame, loss.worst_frame + 1)[0, loss.worst_vertex]
 
 

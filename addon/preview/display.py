@@ -60,11 +60,19 @@ def _show_copies(preview: Any, stride: Vector, visible: bool) -> None:
     colored = {tree: heat_map.wire(copy, preview, largest_error(preview)) for tree, copy in one_for_each_tree.items()}
     for copy in copies:
         copy.object.delta_location = copy.column * stride
-        if not preview.collection and copy.object.hide_viewport:  # as the first release hid it
-            copy.object.hide_viewport = copy.object.hide_render = False
+        if copy.kind == "MESH" and not (preview.collection or copy.meshes):
+            _update_first_release(copy)
         set_hidden(copy, not visible)
-        if copy.kind == "MESH":
-            show_color(copy.object.data, heat_map.COLOR if colored[copy.nodes] else copy.own_color)
+        for painted in (entry for entry in copy.meshes if entry.mesh):
+            show_color(painted.mesh, heat_map.COLOR if colored[copy.nodes] else painted.own_color)
+
+
+def _update_first_release(copy: Any) -> None:
+    """That release hid a copy by disabling it, and had only meshes."""
+    copy.object.hide_viewport = copy.object.hide_render = False
+    painted = copy.meshes.add()
+    painted.mesh = copy.object.data
+    painted.own_color = next((one.name for one in painted.mesh.color_attributes if one.name != heat_map.COLOR), "")
 
 
 def _show_sign(sign: bpy.types.Object | None, offset: Vector, visible: bool) -> None:

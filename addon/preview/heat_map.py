@@ -7,6 +7,7 @@ import numpy as np
 
 from meshcodec_core.host.work import Floats, Ints
 
+from ..scene.attributes import write_attribute
 from ..scene.playback.graph import Graph, Socket
 
 COLOR = "Heat Map"
@@ -41,6 +42,11 @@ def new_material(name: str, solid_color: tuple[float, ...] = (0.8, 0.8, 0.8)) ->
         tree.links.new(color.outputs["Color"], shader.inputs[name])
     shader.inputs["Emission Strength"].default_value, shader.inputs["Specular IOR Level"].default_value = 0.4, 0.0
     return material
+
+
+def make_room(mesh: bpy.types.Mesh) -> None:
+    """Solid views show the active colour, and only an attribute that the mesh itself has can be that."""
+    write_attribute(mesh, COLOR, "FLOAT_COLOR", "POINT", np.ones((len(mesh.vertices), 4)))
 
 
 def new_nodes() -> Any:

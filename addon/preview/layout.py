@@ -14,8 +14,9 @@ from mathutils import Quaternion
 from meshcodec_core.host.work import Floats
 
 _FRONT_VIEW = Quaternion((1, 0, 0), math.pi / 2)
-_CAPTION_LINES = 7.5  # the widest caption and a gap are as wide as so many lines are high
-_LEGEND_DROP, _LEGEND_END = 3.7, 5  # in lines, from the top of the captions
+# The width of a place in the row, in lines of its caption. A long row is seen from afar, so its captions fill it.
+_LINES_IN_A_ROW, _LINES_ALONE = 7.5, 12
+_LEGEND_DROP, _LEGEND_END = 3.7, 5.2  # in lines, from the top of the captions
 _HALF_SENSOR = 36  # mm: a viewport's lens is reckoned on a sensor that is twice as wide as a camera's
 _MARGIN = 0.85  # the share of the free view that the row fills
 
@@ -26,13 +27,14 @@ class Row(NamedTuple):
     low: Floats
     high: Floats
     """(frames, 3) the corners of the originals' box, along `axes`."""
+    lines: float
 
     @classmethod
-    def around(cls, bounds: Floats, facing: Quaternion) -> "Row":
+    def around(cls, bounds: Floats, facing: Quaternion, copies: int) -> "Row":
         """`bounds` (frames, 2, 3) are the corners of each frame's box in the world."""
         axes = np.array(facing.to_matrix())
         centres, reach = bounds.mean(1) @ axes, (bounds[:, 1] - bounds[:, 0]) / 2 @ np.abs(axes)
-        return cls(axes, centres - reach, centres + reach)
+        return cls(axes, centres - reach, centres + reach, _LINES_IN_A_ROW if copies > 1 else _LINES_ALONE)
 
     @property
     def spacing(self) -> float:
@@ -42,7 +44,7 @@ class Row(NamedTuple):
     @property
     def line(self) -> float:
         """The height of a caption's line."""
-        return self.spacing / _CAPTION_LINES
+        return self.spacing / self.lines
 
     def caption_place(self) -> Floats:
         return self.axes @ self._below(0)

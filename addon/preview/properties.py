@@ -34,6 +34,11 @@ class MeshCodecResult(PropertyGroup):
     label: PointerProperty(type=bpy.types.Object, description="The caption in the scene")
 
 
+class MeshCodecPainted(PropertyGroup):
+    mesh: PointerProperty(type=bpy.types.Mesh, description="A mesh on which the heat map shows")
+    own_color: StringProperty(description="The colour attribute that is active when the heat map is off")
+
+
 class Hideable:
     """What Flip has done to an `object`, and must take back."""
 
@@ -54,7 +59,7 @@ class MeshCodecCopy(Hideable, PropertyGroup):
     regions: PointerProperty(type=bpy.types.Object, description="Each vertex's region colour, as its position")
     nodes: PointerProperty(type=bpy.types.NodeTree, description="Colours and exaggerates the error")
     kind: StringProperty(description="The kind of geometry, as the core names it", default="MESH")
-    own_color: StringProperty(description="The colour attribute that is active when the heat map is off")
+    meshes: CollectionProperty(type=MeshCodecPainted, description="Its own mesh, or those of its instances")
     column: IntProperty(description="Its place in the row, counted from the original")
 
 
@@ -140,7 +145,15 @@ class MeshCodecPreview(PropertyGroup):
     spacing: FloatProperty(description="The distance from one place in the row to the next")
 
 
-CLASSES = MeshCodecResult, MeshCodecCopy, MeshCodecOriginal, MeshCodecBlock, MeshCodecSwatch, MeshCodecPreview
+CLASSES = (
+    MeshCodecResult,
+    MeshCodecPainted,
+    MeshCodecCopy,
+    MeshCodecOriginal,
+    MeshCodecBlock,
+    MeshCodecSwatch,
+    MeshCodecPreview,
+)
 
 
 def attach() -> None:

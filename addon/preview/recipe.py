@@ -15,7 +15,7 @@ from ..units import scene_units
 def recipe_of(operator: Any, scene: bpy.types.Scene) -> str:
     """The operator's settings that bear on the result, as JSON."""
     target = chosen_target(operator)
-    idle = {field for name, (field, _, _) in TARGETS.items() if name != target}
+    idle = {field for name, (field, _, _) in TARGETS.items() if name != target} | {"curve_points"}
     if hasattr(operator, "codec"):
         idle |= set(OPTIONS) - set(CODECS[operator.codec].options.described())
     values = {name: _plain(getattr(operator, name)) for name in shared_names(operator) if name not in idle}

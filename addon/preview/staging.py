@@ -20,6 +20,7 @@ from .properties import preview_of
 from .removal import clear
 
 _NAME = "MeshCodec Preview"
+_NUMBER = re.compile(r"\.\d{3}$|(?<=\))\.\d{3}(?= )")  # Blender's, also in a name that is made from a copy's
 _ELEMENTS = {"MESH": "Vertex", "INSTANCES": "Instance"}
 
 
@@ -39,12 +40,12 @@ def stage(variants: Sequence[Variant], originals: Sequence[int], for_viewer: boo
         clear(preview)
         if is_new_row or not area:
             preview.facing = layout.facing_of(area) if area else Quaternion()
-        row = layout.Row.around(variants[0].bounds, Quaternion(preview.facing))
+        row = layout.Row.around(variants[0].bounds, Quaternion(preview.facing), len(variants))
         for variant, copies in zip(variants, columns, strict=True):
             _record(preview, variant, copies)
         _furnish(preview, row)
     for block in made:
-        block.name = re.sub(r"\.\d{3}$", "", block.name)  # the former preview had the plain name until now
+        block.name = _NUMBER.sub("", block.name)  # the former preview had the plain name until now
         preview.blocks.add().block = block
     for original in bpy.context.scene.objects:
         if original.session_uid in originals:
@@ -69,6 +70,10 @@ def _record(preview: Any, variant: Variant, copies: list[Copy]) -> None:
         entry.object = copy.object
         for field, value in copy.fields.items():
             setattr(entry, field, value)
+        for mesh in copy.meshes:
+            painted = entry.meshes.add()
+            painted.mesh, painted.own_color = mesh, mesh.color_attributes.active_color_name
+            heat_map.make_room(mesh)
     result = preview.results.add()
     result.name = variant.label
     for field, value in variant.figures._asdict().items():
@@ -89,7 +94,7 @@ def _furnish(preview: Any, row: layout.Row) -> None:
         result.label.location = row.caption_place()
     largest = display.largest_error(preview)
     ticks = [length_text(scene, share * largest) for share in (0, 0.5, 1)]
-    preview.legend = maker.legend(ticks, 0.6 * row.line)
+    preview.legend = maker.legend(ticks, 0.7 * row.line)
     preview.legend.location = row.legend_place()
     signs = [*(result.label for result in preview.results), preview.legend]
     for sign in signs:

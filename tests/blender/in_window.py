@@ -81,12 +81,14 @@ def session():
     check_all_is_in_view_and_readable(bpy.context.scene.meshcodec_preview)
     yield from press("Z", ctrl=True)
 
-    errors = []
+    errors, played = [], []
     for preset in ("HERO", "DRAFT"):  # the sidebar wins over what Blender remembers of the last call
         bpy.context.scene.meshcodec.preset = preset
         yield from run(bpy.ops.meshcodec.preview)
         errors.append(bpy.context.scene.meshcodec_preview.results[0].max_error)
+        played.append(sys.modules["bl_ext.user_default.meshcodec.preview.samples"]._kept.sources)
     assert errors[1] > 10 * errors[0]
+    assert played[0] is played[1]
 
     bpy.context.scene.meshcodec_preview.colors = "FRAME"
     assert space.shading.color_type == "VERTEX"

@@ -118,6 +118,7 @@ def test_instances_stay_instances_and_each_has_the_colour_of_its_error():
     preview.colors, misses = "FRAME", []
     for entry in bpy.context.evaluated_depsgraph_get().object_instances:
         if entry.is_instance and entry.parent.original == copy:
+            assert entry.object.data.color_attributes.active_color_name == "Heat Map"  # for Solid views
             corners = np.array([entry.matrix_world @ vertex.co for vertex in entry.object.data.vertices])
             error = np.linalg.norm(truth - corners, axis=2).max(1).min()
             misses.append(np.abs(shares_shown(entry.object.data) - error / preview.results[0].max_error).max())

@@ -1,0 +1,89 @@
+"""The last preview's samples, kept so that trying another target need not play the scene again.
+
+Any doubt that the scene is unchanged means sampling again. Compress always does.
+"""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+
+from ..jobs.steps import Steps, collecting_warnings, warn
+from ..jobs.workspace import workspace
+from .fingerprint import fingerprint
+from .properties import made_by_preview
+
+
+@dataclass
+class _Kept:
+    key: Any = None
+    """Their `fingerprint`, or None if they are of no more use."""
+    sources: list[Any] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    folder: ExitStack = field(default_factory=ExitStack)
+
+
+_kept = _Kept()
+
+
+def sample_once(objects: Sequence[bpy.types.Object], span: Any, **keywords: Any) -> Steps[list[Any]]:
+    """Like `sample_into`."""
+    from ..scene.reading.sampling import sample_into
+
+    bpy.context.view_layer.update()  # so that `after_update` has heard of every edit
+    key = fingerprint(objects, span, keywords)
+    if key is None or key != _kept.key:
+        discard()
+        folder = _kept.folder.enter_context(workspace(use_child=False)).folder
+        _kept.sources = yield from _noting_warnings(sample_into(folder, objects, span, **keywords), _kept.warnings)
+        bpy.context.view_layer.update()  # what the sampler put back is no edit
+        _kept.key = key
+    for message in _kept.warnings:
+        warn(message)
+    return _kept.sources
+
+
+def disregarding_updates(steps: Steps[None]) -> Steps[None]:
+    """For the preview's own changes to the scene, during which the user cannot edit."""
+    bpy.context.view_layer.update()
+    key = _kept.key
+    yield from steps
+    bpy.context.view_layer.update()
+    _kept.key = key
+
+
+def after_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
+    if _kept.key is not None and {one.id.original for one in graph.updates if _is_edit(one)} - made_by_preview(scene):
+        doubt()
+
+
+def doubt(*_: object) -> None:
+    """The files stay for now, since a child process may be reading them."""
+    _kept.key = None
+
+
+def discard(*_: object) -> None:
+    _kept.key, _kept.sources, _kept.warnings = None, [], []
+    _kept.folder.close()
+
+
+def _is_edit(update: bpy.types.DepsgraphUpdate) -> bool:
+    """Using the sidebar reports the scene, its collections and each object's shading. The key watches those."""
+    block = update.id.original
+    if isinstance(block, bpy.types.Object):
+        return update.is_updated_geometry or update.is_updated_transform
+    is_part = block.is_embedded_data or isinstance(block, bpy.types.Key)  # its owner is reported too
+    return not (is_part or isinstance(block, bpy.types.Scene | bpy.types.Collection))
+
+
+def _noting_warnings(steps: Steps[list[Any]], notes: list[str]) -> Steps[list[Any]]:
+    with closing(steps):
+        while True:
+            try:
+                with collecting_warnings(notes):
+                    step = next(steps)
+            except StopIteration as end:
+                return end.value
+            yield step
