@@ -168,5 +168,9 @@ def preview_of(scene: Any) -> Any:
     return scene.meshcodec_preview
 
 
+def lists_of(preview: Any) -> tuple[Any, ...]:
+    return preview.results, preview.copies, preview.originals, preview.blocks, preview.swatches
+
+
 def made_by_preview(scene: bpy.types.Scene) -> set[bpy.types.ID]:
     return {entry.block for entry in preview_of(scene).blocks if entry.block}

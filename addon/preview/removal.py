@@ -6,7 +6,7 @@ import bpy
 
 from . import shading
 from .hiding import set_hidden
-from .properties import made_by_preview
+from .properties import lists_of, made_by_preview
 
 _ONLY_LOOKING = bpy.types.Scene, bpy.types.Screen, bpy.types.WindowManager, bpy.types.WorkSpace
 
@@ -22,7 +22,7 @@ def clear(preview: Any) -> None:
         if member not in going:
             for modifier in [one for one in member.modifiers if getattr(one, "node_group", None) in going]:
                 member.modifiers.remove(modifier)
-    for entries in (preview.results, preview.copies, preview.originals, preview.blocks, preview.swatches):
+    for entries in lists_of(preview):
         entries.clear()
     preview.report = ""
     bpy.data.batch_remove(list(going))

@@ -9,7 +9,7 @@ from typing import Any
 
 import bpy
 
-from .properties import preview_of
+from .properties import lists_of, preview_of
 from .removal import disposable, move_out_guests, reveal
 
 _afterwards = ExitStack()
@@ -29,7 +29,7 @@ def after_saving(*_: object) -> None:
 
 
 def after_loading(*_: object) -> None:
-    """Forget the figures of a preview that was left out."""
+    """Forget what is left of a preview that was left out."""
     for scene in bpy.data.scenes:
         if not (scene.library or preview_of(scene).keep or preview_of(scene).collection):
             scene.property_unset("meshcodec_preview")
@@ -46,3 +46,29 @@ def _leave_out(preview: Any) -> None:
     for block in going | {keys for keys in bpy.data.shape_keys if keys.user in going}:
         block.is_runtime_data = True
         _afterwards.callback(setattr, block, "is_runtime_data", False)
+    for entries in lists_of(preview):  # for hundreds of objects, even these would take megabytes
+        _afterwards.callback(_refill, entries, _contents(entries))
+        entries.clear()
+
+
+def _contents(entries: Any) -> list[dict[str, Any]]:
+    def copied(entry: Any, field: Any) -> Any:
+        value = getattr(entry, field.identifier)
+        if field.type == "COLLECTION":
+            return _contents(value)
+        return value[:] if getattr(field, "is_array", False) else value
+
+    return [
+        {field.identifier: copied(entry, field) for field in entry.bl_rna.properties if field.identifier != "rna_type"}
+        for entry in entries
+    ]
+
+
+def _refill(entries: Any, contents: list[dict[str, Any]]) -> None:
+    for fields in contents:
+        entry = entries.add()
+        for name, value in fields.items():
+            if isinstance(value, list):
+                _refill(getattr(entry, name), value)
+            else:
+                setattr(entry, name, value)

@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 import pytest
 
-from tests.blender.scenes import ROUNDING, distance, played, reopened, snapshot, waving
+from tests.blender.scenes import ROUNDING, addon, distance, played, reopened, snapshot, waving
 
 FRAMES = range(1, 7)
 
@@ -32,9 +32,13 @@ def test_a_comparison_is_not_saved_and_saving_does_not_remove_it(scene, blend):
     scene.meshcodec_preview.colors = "WORST"
     copy = scene.meshcodec_preview.copies[0].object
     before, poses = snapshot(), played(copy, [1])
-    assert save(blend) < plain + 25_000  # a single frame of a copy takes 45 kB
+    figures = [addon("ui.result").figures_of(result) for result in scene.meshcodec_preview.results]
+    assert save(blend) < plain + 5000  # a single frame of a copy takes 45 kB
+    assert [addon("ui.result").figures_of(result) for result in scene.meshcodec_preview.results] == figures
     assert snapshot() == before
     assert distance(played(copy, [1]), poses) == 0
+    bpy.ops.meshcodec.clear_preview()
+    assert snapshot()["datablocks"] == names
     assert not reopen(blend).results
     assert snapshot()["datablocks"] == names
     assert (snapshot()["shading"], snapshot()["notes"]) == ("MATERIAL", [])
