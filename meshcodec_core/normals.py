@@ -89,7 +89,7 @@ class Percentile:
         self._largest: list[Floats] = []
 
     def add(self, chords: Floats) -> None:
-        self._counted += np.count_nonzero(chords >= 0)
+        self._counted += int(np.count_nonzero(chords >= 0))
         self._largest.append(chords[chords > self._floor])
         if sum(map(len, self._largest)) > 4 * self._room:
             self._largest = [np.partition(np.concatenate(self._largest), -self._room)[-self._room :]]

@@ -15,7 +15,7 @@ from .request import Request
 from .rigid.carrying import Carrier
 from .rigid.finding import Rigidity
 from .tiles.cutting import cut
-from .tiles.shading import Shading
+from .tiles.shading import Shading, border_bounds
 from .tiles.writer import TileWriter
 from .track_writer import TURN_SHARE
 
@@ -41,10 +41,12 @@ class GroupWriter:
         self.tiles = TileWriter(file, channel, layout, group.mesh, (pose, group.read), (request.codec, request.options))
         shadings = []
         if limits is not None and precision.finest:
-            finest = group.bounds(precision.finest) * np.divide(
-                bounds, self._bounds, np.ones(len(bounds)), where=self._bounds > 0
+            in_tiles = np.divide(bounds, self._bounds, np.ones(len(bounds)), where=self._bounds > 0)
+            finest, triangles = group.bounds(precision.finest) * in_tiles, group.mesh.triangles
+            shadings = Shading.of_parts(layout, triangles, group.owners, limits * self._shares(), finest)
+            bounds = np.minimum(
+                bounds, np.maximum(border_bounds(layout, triangles, pose, limits[group.owners]), finest)
             )
-            shadings = Shading.of_parts(layout, group.mesh.triangles, group.owners, limits * self._shares(), finest)
         self.goal = self.tiles.within(bounds, shadings)
         """Holds each vertex to its bound. A `Budget` has other goals."""
         self.mounted = self._carrier.mounted if self._carrier else np.zeros(len(group.members), bool)

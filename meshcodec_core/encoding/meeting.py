@@ -66,17 +66,19 @@ def _shaded(assembler: Assembler, precision: Precision, target: Target, progress
         if (factors == 1).all():
             break
         is_last_chance = not target.preset and attempt == _DRAFTS - 1
-        precision = _tightened(precision, np.floor(factors) if is_last_chance else factors)  # 0 is exact
+        precision = _tightened(precision, draft, np.floor(factors) if is_last_chance else factors)  # 0 is exact
         progress.again()
     if missed := [subject for subject in assembler.subjects if degrees[subject.index] > limits[subject.index]]:
         _say_missed(missed, degrees, target)
     return draft
 
 
-def _tightened(precision: Precision, factors: Floats) -> Precision:
+def _tightened(precision: Precision, draft: Draft, factors: Floats) -> Precision:
     assert precision.limits is not None and precision.finest
-    each = zip(precision.bounds, precision.finest, factors.tolist(), strict=True)
-    bounds = [np.maximum(own * factor, finest * (factor > 0)) for own, finest, factor in each]
+    bounds = list(precision.bounds)
+    for index in np.flatnonzero(factors < 1).tolist():
+        finer = factors[index] * np.minimum(bounds[index], draft.errors[index].max_error)
+        bounds[index] = np.maximum(finer, precision.finest[index]) if factors[index] else finer
     return replace(precision, bounds=bounds, limits=precision.limits * np.maximum(factors, _LEAST_LIMIT_FACTOR))
 
 

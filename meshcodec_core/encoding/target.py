@@ -65,7 +65,7 @@ class Target:
                 raise InputError(f"there is no preset {preset!r}; choose from {', '.join(PRESETS)}")
             return cls("max_error", PRESETS[name].percent, True, PRESETS[name].degrees, name)
         kind, value = cast("tuple[Kind, Any]", given.popitem())
-        if kind == "max_error" and (isinstance(value, list | tuple) or getattr(value, "ndim", 0)):
+        if kind == "max_error" and (isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0):
             return cls._for_each_vertex(value)
         relative = kind == "max_error" and isinstance(value, str) and value.strip().endswith("%")
         return cls(kind, _positive(kind, value, relative), relative)

@@ -1,6 +1,7 @@
 """Where two layers of surface lie close together, as a lining does under its cloth."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,8 @@ def gaps(pose: Floats, triangles: Ints, reach: Floats, least: Floats) -> Floats:
     points = pose.astype(np.float64)
     corners = points[triangles]
     products = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals = np.stack([np.bincount(triangles.ravel(), products[:, k].repeat(3), len(points)) for k in range(3)], 1)
-    faces, normals, result = _unit(products), _unit(normals), np.full(len(points), np.inf)
+    sums: Any = np.stack([np.bincount(triangles.ravel(), products[:, k].repeat(3), len(points)) for k in range(3)], 1)
+    faces, normals, result = _unit(products), _unit(sums), np.full(len(points), np.inf)
     margins = reach[triangles].max(1)
     for vertex, triangle in _near_pairs(points, corners.min(1) - margins[:, None], corners.max(1) + margins[:, None]):
         gap = np.abs(np.einsum("na,na->n", points[vertex] - corners[triangle, 0], faces[triangle]))

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...geometry.rotations import lengths
 from ...normals import OUTLIERS, Surface, outlier_rank
 from ...tiling.layout import Layout
 
@@ -72,6 +73,16 @@ class Shading:
         return result
 
 
+def border_bounds(layout: Layout, triangles: Ints, pose: Floats, limits: Floats) -> Floats:
+    """(vertices,) bounds that keep `limits` (vertices,) in the triangles that join parts, which no tile can measure."""
+    part, bounds = layout.places()[0], np.full(len(pose), np.inf)
+    joining = triangles[(part[triangles] != part[triangles[:, :1]]).any(1)]
+    sides = np.diff(pose[joining[:, [0, 1, 2, 0]]].astype(np.float64), axis=1)
+    heights = lengths(np.cross(sides[:, 0], sides[:, 1])) / np.maximum(lengths(sides).max(1, initial=0), 1e-300)
+    np.minimum.at(bounds, joining[heights > 0].ravel(), heights[heights > 0].repeat(3))
+    return bounds * np.radians(limits)
+
+
 @dataclass(frozen=True, eq=False)
 class Turns:
     """How far a trial turns each normal."""
@@ -85,7 +96,7 @@ class Turns:
         ratios = []
         for start, stop in pairwise(self.shading.starts.tolist()):
             own = self.squares[start:stop].ravel()
-            rank = outlier_rank(np.count_nonzero(own >= 0))
+            rank = outlier_rank(int(np.count_nonzero(own >= 0)))
             ratios.append(max(float(np.partition(own, -rank)[-rank]), 0))
         return np.sqrt(ratios)
 
