@@ -79,6 +79,12 @@ class Faces:
         return f"<Faces: {len(self)} faces, {len(self.corners)} corners>"
 
 
+def turned_over(starts: Ints, sizes: Ints) -> Ints:
+    """(corners,) the order that winds each face the other way, from the same first corner."""
+    start, size = np.repeat(starts, sizes), np.repeat(sizes, sizes)
+    return start + (start - np.arange(len(start))) % size
+
+
 def unique_edges(pairs: Ints) -> Ints:
     """(n, 2) the distinct unordered pairs of `pairs`, lower vertex first, sorted."""
     a, b = pairs.astype(np.int64, copy=False).T

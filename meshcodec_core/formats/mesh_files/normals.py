@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...animation import Animation, Attribute
+from ...animation import Animation, Attribute, Faces
 from ...animation.attributes import NORMAL
 from ...arrays import Bools, Floats, Ints
 
@@ -14,7 +14,7 @@ def shaded(mesh: Animation, stated: Floats | None) -> Animation:
     if stated is None:
         return mesh
     faces, stated = mesh.faces, _unit(stated)
-    flat, angles = _corner_geometry(mesh)
+    flat, angles = _corner_geometry(mesh.faces, mesh.positions[0])
     if mesh.smooth is None:
         smooth = np.logical_or.reduceat(stated.any(axis=1), faces.starts)
     else:
@@ -33,13 +33,55 @@ def are_authored(mesh: Animation, stated: Floats | None) -> bool:
         return False
     stated = _unit(stated)
     _, fans = np.unique(np.column_stack([mesh.faces.corners, stated]), axis=0, return_inverse=True)
-    return bool(_differ(stated, _blended(*_corner_geometry(mesh), fans.ravel())).any())
+    return bool(_differ(stated, _blended(*_corner_geometry(mesh.faces, mesh.positions[0]), fans.ravel())).any())
 
 
-def _corner_geometry(mesh: Animation) -> tuple[Floats, Floats]:
-    """For each corner, its face's normal and its angle."""
+class Shading:
+    """A mesh's corner normals in any pose. The `custom` ones of `shape` turn with the surface around each corner."""
+
+    def __init__(self, mesh: Animation, shape: Floats, custom: Floats | None) -> None:
+        self._faces, self._fans = mesh.faces, _fans(mesh)
+        self._custom = None if custom is None else np.einsum("cij,cj->ci", self._bases(shape), _unit(custom))
+        vertices = mesh.faces.corners
+        self.is_per_vertex = custom is None and len(np.unique(self._fans)) == len(np.unique(vertices))
+
+    def normals(self, pose: Floats) -> Floats:
+        """(corners, 3)"""
+        if self._custom is None:
+            return _blended(*_corner_geometry(self._faces, pose), self._fans)
+        return _unit(np.einsum("cij,ci->cj", self._bases(pose), self._custom))
+
+    def _bases(self, pose: Floats) -> Floats:
+        """(corners, 3, 3): two directions along the surface, and the plain normal. A fan's corners share them."""
+        normals, corners = _blended(*_corner_geometry(self._faces, pose), self._fans), self._faces.corners
+        leaders = np.unique(self._fans, return_index=True)[1][self._fans]
+        across = _unit(np.cross(normals, pose[corners[self._faces.next_corners()[leaders]]] - pose[corners]))
+        return np.stack([np.cross(across, normals), across, normals], 1)
+
+
+def _fans(mesh: Animation) -> Ints:
+    """(corners,) numbers from 0, equal for the corners of a vertex between which the shading is smooth."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     faces, following = mesh.faces, mesh.faces.next_corners()
-    points = mesh.positions[0].astype(np.float64)[faces.corners]
+    smooth = np.ones(len(following), bool) if mesh.smooth is None else np.repeat(mesh.smooth, faces.sizes)
+    ends = np.sort(np.stack([faces.corners, faces.corners[following]]).astype(np.int64), axis=0)
+    keys, sharp = ends[0] << 32 | ends[1], np.sort(mesh.sharp_edges.astype(np.int64), axis=1)
+    soft = np.flatnonzero(smooth & ~np.isin(keys, sharp[:, 0] << 32 | sharp[:, 1]))
+    soft = soft[np.argsort(keys[soft], kind="stable")]
+    shared = keys[soft[:-1]] == keys[soft[1:]]
+    ours, theirs = soft[:-1][shared], soft[1:][shared]
+    opposed = faces.corners[ours] != faces.corners[theirs]
+    near, far = np.where(opposed, following[theirs], theirs), np.where(opposed, theirs, following[theirs])
+    links = np.concatenate([ours, following[ours]]), np.concatenate([near, far])
+    return connected_components(coo_array((np.ones(len(links[0])), links), (len(keys),) * 2), directed=False)[1]
+
+
+def _corner_geometry(faces: Faces, pose: Floats) -> tuple[Floats, Floats]:
+    """For each corner, its face's normal and its angle."""
+    following = faces.next_corners()
+    points = pose.astype(np.float64)[faces.corners]
     points -= np.repeat(points[faces.starts], faces.sizes, axis=0)
     normals = _unit(np.add.reduceat(np.cross(points, points[following]), faces.starts))
     leaving = _unit(points[following] - points)

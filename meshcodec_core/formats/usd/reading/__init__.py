@@ -1,0 +1,1 @@
+"""A stage becomes objects whose frames are evaluated on demand."""

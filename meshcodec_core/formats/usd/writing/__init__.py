@@ -1,0 +1,1 @@
+"""Objects become a stage, a block of frames at a time."""

@@ -1,0 +1,108 @@
+"""Objects in one stage. It is built as a .usdc file in a scratch folder, and only the finished file is put in place."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pxr import Sdf, UsdGeom, UsdUtils
+
+from ....animation import Animation, FrameSource
+from ....animation.attributes import VISIBLE
+from ....disk.atomic import replacing
+from ....errors import InputError, OutputError
+from ...common import listed, warn
+from ..conventions import OWN, identifier, library_errors, set_note
+from .geometry import write_geometry
+from .instances import write_instances
+from .layer import Layer
+from .looks import Looks
+
+
+def write_stage(sources: Sequence[FrameSource], path: Path, overwrite: bool) -> None:
+    if len({(one.first.unit_scale, one.first.up_axis or sources[0].first.up_axis) for one in sources}) > 1:
+        raise InputError(f"{path}: a stage has one unit and up axis, and these objects differ; write them one by one")
+    with (
+        replacing(path, overwrite) as file,
+        tempfile.TemporaryDirectory(prefix="meshcodec-", ignore_cleanup_errors=True) as scratch,
+        library_errors(lambda cause: OutputError(f"cannot write {path}: {cause}")),
+    ):
+        crate = Path(scratch, f"{identifier(path.stem)[:40]}.usdc")
+        losses = _build(sources, crate)
+        with _converted(crate, path.suffix.lower()).open("rb") as finished:
+            shutil.copyfileobj(finished, file)
+    if losses:
+        warn(f"left out what USD cannot hold: {listed(losses)}; an .npz keeps everything")
+
+
+def _build(sources: Sequence[FrameSource], crate: Path) -> list[str]:
+    """Returns what was left out."""
+    layer = Layer(crate, sources[0].first.fps)
+    _describe(layer, sources)
+    groups = _Groups(layer, [source.first for source in sources])
+    looks = Looks(layer, groups.root)
+    for source in sources:
+        write = write_instances if source.first.kind == "INSTANCES" else write_geometry
+        prim = write(layer, looks, *groups.place_of(source.first), source)
+        if VISIBLE in source.first.attributes:
+            layer.put_visibility(prim, source, source.read_attribute(VISIBLE, 0, source.frame_count)[:, 0])
+        if source.first.collections:
+            layer.losses["the collections"] = None
+    layer.save()
+    return list(layer.losses)
+
+
+def _describe(layer: Layer, sources: Sequence[FrameSource]) -> None:
+    stage, first = layer.stage, sources[0].first
+    stage.SetFramesPerSecond(first.fps)
+    stage.SetTimeCodesPerSecond(first.fps)
+    stage.SetStartTimeCode(min(layer.code(one, 0) for one in sources))
+    stage.SetEndTimeCode(max(layer.code(one, one.frame_count - 1) for one in sources))
+    UsdGeom.SetStageMetersPerUnit(stage, first.unit_scale)
+    UsdGeom.SetStageUpAxis(stage, first.up_axis or UsdGeom.Tokens.y)
+    if (step := min(one.first.frame_step * first.fps / one.first.fps for one in sources)) != 1:
+        stage.GetRootLayer().customLayerData = {OWN: {"frame_step": step}}
+
+
+def _converted(crate: Path, suffix: str) -> Path:
+    """A .usd file is a .usdc file by another name."""
+    result = crate.with_suffix(suffix)
+    if suffix == ".usda":
+        succeeded = Sdf.Layer.FindOrOpen(str(crate)).Export(str(result))
+    elif suffix == ".usdz":
+        succeeded = UsdUtils.CreateNewUsdzPackage(str(crate), str(result))
+    else:
+        return crate
+    if not succeeded:
+        raise OSError(f"the library could not make a {suffix} file")
+    return result
+
+
+class _Groups:
+    """The parents, as transforms that do nothing, under one root that other stages can refer to."""
+
+    def __init__(self, layer: Layer, objects: Sequence[Animation]) -> None:
+        self._layer = layer
+        self._parents = {(one.name, *one.parents)[depth:] for one in objects for depth in range(1, len(one.parents) + 1)}
+        tops = {self._lineage(one)[-1:] for one in objects}
+        top = tops.pop() if len(tops) == 1 else ()
+        self.root = layer.define(layer.stage.GetPseudoRoot(), top[0] if top else "Root", "Xform")
+        if not top:
+            set_note(self.root, "added", True)
+        layer.stage.SetDefaultPrim(self.root)
+        self._prims: dict[tuple[str, ...], Any] = {top: self.root}
+
+    def place_of(self, one: Animation) -> tuple[Any, str]:
+        """The prim that an object goes under, and its name there."""
+        name = one.name.removeprefix("".join(f"{parent}/" for parent in reversed(one.parents)))
+        return self._group(self._lineage(one)), name or "Object"
+
+    def _lineage(self, one: Animation) -> tuple[str, ...]:
+        """Geometry must not hold geometry, so an object that has children stands beside them, in a group of its name."""
+        return (one.name, *one.parents) if (one.name, *one.parents) in self._parents else one.parents
+
+    def _group(self, names: tuple[str, ...]) -> Any:
+        if names not in self._prims:
+            self._prims[names] = self._layer.define(self._group(names[1:]), names[0], "Xform")
+        return self._prims[names]
