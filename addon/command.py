@@ -72,7 +72,7 @@ def _compress(argv: list[str]) -> None:
     with workspace(use_child=False) as space:
         sampling = sample_into(
             space.folder,
-            _objects(wanted),
+            chosen_objects(wanted),
             FrameRange(start, end, wanted.frame_step),
             render=wanted.evaluation == "RENDER",
             live_modifiers=wanted.live_modifiers,
@@ -81,7 +81,7 @@ def _compress(argv: list[str]) -> None:
         compress.write(finish(sampling), arguments)
 
 
-def _objects(wanted: Namespace) -> list[bpy.types.Object]:
+def chosen_objects(wanted: Namespace) -> list[bpy.types.Object]:
     scene = bpy.context.scene
     previews = made_by_preview(scene)
     known = {one.name: one for one in scene.objects if shows_geometry(one) and one not in previews}

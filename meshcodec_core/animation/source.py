@@ -159,6 +159,17 @@ def reporting(source: FrameSource, progress: Callable[[float], None], done: int 
     return replace(source, read=read)
 
 
+def with_readers(source: FrameSource, wrap: Callable[[Read], Read]) -> FrameSource:
+    """`source` with each of its readers, and of its shapes' readers, put through `wrap`."""
+    return replace(
+        source,
+        read=wrap(source.read),
+        attributes={name: wrap(read) for name, read in source.attributes.items()},
+        shapes=[with_readers(shape, wrap) for shape in source.shapes],
+        rigid=source.rigid and replace(source.rigid, read=wrap(source.rigid.read)),
+    )
+
+
 def reader_of(frames: NDArray[Any]) -> Read:
     return partial(_sliced, frames)
 

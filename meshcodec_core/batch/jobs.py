@@ -28,8 +28,6 @@ class Job:
     may_replace: bool
     """Whether there was a file at `output` that the batch was free to replace. One that came later is not."""
     flags: tuple[str, ...]
-    blender: str | None
-    """The program that opens `source`, if it is a .blend file."""
     shares_machine: bool
 
 
@@ -47,11 +45,8 @@ def run(job: Job) -> Outcome:
     tag = secrets.token_hex(4)
     environment = (ONE_THREAD if job.shares_machine else {}) | dict(os.environ) | {TAG_VARIABLE: tag}
     flags = ["-o", job.output, "--force", *job.flags]
-    if job.blender:
-        command = [job.blender, "-b", job.source, "-c", "meshcodec", "compress", *flags]
-    else:
-        command = [sys.executable, "-P", "-m", "meshcodec_core", "compress", job.source, *flags]
-        environment |= {"PYTHONPATH": _module_path(), "PYTHONIOENCODING": "utf-8"}
+    command = [sys.executable, "-P", "-m", "meshcodec_core", "compress", job.source, *flags]
+    environment |= {"PYTHONPATH": _module_path(), "PYTHONIOENCODING": "utf-8"}
     try:
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         group = _NEW_PROCESS_GROUP if sys.platform == "win32" else 0
@@ -95,6 +90,6 @@ def _cause(code: int, lines: list[str]) -> str:
         return errors[-1]
     if code < 0:
         return f"its process was killed by signal {-code}"
-    said = [line.strip() for line in lines if line.strip() and line != "Blender quit"]
-    telling = [line for line in said if "error" in line.lower() or "unrecognized" in line.lower()] or said
+    said = [line.strip() for line in lines if line.strip()]
+    telling = [line for line in said if "error" in line.lower()] or said
     return f"its process ended with code {code}" + (f": {telling[-1][:300]}" if telling else "")

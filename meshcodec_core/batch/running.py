@@ -40,7 +40,8 @@ def run_batch(
     jobs      how many shots at a time, unless an `executor` decides that
     force     redo what is up to date, and replace files that no batch made
     mesh      for the point caches
-    blender   a Blender with the extension, for .blend files, and `objects` the names to take from each
+    blender   for the formats that need one, if not the one on PATH or an installed `bpy`
+    objects   the names to take from each scene
     keywords  the target, codec and options of `encode`, and `delivery=True` for what `for_delivery` does
     """
     settings = Settings(keywords, mesh, blender, objects, limits)

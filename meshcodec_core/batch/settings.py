@@ -13,6 +13,7 @@ from ..container.notes import ATTRIBUTE_ERROR
 from ..encoding.lengths import metres
 from ..encoding.target import Target
 from ..errors import InputError
+from ..files import scenes
 from ..formats.common import AnyPath
 from ..limits import Limits
 from .jobs import Job
@@ -41,43 +42,37 @@ class Settings:
     def files(self, shot: Shot) -> list[Path]:
         """All that the shot's job reads."""
         mesh = self._mesh_of(shot)
-        return formats.with_side_files([shot.files, *([] if mesh is None else [formats.mesh_files(mesh)])])
+        own = formats.with_side_files([shot.files, *([] if mesh is None else [formats.mesh_files(mesh)])])
+        return own + scenes.side_files(shot.path)
 
     def fingerprint(self, shot: Shot) -> str:
         """Changes when the shot's file would. A default that is spelled out is no change."""
-        return fingerprint(self.files(shot), (self._meaning, self._objects if _is_blend(shot) else None))
+        return fingerprint(self.files(shot), (self._meaning, self._objects_of(shot)))
 
     def check(self, shot: Shot) -> None:
         """Refuse a shot whose job could not start."""
         if shot.failure:
             raise InputError(shot.failure)
-        if _is_blend(shot):
-            self._program(shot)
 
     def job(self, shot: Shot, output: Path, may_replace: bool, shares_machine: bool) -> Job:
-        flags = list(self._flags)
-        if _is_blend(shot):
-            flags += [f"--object={name}" for name in self._objects]
-        else:
-            flags += [f"--limit={name}={value}" for name, value in asdict(self._limits).items()]
+        flags = [*self._flags, *(f"--limit={name}={value}" for name, value in asdict(self._limits).items())]
+        flags += [f"--object={name}" for name in self._objects_of(shot) or ()]
         if (mesh := self._mesh_of(shot)) is not None:
             flags.append(f"--mesh={Path(mesh).absolute()}")
-        program = self._program(shot) if _is_blend(shot) else None
-        return Job(
-            str(shot.path.absolute()), str(output.absolute()), may_replace, (*flags, "--json"), program, shares_machine
-        )
+        if self._blender is not None:
+            flags.append(f"--blender={_program(os.fspath(self._blender))}")
+        return Job(str(shot.path.absolute()), str(output.absolute()), may_replace, (*flags, "--json"), shares_machine)
+
+    def _objects_of(self, shot: Shot) -> list[str] | None:
+        return self._objects if scenes.is_scene(shot.path) else None
 
     def _mesh_of(self, shot: Shot) -> AnyPath | None:
         return self._mesh if formats.is_point_cache(shot.path) else None
 
-    def _program(self, shot: Shot) -> str:
-        """A bare name is left for the worker to find on its own PATH."""
-        if self._blender is None:
-            raise InputError(f"{shot.path} needs --blender PATH, a Blender with the extension")
-        if not shot.path.is_file():
-            raise InputError(f"cannot read {shot.path}: there is no such file")
-        program = os.fspath(self._blender)
-        return program if program == Path(program).name else str(Path(program).absolute())
+
+def _program(name: str) -> str:
+    """A bare name is left for the worker to find on its own PATH."""
+    return name if name == Path(name).name else str(Path(name).absolute())
 
 
 def _meaning(keywords: dict[str, Any]) -> tuple[object, ...]:
@@ -89,7 +84,3 @@ def _meaning(keywords: dict[str, Any]) -> tuple[object, ...]:
     target = Target.of(length or targets[0], *targets[1:]), "metres" if length else "units"
     general = given.pop("clip_frames", None), given.pop("attribute_error", ATTRIBUTE_ERROR)
     return target, codec.name, codec.revision, general, asdict(codec.configured(**given))
-
-
-def _is_blend(shot: Shot) -> bool:
-    return shot.path.suffix.lower() == ".blend"

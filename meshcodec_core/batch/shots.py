@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import MeshCodecError
+from ..files import scenes
 from ..formats.common import AnyPath, reading
 from ..formats.sequences import numbering
 
-_ONE_FILE = ".npz", ".pc2", ".mdd", ".blend"
+_ONE_FILE = ".npz", ".pc2", ".mdd", *scenes.SUFFIXES
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,7 @@ def _shots_at(path: Path) -> list[Shot]:
         with reading(path):
             is_folder = path.is_dir()
         if is_folder:
-            return list(_shots_under(path)) or [
-                Shot.of_file(path, f"{path} holds no sequences, caches or .blend files")
-            ]
+            return list(_shots_under(path)) or [Shot.of_file(path, f"{path} holds no sequences, caches or scenes")]
         if path.suffix.lower() in numbering.SUFFIXES:
             sequence = numbering.sequence_at(path)
             return [Shot.of_sequence(sequence, sequence.name)]

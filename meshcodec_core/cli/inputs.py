@@ -9,18 +9,23 @@ from ..animation import FrameSource
 from ..decoding.decode import open_objects
 from ..encoding.lengths import metres
 from ..errors import InputError
-from ..files.paths import is_compressed, open_frames
+from ..files import scenes
+from ..files.paths import has_objects, is_compressed, open_frames
 from ..formats.common import warn
 from ..limits import Limits
 
 T = TypeVar("T")
 
 
-def all_objects(paths: list[str], mesh: str | None, limits: Limits) -> list[FrameSource]:
-    """One object for each path, and all of those in a .mcodec file. Frames of one sequence, as from *.obj, are one.
+def all_objects(
+    paths: list[str], mesh: str | None, limits: Limits, blender: str | None = None, names: Sequence[str] = ()
+) -> list[FrameSource]:
+    """One object for each path, and all of those in a .mcodec file or a scene. `names` picks among a scene's.
 
-    Instances stay compact.
+    Frames of one sequence, as from *.obj, are one. Instances stay compact.
     """
+    if names and not any(map(scenes.is_scene, paths)):
+        raise InputError("--object picks objects of a USD, Alembic, FBX, glTF or .blend file, and none was given")
     sources: list[FrameSource] = []
     frames: set[Path] = set()
     for path in paths:
@@ -30,14 +35,21 @@ def all_objects(paths: list[str], mesh: str | None, limits: Limits) -> list[Fram
             frames.update(map(Path.absolute, sequence))
         if is_compressed(path) and mesh is None:
             sources += open_objects(path, instances=True, limits=limits)
+        elif scenes.is_scene(path) and mesh is None:
+            sources += scenes.open_scene(path, limits, blender, names)
         else:
-            sources.append(open_frames(path, mesh, instances=True, limits=limits))
+            sources.append(open_frames(path, mesh, instances=True, limits=limits, blender=blender))
     return sources
 
 
-def one_object(path: str, name: str | None, limits: Limits, mesh: str | None = None) -> FrameSource:
-    """`name` is for .mcodec files; other formats hold one object."""
-    return by_name(name if is_compressed(path) else None, lambda key: open_frames(path, mesh, name=key, limits=limits))
+def one_object(
+    path: str, name: str | None, limits: Limits, mesh: str | None = None, blender: str | None = None
+) -> FrameSource:
+    """`name` is for .mcodec files and scenes; other formats hold one object."""
+    return by_name(
+        name if has_objects(path) else None,
+        lambda key: open_frames(path, mesh, name=key, limits=limits, blender=blender),
+    )
 
 
 def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T:
@@ -52,13 +64,17 @@ def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T
 
 def files_read(paths: list[str], mesh: str | None = None) -> list[Path]:
     groups = [*map(formats.files_read, paths), *([] if mesh is None else [formats.mesh_files(mesh)])]
-    return formats.with_side_files(groups)
+    return formats.with_side_files(groups) + [file for path in paths for file in scenes.side_files(path)]
+
+
+def states_unit(path: str) -> bool:
+    return is_compressed(path) or scenes.states_unit(path) or formats.states_unit(path)
 
 
 def check_units(keywords: dict[str, Any], paths: list[str]) -> None:
     """A length such as 1mm means something only where the source says what its unit is."""
     for path in paths if metres(keywords.get("max_error")) else ():
-        if not (is_compressed(path) or formats.states_unit(path)):
+        if not states_unit(path):
             raise InputError(
                 f"{path} does not state its unit, so {keywords['max_error']} cannot be converted; "
                 "give --max-error as a plain number in its own units, or as a share such as 0.1%"

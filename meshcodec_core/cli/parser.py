@@ -9,7 +9,10 @@ from ..codecs import CODECS
 from .flags import add_attribute_flags, add_codec_flags, add_limit_flag, add_size_flags, add_target_flags
 from .values import count, path, share
 
-_ANIMATION = "an .npz, .pc2, .mdd or .mcodec file, or an OBJ or PLY sequence (its folder or any frame)"
+_ANIMATION = (
+    "an .npz, .pc2, .mdd or .mcodec file, an OBJ or PLY sequence (its folder or any frame), "
+    "or a scene: USD, .abc, .fbx, .glb, .gltf or .blend"
+)
 _COMPRESSED = "a .mcodec file"
 
 
@@ -34,6 +37,8 @@ def _compress(parser: ArgumentParser) -> None:
     )
     _output(parser, "OUT.mcodec", "the file to write")
     _mesh(parser)
+    _blender(parser)
+    parser.add_argument("--object", action="append", default=[], metavar="NAME", help="only this object of a scene")
     add_target_flags(parser)
     add_codec_flags(parser)
     add_attribute_flags(parser)
@@ -43,7 +48,12 @@ def _compress(parser: ArgumentParser) -> None:
 
 def _decompress(parser: ArgumentParser) -> None:
     parser.add_argument("input", type=path, metavar="IN", help=_COMPRESSED)
-    _output(parser, "OUT", "an .npz, .pc2, .mdd, .obj or .ply name, or a folder; several objects each get their own")
+    _output(
+        parser,
+        "OUT",
+        "a USD, .abc, .fbx or .glb file; or .npz, .pc2, .mdd, .obj, .ply or a folder, one for each object",
+    )
+    _blender(parser)
     parser.add_argument("--format", choices=["obj", "ply", "ply-ascii"], help="a sequence's files (default: obj)")
     _object(parser)
     parser.add_argument(
@@ -64,6 +74,7 @@ def _compare(parser: ArgumentParser) -> None:
     parser.add_argument("original", type=path, metavar="ORIGINAL", help=_ANIMATION)
     parser.add_argument("decoded", type=path, metavar="DECODED", help="likewise")
     _object(parser)
+    _blender(parser)
     _progress(parser)
 
 
@@ -73,6 +84,7 @@ def _verify(parser: ArgumentParser) -> None:
         "--against", nargs="+", type=path, metavar="SOURCE", help="also check the faces and error of each object"
     )
     _mesh(parser)
+    _blender(parser)
     _progress(parser)
     parser.add_argument(
         "--strict", action="store_true", help="fail if the source holds anything that the file does not"
@@ -116,15 +128,15 @@ def _bench(parser: ArgumentParser) -> None:
 
 def _batch(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "inputs", nargs="+", type=path, metavar="IN", help="sequences, caches, .blend files, or folders of them"
+        "inputs", nargs="+", type=path, metavar="IN", help="sequences, caches, scenes, or folders of them"
     )
     parser.add_argument(
         "-o", "--output", required=True, type=path, metavar="DIR", help="gets a .mcodec each, and summary.json"
     )
     parser.add_argument("--force", action="store_true", help="redo what is up to date, and replace others' files")
     _mesh(parser)
-    parser.add_argument("--blender", type=path, metavar="PATH", help="a Blender with the extension, for .blend files")
-    parser.add_argument("--object", action="append", default=[], metavar="NAME", help="an object of each .blend file")
+    _blender(parser)
+    parser.add_argument("--object", action="append", default=[], metavar="NAME", help="only this object of each scene")
     add_target_flags(parser)
     add_codec_flags(parser)
     add_attribute_flags(parser)
@@ -154,8 +166,16 @@ def _mesh(parser: ArgumentParser) -> None:
     parser.add_argument("--mesh", type=path, metavar="FILE", help="gives a point cache its faces, UVs and materials")
 
 
+def _blender(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--blender", type=path, metavar="PATH", help="for Alembic, FBX, glTF and .blend (default: on PATH, or bpy)"
+    )
+
+
 def _object(parser: ArgumentParser) -> None:
-    parser.add_argument("--object", metavar="NAME", help="one object of a .mcodec file, by name or index from 0")
+    parser.add_argument(
+        "--object", metavar="NAME", help="one object of a .mcodec file or a scene, by name or index from 0"
+    )
 
 
 def _progress(parser: ArgumentParser) -> None:

@@ -30,7 +30,7 @@ _ONE_FILE = {".npz": npz_reader.open_frames, ".pc2": pc2.open_frames, ".mdd": md
 _ONE_FILE_WRITERS = {".npz": npz_writer.create, ".pc2": pc2.create, ".mdd": mdd.create}
 SUFFIXES = (*_ONE_FILE, *numbering.SUFFIXES)
 _SEQUENCE_SUFFIXES = {"obj": ".obj", "ply": ".ply", "ply-ascii": ".ply"}
-_KNOWN = ".npz, .pc2, .mdd, .obj, .ply or a folder"
+_KNOWN = ".npz, .pc2, .mdd, .obj, .ply, USD, .abc, .fbx or .glb file, or a folder"
 
 
 def open_frames(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
@@ -40,8 +40,6 @@ def open_frames(path: AnyPath, limits: Limits = DEFAULT_LIMITS) -> FrameSource:
     if path.suffix.lower() not in _ONE_FILE:
         with reading(path):
             path.stat()
-            if path.suffix.lower() in (".blend", ".abc"):
-                raise InputError("only Blender reads this; see `blender -b FILE.blend -c meshcodec compress --help`")
             raise InputError(f"not a kind of file that MeshCodec reads; give a .mcodec, {_KNOWN}")
     return _ONE_FILE[path.suffix.lower()](path, limits)
 

@@ -36,7 +36,7 @@ def import_file(options: ImportOptions, space: Workspace) -> Steps[str]:
     sources, accuracy = yield from space.run("Reading", tasks.unpack, options.path, space.folder)
     warn_of_omissions(sources, options.path)
     if not options.onto:
-        return (yield from _import_objects(sources, options, space))
+        return (yield from import_objects(sources, options, space))
     return (yield from _import_onto(_only_mesh(sources, options.path), accuracy, options, space))
 
 
@@ -50,7 +50,7 @@ def _only_mesh(sources: Sequence[FrameSource], path: Path) -> FrameSource:
     return meshes[0]
 
 
-def _import_objects(sources: Sequence[FrameSource], options: ImportOptions, space: Workspace) -> Steps[str]:
+def import_objects(sources: Sequence[FrameSource], options: ImportOptions, space: Workspace) -> Steps[str]:
     family = Family([source.first for source in sources])
     plans = yield from with_bases((yield from plan_objects(sources, family, options)), space)
     built = []

@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> None:
     keywords = encode_keywords(arguments)
     check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
-    sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments))
+    sources = all_objects(arguments.inputs, arguments.mesh, limits_of(arguments), arguments.blender, arguments.object)
     check_units(keywords, arguments.inputs)
     suggest_mesh(arguments.inputs, arguments.mesh)
     if len(arguments.inputs) > 1 and len(sources) > 1:  # so that --object can tell them apart

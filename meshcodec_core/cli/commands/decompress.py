@@ -8,29 +8,58 @@ from ...animation.source import reporting
 from ...decoding.decode import open_object, open_objects
 from ...decoding.inspection import info
 from ...decoding.views import coarse_mesh
-from ...disk.outputs import distinct, file_stem
+from ...disk.outputs import check_replaceable, distinct, file_stem
 from ...errors import InputError
-from ...files.paths import as_mesh, is_compressed, save
+from ...files.paths import as_mesh, is_compressed, names_scene, save
+from ...formats import usd
 from ...report.notation import counted
 from ..console import progress_display, show
 from ..flags import limits_of
 from ..inputs import by_name
+
+_WITH_INSTANCES = ".npz", ".abc", *usd.SUFFIXES
 
 
 def run(arguments: Namespace) -> None:
     if arguments.detail is not None and (arguments.frames or arguments.partial):
         arguments.usage_error("--detail cannot be combined with --frames or --partial")
     if is_compressed(arguments.output):
-        raise InputError(f"{arguments.output}: decompress writes .npz, .pc2, .mdd, .obj, .ply or a folder")
+        raise InputError(
+            f"{arguments.output}: decompress writes .npz, .pc2, .mdd, .obj, .ply, USD, .abc, .fbx, .glb or a folder"
+        )
     sources = _decoded(arguments) if arguments.detail is None else _coarse(arguments)
-    if formats.is_folder(arguments.output) or Path(arguments.output).suffix.lower() != ".npz":
+    suffix = "" if formats.is_folder(arguments.output) else Path(arguments.output).suffix.lower()
+    if suffix not in _WITH_INSTANCES:
         sources = [as_mesh(source, arguments.input, limits_of(arguments)) for source in sources]
+    objects = (_write_scene if names_scene(arguments.output) else _write_each)(sources, arguments)
+    lines = [
+        f"{one['output']}: {counted(one['frames'], 'frame')} of {counted(one['vertices'], 'vertex', 'vertices')}"
+        for one in objects
+    ]
+    show(arguments.json, {"objects": objects}, lines)
+
+
+def _write_scene(sources: list[FrameSource], arguments: Namespace) -> list[dict[str, Any]]:
+    check_replaceable([Path(arguments.output)], [Path(arguments.input)], arguments.force)
+    with progress_display(arguments.progress) as shown:
+        save(
+            [reporting(source, shown, done, len(sources)) for done, source in enumerate(sources)],
+            arguments.output,
+            sequence_format=arguments.format,
+            overwrite=arguments.force,
+            blender=arguments.blender,
+        )
+        shown(1)
+    return [_described(source, arguments.output) for source in sources]
+
+
+def _write_each(sources: list[FrameSource], arguments: Namespace) -> list[dict[str, Any]]:
     outputs = _outputs(arguments.output, [source.first.name for source in sources])
     for source, output in zip(sources, outputs, strict=True):
         formats.check_destination(
             output, source.frame_count, arguments.format, [Path(arguments.input)], arguments.force
         )
-    objects, lines = [], []
+    objects = []
     with progress_display(arguments.progress) as shown:
         for done, output in enumerate(outputs):
             source = sources.pop(0)  # and with it the clip that it keeps
@@ -40,10 +69,13 @@ def run(arguments: Namespace) -> None:
                 sequence_format=arguments.format,
                 overwrite=arguments.force,
             )
-            frames, vertices = source.frame_count, source.first.vertex_count
-            objects.append({"name": source.first.name, "output": output, "frames": frames, "vertices": vertices})
-            lines.append(f"{output}: {counted(frames, 'frame')} of {counted(vertices, 'vertex', 'vertices')}")
-    show(arguments.json, {"objects": objects}, lines)
+            objects.append(_described(source, output))
+    return objects
+
+
+def _described(source: FrameSource, output: str) -> dict[str, Any]:
+    first = source.first
+    return {"name": first.name, "output": output, "frames": source.frame_count, "vertices": first.vertex_count}
 
 
 def _decoded(arguments: Namespace) -> list[FrameSource]:

@@ -17,7 +17,7 @@ def check_library(path: Path) -> None:
         import_module("pxr.UsdSkel")
     except ImportError:
         raise InputError(
-            f"{path}: USD needs Pixar's library, the extra \"usd\"; get it with `pip install usd-core`"
+            f'{path}: USD needs Pixar\'s library, the extra "usd"; get it with `pip install usd-core`'
         ) from None
 
 
@@ -29,7 +29,7 @@ def open_objects(path: Path, limits: Limits) -> list[FrameSource]:
 
 
 def layers_used(path: Path) -> list[Path]:
-    """The files that the stage at `path` is composed of."""
+    """The other files that the stage at `path` is composed of."""
     check_library(path)
     from .reading.stage import layer_files
 

@@ -1,14 +1,14 @@
 """One mesh, set of curves or point cloud, in its own space."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from pxr import Usd, UsdGeom
 
 from ....animation import Animation, Attribute, Faces, FrameSource
-from ....animation.attributes import NORMAL, REST, Domain, described
+from ....animation.attributes import REST, Domain, described
 from ....animation.faces import turned_over
 from ....arrays import Floats, Ints
 from ....errors import InputError
@@ -17,7 +17,7 @@ from ....limits import Limits
 from ..conventions import BUILT_IN, CATMULL_ROM, EXTRAS, FLAT_FACES, NURBS, POLY, REST_PRIMVAR, SETTINGS, name_of
 from .looks import Looks, face_subsets, material_subsets, members
 from .normals import with_normals
-from .primvars import Channel, Layout, Primvars, changed_topology
+from .primvars import Layout, Primvars, changed_topology
 from .skinning import Skins
 from .timeline import Timeline
 

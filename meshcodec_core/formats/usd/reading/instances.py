@@ -138,7 +138,9 @@ class Instancer:
         """Each one's matrix, and whether it shows."""
         self._check_instances(instancer, chosen, index)
         code, schema = self._timeline.code(index), UsdGeom.PointInstancer
-        own = np.array(instancer.ComputeInstanceTransformsAtTime(code, code, schema.ExcludeProtoXform, schema.IgnoreMask))
+        own = np.array(
+            instancer.ComputeInstanceTransformsAtTime(code, code, schema.ExcludeProtoXform, schema.IgnoreMask)
+        )
         if len(own) != len(chosen) or not np.isfinite(own).all():
             frame = self._timeline.frame(index)
             raise InputError(f"the instances of {instancer.GetPath()} lack finite transforms at frame {frame:g}")

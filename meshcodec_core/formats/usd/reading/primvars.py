@@ -58,7 +58,9 @@ class Primvars:
         self.colors: dict[str, ColorAttribute] = {}
         self.omissions: list[str] = []
         found = {one.GetPrimvarName(): one for one in UsdGeom.PrimvarsAPI(prim).FindPrimvarsWithInheritance()}
-        for name in sorted(found, key=lambda name: (name not in _UV_NAMES, not note_of(found[name].GetAttr(), "active"))):
+        for name in sorted(
+            found, key=lambda name: (name not in _UV_NAMES, not note_of(found[name].GetAttr(), "active"))
+        ):
             if not (name in _READ_ELSEWHERE or name in BUILT_IN or name.startswith("skel:")):
                 self._add_primvar(found[name], found.get("displayOpacity") if name == "displayColor" else None)
         if "displayOpacity" in found and "displayColor" not in found:

@@ -13,7 +13,7 @@ from pxr import Sdf, Usd, UsdGeom, UsdUtils
 
 from ....animation import Attribute, FrameSource, Rigid, checked_positions
 from ....animation.attributes import TRANSFORM, VISIBLE
-from ....animation.source import Read, Rounding
+from ....animation.source import Read, Rounding, with_readers
 from ....arrays import Floats
 from ....disk.outputs import distinct
 from ....errors import InputError
@@ -58,7 +58,8 @@ def read_stage(path: Path, limits: Limits) -> list[FrameSource]:
 def layer_files(path: Path) -> list[Path]:
     with _reading(path):
         layers = UsdUtils.ComputeAllDependencies(os.fspath(path))[0]
-        return [file for layer in layers if layer and (file := Path(layer.realPath)).is_file()]
+        files = {Path(layer.realPath) for layer in layers if layer}
+        return sorted(file for file in files if file.is_file() and not file.samefile(path))
 
 
 @contextmanager
@@ -168,15 +169,8 @@ def _guarded(source: FrameSource, stage: Any, path: Path, general: list[str]) ->
         omissions.note_rounding(exact[:1], rounded[:1])
         return rounded
 
-    def own_space(shape: FrameSource) -> FrameSource:
-        readers = {name: guarded(read) for name, read in shape.attributes.items()}
-        return replace(shape, read=guarded(shape.read), attributes=readers)
-
-    result = replace(
-        own_space(replace(source, read=positions)),
-        first=source.first.replace(positions=positions(0, 1)),
-        shapes=list(map(own_space, source.shapes)),
-        rigid=source.rigid and replace(source.rigid, read=guarded(source.rigid.read)),
+    result = with_readers(
+        replace(source, read=positions, first=source.first.replace(positions=positions(0, 1))), guarded
     )
     # USD's points are float32 themselves, so rounding that is too small to name takes nothing from them.
     return replace(omissions.attached(result), rounding=Rounding())

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pxr import Sdf, Usd, UsdGeom
+from pxr import Usd, UsdGeom
 
 from ....animation import Animation, Attribute, Faces, FrameSource
 from ....animation.attributes import NORMAL, REST

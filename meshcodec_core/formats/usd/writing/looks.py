@@ -44,7 +44,11 @@ class Looks:
             shader = UsdShade.Shader(self._layer.define(material.GetPrim(), "Surface", "Shader"))
             shader.CreateIdAttr("UsdPreviewSurface")
             shader.CreateInput("diffuseColor", Sdf.ValueTypeNames.Color3f).Set(look.base_color[:3])
-            for key, value in ("opacity", look.base_color[3]), ("roughness", look.roughness), ("metallic", look.metallic):
+            for key, value in (
+                ("opacity", look.base_color[3]),
+                ("roughness", look.roughness),
+                ("metallic", look.metallic),
+            ):
                 shader.CreateInput(key, Sdf.ValueTypeNames.Float).Set(value)
             material.CreateSurfaceOutput().ConnectToSource(shader.CreateOutput("surface", Sdf.ValueTypeNames.Token))
         return material

@@ -86,7 +86,9 @@ class Primvars:
 
     def _create(self, name: str, kind: str, like: Attribute) -> Any:
         interpolation = _INTERPOLATIONS[like.domain]
-        primvar = UsdGeom.PrimvarsAPI(self._prim).CreatePrimvar(name, Sdf.ValueTypeNames.Find(f"{kind}[]"), interpolation)
+        primvar = UsdGeom.PrimvarsAPI(self._prim).CreatePrimvar(
+            name, Sdf.ValueTypeNames.Find(f"{kind}[]"), interpolation
+        )
         return primvar.GetAttr()
 
     def _fill(self, target: Any, name: str, still: Attribute, convert: Callable[[NDArray[Any]], NDArray[Any]]) -> None:

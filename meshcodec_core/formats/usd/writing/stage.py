@@ -84,7 +84,9 @@ class _Groups:
 
     def __init__(self, layer: Layer, objects: Sequence[Animation]) -> None:
         self._layer = layer
-        self._parents = {(one.name, *one.parents)[depth:] for one in objects for depth in range(1, len(one.parents) + 1)}
+        self._parents = {
+            (one.name, *one.parents)[depth:] for one in objects for depth in range(1, len(one.parents) + 1)
+        }
         tops = {self._lineage(one)[-1:] for one in objects}
         top = tops.pop() if len(tops) == 1 else ()
         self.root = layer.define(layer.stage.GetPseudoRoot(), top[0] if top else "Root", "Xform")

@@ -1,0 +1,121 @@
+"""A file is opened or imported, and all that renders in it is sampled."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from meshcodec_core import FrameSource, Limits
+from meshcodec_core.host.work import Floats
+
+from .. import register
+from ..command import chosen_objects, scene_parser
+from ..jobs.steps import finish, warn
+from ..scene.conventions import scene_fps
+from ..scene.keys import curves_of
+from ..scene.reading.labels import labelled
+from ..scene.reading.sampling import FrameRange, sample_into
+from .alembic_times import sample_times
+from .operators import call, empty_scene
+from .rates import rate_of, share_on_frames, snapped
+
+_FIRST_GUESS = 24
+_NOUNS = {"CAMERA": "camera", "LIGHT": "light", "ARMATURE": "skeleton"}
+
+
+def read(path: Path, folder: Path, names: Sequence[str], limits: Limits) -> list[FrameSource]:
+    """The frames lie in `folder`. With `names`, only those objects."""
+    register()
+    if path.suffix.lower() == ".blend":
+        span, lost = _open_blend(path)
+    else:
+        frames = _IMPORTERS[path.suffix.lower()](path, limits)
+        span, lost = _span_of(frames), list(_not_sampled(frames))
+    limits.check(frames=int(span.end - span.start) + 1)
+    objects = chosen_objects(scene_parser().parse_args([f"--object={name}" for name in names]))
+    sources = finish(sample_into(folder, objects, span))
+    if bpy.app.autoexec_fail:
+        lost.append("what the file's scripts and Python drivers do, as they are not run")
+    if lost:
+        warn(f"{path.name}: left out {', '.join(lost)}")
+    return [labelled(sources[0], {}, lost), *sources[1:]]
+
+
+def _open_blend(path: Path) -> tuple[FrameRange, list[str]]:
+    call("wm.open_mainfile", "a .blend file", filepath=str(path), load_ui=False, use_scripts=False)
+    scene = bpy.context.scene
+    lost = ["the rest of the .blend file, such as its rigs, modifiers, shaders and cameras"]
+    return FrameRange(scene.frame_start, scene.frame_end, 1), lost
+
+
+def _import_alembic(path: Path, limits: Limits) -> Floats:
+    seconds = sample_times(path, limits)
+    scene = empty_scene(rate_of(seconds))
+    options = {"as_background_job": False, "set_frame_range": False, "validate_meshes": True}
+    call("wm.alembic_import", "Alembic", filepath=str(path), **options)
+    return seconds * scene_fps(scene)
+
+
+def _import_fbx(path: Path, limits: Limits) -> Floats:
+    """The importer takes the frame rate from the file."""
+    empty_scene(_FIRST_GUESS)
+    call("import_scene.fbx", "FBX", filepath=str(path), anim_offset=0, use_image_search=False)
+    return _keyed_frames()
+
+
+def _import_gltf(path: Path, limits: Limits) -> Floats:
+    """Once to learn the frame rate from the keys, and again if that is not the one that was tried."""
+
+    def frames_at(fps: float) -> Floats:
+        scene = empty_scene(fps)
+        scene.render.fps_base = 1  # which the importer of some versions ignores
+        call("import_scene.gltf", "glTF", filepath=str(path), disable_bone_shape=True, import_pack_images=False)
+        return _keyed_frames()
+
+    frames = frames_at(_FIRST_GUESS)
+    if (fps := rate_of(frames / _FIRST_GUESS)) == _FIRST_GUESS:
+        return frames
+    return frames_at(fps)
+
+
+_IMPORTERS = {".abc": _import_alembic, ".fbx": _import_fbx, ".glb": _import_gltf, ".gltf": _import_gltf}
+
+
+def _players() -> list[Any]:
+    """The animation data of all that an importer can animate."""
+    return [one.animation_data for one in (*bpy.data.objects, *bpy.data.shape_keys) if one.animation_data]
+
+
+def _keyed_frames() -> Floats:
+    """Of the file's first clip, which is the one that the importers leave playing."""
+    frames = [np.zeros(0, np.float32)]
+    for player in _players():
+        for track in list(player.nla_tracks):
+            player.nla_tracks.remove(track)
+        for curve in curves_of(player.id_data):
+            points = np.empty(2 * len(curve.keyframe_points), np.float32)
+            curve.keyframe_points.foreach_get("co", points)
+            frames.append(np.unique(points[::2]))
+    return np.unique(np.concatenate(frames)).astype(float)
+
+
+def _span_of(frames: Floats) -> FrameRange:
+    if not len(frames):
+        return FrameRange(1, 1, 1)
+    start = snapped(frames[0])
+    return FrameRange(start, start + math.ceil(snapped(frames[-1] - start)), 1)
+
+
+def _not_sampled(frames: Floats) -> Iterator[str]:
+    for one in bpy.data.objects:
+        if one.type in _NOUNS:
+            yield f'the {_NOUNS[one.type]} "{one.name}"'
+    yield from (f'the texture "{image.name}"' for image in bpy.data.images if image.type == "IMAGE")
+    playing = {player.action for player in _players()}
+    if any(action not in playing for action in bpy.data.actions):
+        yield "the animation clips after the first"
+    if len(frames) and share_on_frames(frames) < 1:
+        yield "the samples between frames"

@@ -1,0 +1,61 @@
+"""Objects as Blender's exporters can take them: on whole frames, and for FBX and glTF as meshes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ... import formats
+from ...animation import FrameSource
+from ...animation.attributes import NORMAL, VISIBLE
+from ...animation.instances import chain_edges
+from ...formats.common import warn
+from ...formats.losses import warn_of_losses
+
+_LABELS = {".abc": "Blender's Alembic", ".fbx": "FBX", ".glb": "glTF"}
+_WHOLE = 1e-3  # of a frame
+
+
+def fitted(sources: Sequence[FrameSource], path: Path) -> list[FrameSource]:
+    suffix = path.suffix.lower()
+    results = []
+    for source in _on_whole_frames(sources, path):
+        if suffix != ".abc":
+            source = _as_mesh(formats.without_instances(source, path))
+        first = source.first
+        own = ".axes", ".shape", "radius", "curve_type", "cyclic", "velocity", VISIBLE
+        modifiers = isinstance(extras := first.extras.get("blender"), dict) and extras.get("modifiers")
+        further = {
+            "the live modifiers": bool(modifiers) and suffix != ".abc",
+            "the materials' looks": bool(first.material_looks) and suffix == ".abc",
+        }
+        warn_of_losses(first, _LABELS[suffix], (NORMAL, *(own if suffix == ".abc" else ())), further)
+        results.append(source)
+    return results
+
+
+def _on_whole_frames(sources: Sequence[FrameSource], path: Path) -> list[FrameSource]:
+    """The frame rate becomes that of the samples, so they keep their times. A scene has no frames before 0."""
+    fps = max(one.first.fps / one.first.frame_step for one in sources)
+    earliest = min(one.first.frame_start * fps / one.first.fps for one in sources)
+    shift = max(round(earliest), 0) - earliest
+    if abs(shift) > _WHOLE:
+        warn(f"{path}: Blender exports whole frames from 0 on, so the animation is moved by {shift / fps:.4g} s")
+
+    def retimed(source: FrameSource) -> FrameSource:
+        first, scale = source.first, fps / source.first.fps
+        timing = {"frame_start": round(first.frame_start * scale + shift, 6), "frame_step": first.frame_step * scale}
+        return replace(source, first=first.replace(fps=fps, **timing))
+
+    return list(map(retimed, sources))
+
+
+def _as_mesh(source: FrameSource) -> FrameSource:
+    """Curves become chains of edges."""
+    first = source.first
+    if first.kind == "MESH":
+        return source
+    kept = {name: one for name, one in first.attributes.items() if one.domain != "CURVE"}
+    mesh = first.replace(kind="MESH", curve_sizes=(), loose_edges=chain_edges(first.curve_sizes), attributes=kept)
+    return replace(
+        source, first=mesh, attributes={name: read for name, read in source.attributes.items() if name in kept}
+    )
