@@ -41,15 +41,14 @@ def test_a_missing_file_is_named(tmp_path, name):
         mc.load(tmp_path / name)
 
 
-@pytest.mark.parametrize(("name", "message"), [("a.fbx", "not a kind of file"), ("a.abc", "only Blender reads")])
-def test_an_unknown_format(tmp_path, name, message):
-    (tmp_path / name).write_bytes(b"Ogawa")
-    with pytest.raises(mc.InputError, match=message):
-        mc.load(tmp_path / name)
+def test_an_unknown_format(tmp_path):
+    (tmp_path / "a.stl").write_bytes(b"solid")
+    with pytest.raises(mc.InputError, match="not a kind of file"):
+        mc.load(tmp_path / "a.stl")
 
 
 def test_an_output_that_names_no_format(tmp_path):
     with pytest.raises(mc.InputError, match="cannot tell a format"):
-        mc.save(waving(), tmp_path / "a.abc")
+        mc.save(waving(), tmp_path / "a.stl")
     with pytest.raises(mc.InputError, match="does not fit"):
         mc.save(waving(), tmp_path / "a.npz", sequence_format="ply")

@@ -10,6 +10,7 @@ from . import extension
 from .environments import BLENDERS, PYTEST, ROOT, NoPythonError, SetupError, blender, environment, run, summarise
 
 NAMES = ("core", *BLENDERS)
+_EXTRAS = "distributed>=2024.1", "usd-core>=24.8"
 
 # The oldest Blender differs from the newest 4.2 mainly in how it installs a zip, so a short suite is enough for it.
 _SHORT_SUITES = {"4.2.0": ["tests/blender/test_package.py", "tests/blender/test_round_trip.py"]}
@@ -47,7 +48,7 @@ def _not_run(error: SetupError) -> str:
 
 
 def _test_core() -> bool:
-    python = environment("core", ["numpy>=1.24", "scipy>=1.11", "distributed>=2024.1", PYTEST, "pytest-xdist==3.9.0"])
+    python = environment("core-extras", ["numpy>=1.24", "scipy>=1.11", *_EXTRAS, PYTEST, "pytest-xdist==3.9.0"])
     try:
         oldest = str(environment("oldest", ["numpy==1.24.3", "scipy==1.11.*"], "3.11"))
     except NoPythonError:

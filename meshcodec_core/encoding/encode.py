@@ -24,7 +24,8 @@ from .subjects import sample_count, subjects_of
 from .target import Target
 
 _OTHER_FORMATS = (
-    ".npz", ".pc2", ".mdd", ".obj", ".ply", ".blend", ".abc", ".fbx", ".glb", ".gltf", ".usd", ".usda", ".usdc", ".usdz",
+    ".npz", ".pc2", ".mdd", ".obj", ".ply", ".blend", ".abc", ".fbx", ".glb", ".gltf",
+    ".usd", ".usda", ".usdc", ".usdz",
 )  # fmt: skip
 
 

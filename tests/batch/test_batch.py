@@ -19,20 +19,26 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 STAND_IN = """\
 #!{python}
 # Takes Blender's place. The first time, it does what its .blend file says.
-import json, os, pathlib, shutil, signal, sys, time
-blend = pathlib.Path(sys.argv[2])
-blend.with_suffix(".args").write_text(json.dumps(sys.argv[1:]))
+import json, os, pathlib, signal, subprocess, sys, time
+sys.path.append(os.path.dirname(sys.argv[-3]))
+import meshcodec_core as mc
+from meshcodec_core.files.blender import inside, messages
+blend, folder, names, _ = messages.load(pathlib.Path(sys.argv[-1], inside.REQUEST))[1]
+blend.with_suffix(".args").write_text(json.dumps(names))
+job = os.getppid()
 if not blend.with_suffix(".pid").exists():
     blend.with_suffix(".pid").write_text(str(os.getpid()))
     exec(blend.read_text())
-shutil.copy(blend.with_name("ready.mcodec"), sys.argv[sys.argv.index("-o") + 1])
+ready = mc.FrameSource.of(mc.load(blend.with_name("ready.mcodec")))
+messages.save(messages.Reply([ready]), folder / inside.REPLY)
 """
-KILL_WORKER = "os.kill(os.getppid(), signal.SIGKILL); sys.exit(1)"
+KILL_WORKER = "os.kill(int(subprocess.check_output(['ps', '-o', 'ppid=', str(job)])), signal.SIGKILL); sys.exit(1)"
 
 
 @pytest.fixture(autouse=True)
 def project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed job leaves its scratch folder
     Path("shots").mkdir()
     mc.save(waving(), "shots/a.npz")
     mc.encode_file(waving(), "shots/ready.mcodec", "hybrid")
@@ -58,7 +64,7 @@ def statuses(flags="", code=0):
 def test_a_bad_input_and_a_killed_job_cost_only_themselves():
     mc.save(waving(), "shots/b")
     Path("shots/bad.pc2").write_text("not a cache")
-    Path("shots/killed.blend").write_text("os.kill(os.getpid(), signal.SIGKILL)")
+    Path("shots/killed.blend").write_text("os.kill(job, signal.SIGKILL)")
     assert statuses("--jobs 2", 1) == {"a": "done", "b": "done", "bad": "failed", "killed": "failed"}
     errors = [shot["error"] for shot in json.loads(Path("out/summary.json").read_text())["shots"]]
     assert "not a PC2 file" in errors[2] and "killed by signal 9" in errors[3]
@@ -157,9 +163,8 @@ def test_a_changed_mtl_file_outdates_its_shot():
 @posix
 def test_what_a_killed_job_was_writing_is_removed():
     Path("shots/0.blend").write_text(
-        f"sys.path.append({str(Path(mc.__file__).parents[1])!r})\n"
         "from meshcodec_core.host import replacing\n"
-        "with replacing('out/0.mcodec'): os.kill(os.getpid(), signal.SIGKILL)"
+        "with replacing('out/0.mcodec'): os.kill(job, signal.SIGKILL); os._exit(1)"
     )
     assert "signal 9" in run_batch(["shots/0.blend"], "out", blender="./blender")[0].error
     assert not list(Path("out").glob(".*.part"))
@@ -192,15 +197,10 @@ def test_a_mesh_goes_to_the_caches():
 @posix
 def test_blend_files_go_through_blender():
     Path("s.blend").touch()
-    for flags, cause in ("", "needs --blender"), ("--blender ./gone", "cannot start"):
-        assert cause in meshcodec(f"batch s.blend -o out {flags}")[2]
+    assert "cannot start" in meshcodec("batch s.blend -o out --blender ./gone")[2]
     shutil.copy("shots/ready.mcodec", ".")
-    result("batch s.blend -o out --blender ./blender --object 'My Cloth' --rate 2")
-    assert json.loads(Path("s.args").read_text()) == [
-        *("-b", str(Path("s.blend").absolute()), "-c", "meshcodec", "compress"),
-        *("-o", str(Path("out/s.mcodec").absolute()), "--force", "--rate=2.0", "--codec=kriging"),
-        *("--object=My Cloth", "--json"),
-    ]
+    result("batch s.blend -o out --blender ./blender --object 'My Cloth'")
+    assert json.loads(Path("s.args").read_text()) == ["My Cloth"]
 
 
 @posix

@@ -13,11 +13,11 @@ CODECS = (
     "--temporal --clusters --kept --scheme --mode --attribute-error --skip-attribute"
 )
 FLAGS = {
-    "compress": f"IN -o --output --force --mesh {TARGETS} {CODECS} --jobs --scheduler --progress",
-    "decompress": "IN -o --output --force --format --object --frames --partial --detail --progress",
+    "compress": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} --jobs --scheduler --progress",
+    "decompress": "IN -o --output --force --blender --format --object --frames --partial --detail --progress",
     "info": "FILE",
-    "compare": "ORIGINAL DECODED --object --progress",
-    "verify": "FILE --against --mesh --progress --strict",
+    "compare": "ORIGINAL DECODED --object --blender --progress",
+    "verify": "FILE --against --mesh --blender --progress --strict",
     "trim": "IN -o --output --force --rate --size",
     "similar": "QUERY CANDIDATE --progress",
     "bench": f"IN --mesh --object --codecs {TARGETS} --points --html --csv --keep --force --progress",

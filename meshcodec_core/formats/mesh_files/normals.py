@@ -51,6 +51,9 @@ class Shading:
             return _blended(*_corner_geometry(self._faces, pose), self._fans)
         return _unit(np.einsum("cij,ci->cj", self._bases(pose), self._custom))
 
+    def gives(self, pose: Floats, normals: Floats) -> bool:
+        return not _differ(self.normals(pose), _unit(normals)).any()
+
     def _bases(self, pose: Floats) -> Floats:
         """(corners, 3, 3): two directions along the surface, and the plain normal. A fan's corners share them."""
         normals, corners = _blended(*_corner_geometry(self._faces, pose), self._fans), self._faces.corners

@@ -89,7 +89,7 @@ class Instancer:
         return replace(copies, matrices=lambda index: _masked(copies.matrices(index), shows(index, index + 1)[0]))
 
     def _shape_of(self, geometry: Geometry) -> int | None:
-        """Instances of one prototype differ if they bind other materials, inherit other primvars or play other clips."""
+        """Instances of one prototype differ in the materials they bind, the primvars they inherit and their clips."""
         prim = geometry.prim
         materials = [bound_material(one.GetPrim()) for one in (prim, *face_subsets(prim))]
         inherited = [one.GetAttr() for one in UsdGeom.PrimvarsAPI(prim).FindPrimvarsWithInheritance()]

@@ -12,7 +12,7 @@ from ....arrays import Ints
 from ....disk.outputs import distinct
 from ..conventions import name_of
 
-_CARRIED = {"diffuseColor": (0.18, 0.18, 0.18), "opacity": 1.0, "roughness": 0.5, "metallic": 0.0}  # with the defaults
+_CARRIED: dict[str, Any] = {"diffuseColor": (0.18,) * 3, "opacity": 1.0, "roughness": 0.5, "metallic": 0.0}  # defaults
 _NEUTRAL = {"ior": (1.45, 1.5), "clearcoatRoughness": (0.01, 0.03), "specular": (0.5,), "occlusion": (1.0,)}  # else 0
 _TEXTURED_COLOR = Material().base_color[:3]
 

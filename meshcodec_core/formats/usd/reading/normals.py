@@ -33,6 +33,8 @@ def with_normals(
     shape = mesh.positions[0] if binding is None else mesh.attributes[REST].values
     result = shaded(mesh.replace(positions=shape[None]), stated(0)).replace(positions=mesh.positions)
     custom = result.attributes[NORMAL].values if NORMAL in result.attributes else None
+    if custom is not None and Shading(result, shape, None).gives(shape, custom):  # flat faces part the smooth ones
+        result, custom = result.replace(attributes=mesh.attributes), None
     if custom is None and not normals.may_change:
         return result
     shading = Shading(result, shape, custom)

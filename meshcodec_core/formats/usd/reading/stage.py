@@ -47,7 +47,7 @@ def read_stage(path: Path, limits: Limits) -> list[FrameSource]:
             "unit_scale": UsdGeom.GetStageMetersPerUnit(stage),
             "up_axis": UsdGeom.GetStageUpAxis(stage),
         }
-        sources = []
+        sources: list[FrameSource] = []
         for (_, source), (name, parents) in zip(objects, _names([prim for prim, _ in objects]), strict=True):
             labelled = _labelled(source, shared)
             first = labelled.first.replace(name=name, parents=parents)

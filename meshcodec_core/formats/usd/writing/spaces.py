@@ -28,7 +28,7 @@ def space_of(source: FrameSource) -> Space:
     if source.rigid and source.rigid.whole:
         matrices = affine.square(source.rigid.read(0, frames)[:, 0])
         return Space(matrices, reader_of(source.rigid.shape[None].astype(np.float32)), False, np.eye(4))
-    own = np.eye(4)[None]
+    own: Floats = np.eye(4)[None]
     if TRANSFORM in source.first.attributes:
         own = affine.square(source.read_attribute(TRANSFORM, 0, frames)[:, 0])
     if TRANSFORM not in source.first.attributes or not affine.invertible(own).all():

@@ -101,7 +101,7 @@ class _Groups:
         return self._group(self._lineage(one)), name or "Object"
 
     def _lineage(self, one: Animation) -> tuple[str, ...]:
-        """Geometry must not hold geometry, so an object that has children stands beside them, in a group of its name."""
+        """Geometry must not hold geometry, so an object stands beside its children, in a group of its name."""
         return (one.name, *one.parents) if (one.name, *one.parents) in self._parents else one.parents
 
     def _group(self, names: tuple[str, ...]) -> Any:
