@@ -10,7 +10,7 @@ from tests.cli.calls import meshcodec, started
 TARGETS = "--max-error --kg-error --rate --size"
 CODECS = (
     "--codec --clip-frames --effort --predictor --beta --segments --frame-clusters --alpha --bases --k1 --k2 "
-    "--temporal --clusters --kept --scheme --mode --attribute-error --skip-attribute"
+    "--temporal --clusters --kept --scheme --mode --attribute-error --skip-attribute --delivery"
 )
 FLAGS = {
     "compress": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} --jobs --scheduler --progress",
