@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 
 from . import command, properties
+from .caches import handlers as cache_handlers
 from .jobs import operator as job
 from .operators import compress, export_input, import_animation, previewing
 from .preview import handlers
@@ -27,7 +28,7 @@ _CLASSES: tuple[Any, ...] = (
     *result.CLASSES,
     menus.MESHCODEC_FH_import,
 )
-_ATTACHED = properties, preview_properties, menus, handlers, job
+_ATTACHED = properties, preview_properties, menus, handlers, job, cache_handlers
 _commands: list[Any] = []
 
 

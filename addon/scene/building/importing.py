@@ -11,6 +11,8 @@ from meshcodec_core import FrameSource, InputError
 from meshcodec_core.host import file_stem
 from meshcodec_core.host.work import TRANSFORM, described
 
+from ...caches.recipe import Recipe, keep
+from ...caches.record import forget
 from ...jobs import tasks
 from ...jobs.steps import Steps, warn
 from ...jobs.workspace import Workspace
@@ -37,7 +39,8 @@ def import_file(options: ImportOptions, space: Workspace) -> Steps[str]:
     warn_of_omissions(sources, options.path)
     if not options.onto:
         return (yield from import_objects(sources, options, space))
-    return (yield from _import_onto(_only_mesh(sources, options.path), accuracy, options, space))
+    source = _only_mesh(sources, options.path)
+    return (yield from _import_onto(source, sources.index(source), accuracy, options, space))
 
 
 def _only_mesh(sources: Sequence[FrameSource], path: Path) -> FrameSource:
@@ -62,11 +65,21 @@ def import_objects(sources: Sequence[FrameSource], options: ImportOptions, space
         _leave_edit_mode()
         link(built, [source.first.collections for source in sources], options.own_collections)
         family.join(built)
+        keep(
+            options.path,
+            [
+                (one, Recipe(index, options.placement(source.first), plan.placed.world, plan.timing))
+                for index, (one, source, plan) in enumerate(zip(built, sources, plans, strict=True))
+                if plan.mode == "CACHE"
+            ],
+        )
         undo.pop_all()
     return _finish(built, plans)
 
 
-def _import_onto(source: FrameSource, accuracy: float, options: ImportOptions, space: Workspace) -> Steps[str]:
+def _import_onto(
+    source: FrameSource, index: int, accuracy: float, options: ImportOptions, space: Workspace
+) -> Steps[str]:
     label = options.path.name
     check_fit(onto.target_named(options.onto), source.first, label)
     (plan,) = yield from with_bases([(yield from plan_onto(source, options))], space)
@@ -90,6 +103,10 @@ def _import_onto(source: FrameSource, accuracy: float, options: ImportOptions, s
         undo.pop_all()
     for cache in earlier_caches:
         onto.discard(target, cache)
+    forget(target)
+    if plan.mode == "CACHE":
+        world = IDENTITY if options.local_space else plan.placed.world
+        keep(options.path, [(target, Recipe(index, options.placement(source.first), world, plan.timing))])
     return _finish([target], [plan])
 
 
