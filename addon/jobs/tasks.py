@@ -9,9 +9,11 @@ from typing import Any
 
 import meshcodec_core as mc
 from meshcodec_core.host.work import (
+    CompactForm,
     MorphBasis,
     Read,
     Spool,
+    compact_form,
     is_compressed,
     morph_basis,
     open_objects,
@@ -52,3 +54,16 @@ def find_bases(progress: Progress, wanted: Sequence[tuple[Read, int, float]]) ->
         basis = morph_basis(positions, tolerance, lambda share: progress((len(found) + share) / len(wanted)))
         found.append((basis, basis.error(positions)))
     return found
+
+
+def find_forms(progress: Progress, wanted: Sequence[tuple[mc.FrameSource, float, float | None]]) -> list[CompactForm]:
+    """For each source, tolerance and normal error (None for any): the form that Geometry Nodes play."""
+    found: list[CompactForm] = []
+    for request in wanted:
+        found.append(compact_form(*request, progress=lambda share: progress((len(found) + share) / len(wanted))))
+    return found
+
+
+def accuracies(path: Path) -> list[tuple[float | None, float | None]]:
+    """The max error and normal error of each object, as far as a compressed file states them."""
+    return [(one.max_error, one.normal_error) for one in mc.info(path).objects] if is_compressed(path) else []

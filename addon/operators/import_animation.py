@@ -30,12 +30,13 @@ class MESHCODEC_OT_import_animation(Job):
             ("ABSOLUTE", "Absolute Keys", "Plays fast at any length. Exports to Alembic, but not to glTF or FBX"),
             ("COMPACT", "Compact", "A few shape keys with animated values: a small glTF or FBX for games and the web"),
             ("CACHE", "Mesh Cache", "A .pc2 file beside the .blend, for the longest shots. Not for glTF or FBX"),
+            ("NODES", "Geometry Nodes", "The smallest .blend, and fast at any length. Not for glTF or FBX"),
         ],
     )
     tolerance: FloatProperty(
         name="Tolerance",
-        description="How far Compact may move a vertex from its place in the file. "
-        "It starts from a .mcodec file's own accuracy, and otherwise from 0.5% of the object's size",
+        description="How far Compact or Geometry Nodes may move a vertex from its place in the file. 0 follows a "
+        ".mcodec file's own accuracy, and is otherwise 0.5% of the object's size for Compact and 0.1% for nodes",
         min=0.0,
         step=0.01,
         precision=5,
@@ -101,6 +102,9 @@ class MESHCODEC_OT_import_animation(Job):
     def check(self, context: bpy.types.Context) -> bool:
         """Keep Tolerance at the chosen file's accuracy, until the user types another."""
         *chosen, tolerance = self._suggested or ("", 0.0, 0.0)
+        if self.mode == "NODES" and self.tolerance == tolerance != 0:
+            self.tolerance = 0.0  # with which nodes follow each object's own accuracy, and its shading too
+            return True
         if self.mode != "COMPACT" or self.tolerance not in (0.0, tolerance):
             return False
         if chosen == [self.filepath, self.scale] and self.tolerance == tolerance:
@@ -115,7 +119,7 @@ class MESHCODEC_OT_import_animation(Job):
         layout = self.layout
         layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop(self, "mode")
-        if self.mode == "COMPACT":
+        if self.mode in ("COMPACT", "NODES"):
             layout.prop(self, "tolerance")
             if not self.tolerance:
                 layout.label(text="0 follows the file", icon="INFO")

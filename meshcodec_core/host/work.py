@@ -12,6 +12,9 @@ from ..files.paths import is_compressed
 from ..files.spool import InWorld, Spool, Tape
 from ..formats.common import Append
 from ..geometry.morph_basis import MorphBasis, morph_basis
+from ..playback.clip import Clip
+from ..playback.form import CompactForm, compact_form
+from ..playback.motion import TRACK_VECTORS, Motion
 from ..report.bench import bench
 from ..report.page import page
 from ..report.tables import csv_text
@@ -21,15 +24,19 @@ __all__ = [
     "NORMAL",
     "REST",
     "SHAPE",
+    "TRACK_VECTORS",
     "TRANSFORM",
     "TYPES",
     "VISIBLE",
     "Append",
     "Bools",
+    "Clip",
+    "CompactForm",
     "Floats",
     "InWorld",
     "Ints",
     "MorphBasis",
+    "Motion",
     "Read",
     "Rigid",
     "Spool",
@@ -39,6 +46,7 @@ __all__ = [
     "block_spans",
     "box_corners",
     "carried",
+    "compact_form",
     "csv_text",
     "described",
     "formats",

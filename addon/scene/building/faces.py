@@ -30,13 +30,14 @@ def turned_back(source: FrameSource) -> FrameSource:
     return _with_only(source, np.arange(len(faces)), start + (start - np.arange(len(start))) % size)
 
 
-def without_repeats(source: FrameSource, name: str) -> FrameSource:
-    """Without the faces and edges that run from a vertex to itself."""
+def without_repeats(source: FrameSource, name: str | None = None) -> FrameSource:
+    """Without the faces and edges that run from a vertex to itself. Given the object's `name`, it warns of them."""
     faces, loose = source.first.faces, source.first.loose_edges
     repeats, proper = faces.corners == faces.corners[faces.next_corners()], loose[:, 0] != loose[:, 1]
     if proper.all() and not repeats.any():
         return source
-    warn(f'"{name}" has faces or edges that repeat a vertex. Blender cannot hold those, so they are left out')
+    if name is not None:
+        warn(f'"{name}" has faces or edges that repeat a vertex. Blender cannot hold those, so they are left out')
     kept = np.ones(len(faces), bool)
     kept[np.repeat(np.arange(len(faces)), faces.sizes)[repeats]] = False
     return _with_only(source, np.flatnonzero(kept), np.flatnonzero(np.repeat(kept, faces.sizes)), loose[proper])

@@ -26,7 +26,7 @@ from .objects import build_placed
 from .onto_check import Promise, settle
 from .onto_fit import check_fit, warn_of_other_order
 from .options import ImportOptions
-from .planning import Plan, plan_objects, plan_onto, with_bases
+from .planning import Plan, plan_objects, plan_onto, with_bases, with_forms
 from .spaces import IDENTITY, in_space, largest_scale
 from .summary import summary, warn_of_omissions
 
@@ -56,6 +56,8 @@ def _only_mesh(sources: Sequence[FrameSource], path: Path) -> FrameSource:
 def import_objects(sources: Sequence[FrameSource], options: ImportOptions, space: Workspace) -> Steps[str]:
     family = Family([source.first for source in sources])
     plans = yield from with_bases((yield from plan_objects(sources, family, options)), space)
+    if options.mode == "NODES":
+        plans = yield from with_forms(plans, options.targets(sources), space)
     built = []
     with all_or_nothing(), ExitStack() as undo:
         for plan in plans:

@@ -1,5 +1,7 @@
 """Instances come back as points, on which the player stands shapes that are built once."""
 
+from collections.abc import Sequence
+
 import bpy
 import numpy as np
 
@@ -26,8 +28,9 @@ def hold_absent(player: Player, name: str, present: Bools, loop: bool) -> Steps[
         player.blend_only((yield from build_table(f"{name} presence", reader_of(stays), len(stays))))
 
 
-def stand_shapes(graph: Graph, shapes: list[bpy.types.Object], present: Bools) -> None:
-    """Replace the points of `graph` with their instances."""
+def stand_shapes(player: Player, name: str, shapes: Sequence[bpy.types.Object], present: Bools) -> Steps[None]:
+    """Replace the points with their instances."""
+    graph = player.graph
     axes = graph.attribute(HELPERS[AXES], "FLOAT4X4")
     inputs = {
         "Instance": _as_instances(graph, shapes),
@@ -35,7 +38,9 @@ def stand_shapes(graph: Graph, shapes: list[bpy.types.Object], present: Bools) -
         "Instance Index": graph.attribute(HELPERS[SHAPE], "INT"),
     }
     if not present.all():
-        inputs["Selection"] = _has_size(graph, axes)
+        changes = (present != present[0]).any()
+        table = yield from build_table(f"{name} shown", reader_of(present), len(present) if changes else 1)
+        inputs["Selection"] = table(graph, player.clock.sample if changes else 0)[0]
         graph.change("GeometryNodeSetID", {"ID": graph.node("GeometryNodeInputID")})  # motion blur pairs them by it
     graph.change("GeometryNodeInstanceOnPoints", inputs)
     origin = graph.node("FunctionNodeCombineTransform", graph.node("GeometryNodeInputPosition"))
@@ -43,15 +48,9 @@ def stand_shapes(graph: Graph, shapes: list[bpy.types.Object], present: Bools) -
     graph.change("GeometryNodeSetInstanceTransform", {"Transform": transform})
 
 
-def _as_instances(graph: Graph, shapes: list[bpy.types.Object]) -> Socket:
+def _as_instances(graph: Graph, shapes: Sequence[bpy.types.Object]) -> Socket:
     members = [graph.outputs("GeometryNodeObjectInfo", shape, True)["Geometry"] for shape in shapes]
     joined = graph.node("GeometryNodeJoinGeometry")
     for member in reversed(members):  # the latest link comes first
         graph.feed(joined.node.inputs[0], member)
     return joined
-
-
-def _has_size(graph: Graph, axes: Socket) -> Socket:
-    columns = [graph.node("FunctionNodeTransformDirection", direction, axes) for direction in np.eye(3).tolist()]
-    x, y, z = (graph.node("ShaderNodeVectorMath", column, operation="LENGTH") for column in columns)
-    return graph.math("GREATER_THAN", graph.math("ADD", graph.math("ADD", x, y), z), 0)

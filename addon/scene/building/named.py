@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshcodec_core import Animation, Attribute, FrameSource
-from meshcodec_core.host.work import AXES, NORMAL, REST, SHAPE, Floats, Ints, described
+from meshcodec_core.host.work import AXES, NORMAL, REST, SHAPE, Floats, Ints, Motion, described
 
 from ...jobs.steps import Steps, warn
 from ..attributes import read_edges, write_attribute
-from ..playback.nodes import Player, can_play, stored_type
+from ..playback.compact import build_compact
+from ..playback.nodes import Player, Values, can_play, stored_type
 from ..playback.tables import build_table
 from .faces import Picked, edge_keys
 
@@ -39,17 +40,24 @@ def animated_names(surface: Animation) -> list[str]:
     return [name for name, attribute in _named(surface) if attribute.animated and not _is_blenders_own(name)]
 
 
-def play_named(player: Player, target: bpy.types.Object, source: FrameSource) -> Steps[None]:
+def play_named(
+    player: Player, target: bpy.types.Object, source: FrameSource, compact: dict[str, Motion]
+) -> Steps[None]:
+    """Those that are not among the `compact` ones keep every frame as it is."""
     first = source.first
     for name in animated_names(first):
         attribute, read = first.attributes[name], source.attributes[name]
         if not can_play(attribute.type):
             warn(f'Blender cannot animate {described(name)} of "{target.name}", so it stays as on the first frame')
             continue
-        if attribute.domain == "EDGE":
-            read = Picked(read, _edge_order(target.data, first))
-        table = yield from build_table(f"{target.name} {name.lstrip('.')}", read, source.frame_count)
-        player.store(HELPERS.get(name, name), attribute.type, attribute.domain, table)
+        label = f"{target.name} {name.lstrip('.')}"
+        order = _edge_order(target.data, first) if attribute.domain == "EDGE" else None
+        values: Values
+        if name in compact:
+            values = yield from build_compact(label, compact[name], attribute.values.shape[1], order)
+        else:
+            values = yield from build_table(label, read if order is None else Picked(read, order), source.frame_count)
+        player.store(HELPERS.get(name, name), attribute.type, attribute.domain, values)
 
 
 def _named(surface: Animation) -> Iterator[tuple[str, Attribute]]:

@@ -1,7 +1,9 @@
 """What an import's options come to for one animation: when it plays, and where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import bpy
 import numpy as np
@@ -10,7 +12,7 @@ from meshcodec_core import Animation, FrameSource, MeshCodecError, open_frames
 from meshcodec_core.host.work import Floats
 
 from ...jobs.steps import warn
-from ...jobs.tasks import accuracy
+from ...jobs.tasks import accuracies, accuracy
 from ...jobs.workspace import user_path
 from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale
 from ..playback.timing import Timing
@@ -18,8 +20,12 @@ from ..state import time_stretch
 from .spaces import blender_extras
 
 _DEFAULT_TOLERANCE = 0.005  # of the first frame's diagonal
+_NODES_TOLERANCE, _NODES_NORMAL_ERROR = 0.001, 3.0  # the Standard preset, for a file that states no accuracy
 _STATE_FPS = (".mcodec", ".npz", ".mdd")
 _STATE_UNITS = (".mcodec", ".npz")
+
+Target: TypeAlias = tuple[float, float | None]
+"""A tolerance, and a normal error in degrees or None for any."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,17 @@ class ImportOptions:
     def tolerance_for(self, first: Animation) -> float:
         return self.tolerance or _default_tolerance(first) * self.scale
 
+    def targets(self, sources: Sequence[FrameSource]) -> list[Target]:
+        """For nodes. Unless a tolerance is given, each object keeps the accuracy and the shading that it has."""
+        if self.tolerance:
+            return [(self.tolerance, None)] * len(sources)
+        targets: list[Target] = []
+        for source, (error, turn) in zip(sources, accuracies(self.path) or [(None, None)] * len(sources), strict=True):
+            if error is None:
+                error, turn = _NODES_TOLERANCE * _size(source.first), _NODES_NORMAL_ERROR
+            targets.append((error * self.scale, turn))
+        return targets
+
 
 def suggested_tolerance(filepath: str) -> float:
     """The accuracy of a compressed file, or the default for any other. 0 if it cannot be read."""
@@ -86,4 +103,8 @@ def suggested_tolerance(filepath: str) -> float:
 
 
 def _default_tolerance(first: Animation) -> float:
-    return _DEFAULT_TOLERANCE * (float(np.linalg.norm(np.ptp(first.positions[0], axis=0))) or 1.0)
+    return _DEFAULT_TOLERANCE * _size(first)
+
+
+def _size(first: Animation) -> float:
+    return float(np.linalg.norm(np.ptp(first.positions[0], axis=0))) or 1.0

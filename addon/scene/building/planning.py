@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import bpy
 
 from meshcodec_core import Animation, FrameSource
-from meshcodec_core.host.work import Floats, MorphBasis
+from meshcodec_core.host.work import CompactForm, Floats, MorphBasis
 
 from ...jobs import tasks
 from ...jobs.steps import Step, Steps, warn
@@ -15,8 +15,10 @@ from ..playback.shape_keys import mode_for
 from ..playback.timing import Timing
 from ..state import time_stretch
 from . import onto
+from .faces import without_repeats
 from .hierarchy import Family
-from .options import ImportOptions
+from .objects import Keys
+from .options import ImportOptions, Target
 from .spaces import IDENTITY, Placed, in_space, largest_scale, place
 
 
@@ -32,11 +34,12 @@ class Plan:
     tolerance: float
     basis: MorphBasis | None = None
     error: float = 0.0
-    """How far the basis is from the file at most."""
+    """How far the basis or the form is from the file at most."""
+    form: CompactForm | None = None
 
     @property
-    def keys(self) -> str | MorphBasis | None:
-        return self.mode if self.mode in ("FRAMES", "ABSOLUTE") else self.basis
+    def keys(self) -> Keys:
+        return self.mode if self.mode in ("FRAMES", "ABSOLUTE") else self.basis or self.form
 
     def scene_frames(self) -> Floats:
         """Of each sample."""
@@ -82,6 +85,20 @@ def with_bases(plans: list[Plan], space: Workspace) -> Steps[list[Plan]]:
     for index, scale, (basis, error) in zip(list(compact), scales, found, strict=True):
         compact[index] = replace(compact[index], basis=basis, error=error * scale)
     return [compact.get(index, plan) for index, plan in enumerate(plans)]
+
+
+def with_forms(plans: list[Plan], targets: Sequence[Target], space: Workspace) -> Steps[list[Plan]]:
+    """Each plan gets the form in which nodes play it within its target."""
+    scales = [largest_scale(plan.placed.world) or 1 for plan in plans]
+    wanted = [
+        (without_repeats(plan.placed.source), tolerance / scale, normal_error)
+        for plan, (tolerance, normal_error), scale in zip(plans, targets, scales, strict=True)
+    ]
+    forms = yield from space.run("Finding paths", tasks.find_forms, wanted)
+    return [
+        replace(plan, form=form, error=form.error * scale)
+        for plan, form, scale in zip(plans, forms, scales, strict=True)
+    ]
 
 
 def _plan(first: Animation, placed: Placed, timing: Timing, options: ImportOptions) -> Plan:

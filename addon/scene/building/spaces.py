@@ -5,6 +5,7 @@ as a shear, stays in its positions, so the two always add up to what the file sa
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,20 @@ class Placed:
     """Whether its positions need playing."""
     poses: Poses | None = None
     """Relative to the parent."""
+
+
+@dataclass(frozen=True)
+class _Carried:
+    """A `Read` of another's axes or transforms (frames, n, 3, 3 or 4), moved by `matrices` (frames, 4, 4)."""
+
+    read: Read
+    matrices: Floats
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        matrices, values = self.matrices[start:stop, None], self.read(start, stop)
+        moved = matrices[..., :3, :3] @ values
+        moved[..., 3:] += matrices[..., :3, 3:]
+        return moved.astype(values.dtype)
 
 
 def blender_extras(source: FrameSource) -> dict[str, Any]:
@@ -75,8 +90,9 @@ def in_space(source: FrameSource, placement: Floats, world: Floats) -> Placed:
     read = source.read if _is_identity(matrices) else InWorld(source.read, reader_of(each[:, None]))
     placed = _placed(source, read, placement, world)
     if source.first.kind != "INSTANCES":
-        return placed
-    return replace(placed, source=_with_axes(placed.source, matrices[:, :3, :3]))
+        rigid = source.rigid and replace(source.rigid, read=_Carried(source.rigid.read, each))
+        return replace(placed, source=replace(placed.source, rigid=rigid))
+    return replace(placed, source=_with_axes(placed.source, each))
 
 
 def is_regular(matrices: Floats) -> Bools:
@@ -156,15 +172,12 @@ def _moves(placed: Placed) -> bool:
     return any(np.abs(block - first).max() > rounding for block in placed.source.blocks())
 
 
-def _with_axes(source: FrameSource, linear: Floats) -> FrameSource:
-    """With the axes of instances taken through `linear` (1 or frames, 3, 3)."""
+def _with_axes(source: FrameSource, matrices: Floats) -> FrameSource:
+    """With the axes of instances taken through `matrices` (frames, 4, 4)."""
+    linear = matrices[:, :3, :3]
     if (linear == np.eye(3)).all():
         return source
-    each = np.broadcast_to(linear, (source.frame_count, 3, 3)).astype(np.float32)
-
-    def read(start: int, stop: int) -> Floats:
-        return each[start:stop, None] @ source.read_attribute(AXES, start, stop)
-
+    read = _Carried(partial(source.read_attribute, AXES), matrices)
     animated = source.first.attributes[AXES].animated or (linear != linear[0]).any()
     axes = Attribute(read(0, 1) if animated else read(0, 1)[0])
     first = source.first.replace(attributes=source.first.attributes | {AXES: axes})

@@ -44,6 +44,8 @@ def _way(result: Any, plan: Plan, plans: Sequence[Plan]) -> str:
     if plan.mode == "COMPACT":
         keys = counted(sum(len(one.basis.shapes) for one in plans if one.basis), "compact shape key")
         return f"{keys}, within {length_text(bpy.context.scene, max(one.error for one in plans))} of the file"
+    if plan.mode == "NODES" and plan.form:
+        return f"Geometry Nodes, within {length_text(bpy.context.scene, max(one.error for one in plans))} of the file"
     if plan.mode == "CACHE":
         if sum(one.mode == "CACHE" for one in plans) > 1:
             return "a Mesh Cache each"

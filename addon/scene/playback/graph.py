@@ -29,6 +29,11 @@ class Graph:
         entry.default_value, entry.force_non_field = default, True
         return self._inputs.outputs[name]
 
+    def parameter(self, name: str, kind: str) -> Socket:
+        """An input of a group that other groups use."""
+        self.tree.interface.new_socket(name, in_out="INPUT", socket_type=kind)
+        return self._inputs.outputs[name]
+
     def outputs(self, kind: str, *inputs: Socket, named: dict[str, Socket] | None = None, **settings: Any) -> Any:
         """Of a new node. `inputs` go to its sockets in order, and `named` ones by name. None leaves one as it is."""
         node = self.tree.nodes.new(kind)
@@ -63,6 +68,16 @@ class Graph:
     def attribute(self, name: str, kind: str) -> Socket:
         return self.node("GeometryNodeInputNamedAttribute", name, data_type=kind)
 
+    def vector_math(self, operation: str, *operands: Socket) -> Socket:
+        return self.node("ShaderNodeVectorMath", *operands, operation=operation)
+
+    def table(self, holder: Socket) -> Socket:
+        """The geometry of the object `holder`."""
+        return self.outputs("GeometryNodeObjectInfo", holder)["Geometry"]
+
+    def look_up(self, table: Socket, name: str, kind: str, row: Socket) -> Socket:
+        return self.node("GeometryNodeSampleIndex", table, self.attribute(name, kind), row, data_type=kind)
+
     def choose(self, kind: str, index: Socket, choices: list[Socket]) -> Socket:
         """The one of `choices` that `index` counts to."""
         if len(choices) == 1:
@@ -82,15 +97,16 @@ class Graph:
             node.location, node.select = (_COLUMN * column, -_ROW * rows[column]), False
             rows[column] += 1
 
-    def finish(self, target: bpy.types.Object, name: str) -> None:
+    def finish(self, target: bpy.types.Object, name: str) -> bpy.types.Modifier:
         """Close the graph, and add it to `target` as its last modifier."""
         self.close()
-        add_nodes(target, name, self.tree)
+        return add_nodes(target, name, self.tree)
 
 
-def add_nodes(target: bpy.types.Object, name: str, tree: bpy.types.NodeTree) -> None:
+def add_nodes(target: bpy.types.Object, name: str, tree: bpy.types.NodeTree) -> bpy.types.Modifier:
     modifier: Any = target.modifiers.new(name, "NODES")
     modifier.node_group = tree
+    return modifier
 
 
 def _new_tree(name: str) -> Any:

@@ -28,6 +28,8 @@ class Clock(NamedTuple):
     following: Socket
     blend: Socket
     """From 0 at `sample` to 1 at `following`."""
+    is_between: Socket
+    """Unless it is, `following` is not worked out."""
 
 
 class Player:
@@ -49,7 +51,8 @@ class Player:
             held, wrapped = graph.node("ShaderNodeClamp", sample, 0, count - 1), math("FLOORED_MODULO", sample, count)
             return graph.node("GeometryNodeSwitch", loop, held, wrapped, input_type="FLOAT")
 
-        return Clock(within(whole), within(math("ADD", whole, 1)), math("SUBTRACT", time, whole))
+        blend = math("SUBTRACT", time, whole)
+        return Clock(within(whole), within(math("ADD", whole, 1)), blend, math("ABSOLUTE", blend))
 
     def blend_only(self, where: Values) -> None:
         """From here on, elements for which `where` gives 0 hold their sample until the next."""
@@ -64,10 +67,13 @@ class Player:
         named = {"Name": name, "Value": self._now(values, kind)}
         self.graph.change("GeometryNodeStoreNamedAttribute", named, data_type=stored_type(kind), domain=domain)
 
-    def finish(self, target: bpy.types.Object, helpers: list[str]) -> None:
+    def finish(self, target: bpy.types.Object, helpers: list[str]) -> bpy.types.Modifier:
+        """Add the modifier, first in the stack, where the elements are still the object's own."""
         for name in helpers:
             self.graph.change("GeometryNodeRemoveAttribute", {"Name": name})
-        self.graph.finish(target, PLAYER_MODIFIER)
+        modifier = self.graph.finish(target, PLAYER_MODIFIER)
+        target.modifiers.move(target.modifiers.find(modifier.name), 0)
+        return modifier
 
     def _now(self, values: Values, kind: str) -> Socket:
         graph, clock = self.graph, self.clock
@@ -78,8 +84,11 @@ class Player:
         if kind == "QUATERNION":
             ends = (_assembled(graph, kind, list(end)) for end in zip(*pairs, strict=True))
             return graph.node("ShaderNodeMix", clock.blend, *ends, data_type="ROTATION")
-        mixed = [graph.node("ShaderNodeMix", clock.blend, *pair, data_type="VECTOR") for pair in pairs]
-        return _assembled(graph, kind, mixed)
+        return _assembled(graph, kind, [self._mixed(*pair) for pair in pairs])
+
+    def _mixed(self, before: Socket, after: Socket) -> Socket:
+        mixed = self.graph.node("ShaderNodeMix", self.clock.blend, before, after, data_type="VECTOR")
+        return self.graph.node("GeometryNodeSwitch", self.clock.is_between, before, mixed, input_type="VECTOR")
 
 
 def stored_type(kind: str) -> str:

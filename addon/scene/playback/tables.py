@@ -32,13 +32,10 @@ class Table:
     def __call__(self, graph: Graph, sample: Socket) -> list[Socket]:
         """Each lane of one sample, as a field over the elements."""
         number = graph.math("FLOOR", graph.math("DIVIDE", sample, self.frames_per_page)) if self.pages[1:] else 0
-        page = graph.outputs("GeometryNodeObjectInfo", graph.choose("OBJECT", number, self.pages))["Geometry"]
+        page = graph.table(graph.choose("OBJECT", number, self.pages))
         on_page = graph.math("MODULO", sample, self.frames_per_page) if self.pages[1:] else sample
         row = graph.math("MULTIPLY_ADD", on_page, self.elements, graph.node("GeometryNodeInputIndex"))
-        return [
-            graph.node("GeometryNodeSampleIndex", page, graph.attribute(name, kind), row, data_type=kind)
-            for name, kind in self.lanes
-        ]
+        return [graph.look_up(page, name, kind, row) for name, kind in self.lanes]
 
 
 def build_table(name: str, read: Read, frames: int) -> Steps[Table]:
@@ -48,12 +45,18 @@ def build_table(name: str, read: Read, frames: int) -> Steps[Table]:
     for start in range(0, frames, length):
         yield Step("Building nodes", start / frames)
         rows = read(start, min(start + length, frames)).reshape(-1, first[0].size)
-        mesh = bpy.data.meshes.new(name)
-        mesh.vertices.add(len(rows))
-        for lane, kind, values in _lanes(rows):
-            write_attribute(mesh, lane, kind, "POINT", values)
-        pages.append(bpy.data.objects.new(name, mesh))
+        pages.append(new_table(name, len(rows), {lane: values for lane, _, values in _lanes(rows)}))
     return Table(pages, length, len(first), [lane[:2] for lane in _lanes(first.reshape(len(first), -1))])
+
+
+def new_table(name: str, rows: int, columns: dict[str, NDArray[Any]]) -> bpy.types.Object:
+    """Each column holds whole numbers, vectors or 4 × 4 matrices."""
+    mesh = bpy.data.meshes.new(name)
+    mesh.vertices.add(rows)
+    for column, values in columns.items():
+        whole = "INT8" if values.itemsize == 1 else "INT"
+        write_attribute(mesh, column, (whole, "FLOAT_VECTOR", "FLOAT4X4")[values.ndim - 1], "POINT", values)
+    return bpy.data.objects.new(name, mesh)
 
 
 def _lanes(rows: NDArray[Any]) -> list[tuple[str, str, NDArray[Any]]]:

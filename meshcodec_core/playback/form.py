@@ -1,0 +1,89 @@
+"""All that moves in one object, in the form that plays: positions, attributes, and the shapes of instances."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..animation import FrameSource
+from ..animation.attributes import AXES
+from ..animation.instances import largest_stretches, shape_boxes
+from ..animation.source import Read, block_spans
+from ..arrays import Floats
+from .motion import Look, Motion, fit_motion
+
+_ATTRIBUTE_SHARE = 0.001  # of its range: the most that an attribute is off, however loose the tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class CompactForm:
+    positions: Motion
+    attributes: dict[str, Motion]
+    """Each animated one of floats, as `in_lanes` gives it."""
+    shapes: list["CompactForm"]
+    error: float
+    """How far a vertex is from its place at most."""
+
+
+def compact_form(
+    source: FrameSource,
+    tolerance: float,
+    normal_error: float | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> CompactForm:
+    """No vertex is farther than `tolerance` from `source`, and the normal error is within `normal_error` degrees.
+
+    An attribute is as exact for its range as the positions are for their size. What float32 leaves no room to
+    approximate is kept as it is.
+    """
+    first, frames = source.first, source.frame_count
+    size = float(np.linalg.norm(np.ptp(first.positions[0], axis=0)))
+    share = min(tolerance / size, _ATTRIBUTE_SHARE) if size else _ATTRIBUTE_SHARE
+    readers = {name: in_lanes(source.attributes[name]) for name in _float_attributes(source)}
+    bounds = {name: share * _range(source.attributes[name], frames) for name in readers}
+    shapes, stretches, gain = list[CompactForm](), np.zeros(0), 0.0
+    if source.shapes:
+        # An instance's origin, its axes and its shape share the tolerance.
+        tolerance /= 1 + (AXES in readers) + any(shape.frame_count > 1 for shape in source.shapes)
+        gain = math.sqrt(3) * float(np.linalg.norm(shape_boxes(source), axis=2).max())
+        if AXES in readers and gain:
+            bounds[AXES] = min(bounds[AXES], tolerance / gain)
+        stretches = largest_stretches(source) + math.sqrt(3) * bounds.get(AXES, 0)
+        shapes = [
+            compact_form(shape, tolerance / (stretch or 1), normal_error)
+            for shape, stretch in zip(source.shapes, stretches, strict=True)
+        ]
+    look = Look(first.faces.triangles(), normal_error) if normal_error else None
+    positions = fit_motion(source.read, frames, tolerance, look, source.rigid, progress)
+    attributes = {name: fit_motion(read, frames, bounds[name]) for name, read in readers.items()}
+    error = positions.error + (gain * attributes[AXES].error if AXES in attributes else 0)
+    error += max((stretch * shape.error for shape, stretch in zip(shapes, stretches, strict=True)), default=0)
+    return CompactForm(positions, attributes, shapes, float(error))
+
+
+def in_lanes(read: Read) -> Read:
+    """Values of any shape as vectors: the first three numbers of every element, then the next three, and so on."""
+
+    def vectors(start: int, stop: int) -> Floats:
+        values = read(start, stop)
+        numbers = values.reshape(*values.shape[:2], -1)
+        lanes = np.pad(numbers, ((0, 0), (0, 0), (0, -numbers.shape[2] % 3))).reshape(*values.shape[:2], -1, 3)
+        return lanes.swapaxes(1, 2).reshape(len(values), -1, 3)
+
+    return vectors
+
+
+def _float_attributes(source: FrameSource) -> list[str]:
+    return [
+        name
+        for name, one in source.first.attributes.items()
+        if one.animated and one.domain != "OBJECT" and one.values.dtype.kind == "f" and one.values.size
+    ]
+
+
+def _range(read: Read, frames: int) -> float:
+    """Of the component that varies most."""
+    blocks = (read(*span) for span in block_spans(frames, read(0, 1).size))
+    ends = [end for block in blocks for end in (block.min((0, 1)), block.max((0, 1)))]
+    return float(np.ptp(np.array(ends, float), axis=0).max())
