@@ -8,6 +8,7 @@ import numpy as np
 
 from ..animation import FrameSource
 from ..animation.attributes import AXES
+from ..animation.faces import fan_triangles
 from ..animation.instances import largest_stretches, shape_boxes
 from ..animation.source import Read, block_spans
 from ..arrays import Floats
@@ -42,19 +43,19 @@ def compact_form(
     share = min(tolerance / size, _ATTRIBUTE_SHARE) if size else _ATTRIBUTE_SHARE
     readers = {name: in_lanes(source.attributes[name]) for name in _float_attributes(source)}
     bounds = {name: share * _range(source.attributes[name], frames) for name in readers}
-    shapes, stretches, gain = list[CompactForm](), np.zeros(0), 0.0
+    shapes, stretches, gain = list[CompactForm](), list[float](), 0.0
     if source.shapes:
         # An instance's origin, its axes and its shape share the tolerance.
         tolerance /= 1 + (AXES in readers) + any(shape.frame_count > 1 for shape in source.shapes)
         gain = math.sqrt(3) * float(np.linalg.norm(shape_boxes(source), axis=2).max())
         if AXES in readers and gain:
             bounds[AXES] = min(bounds[AXES], tolerance / gain)
-        stretches = largest_stretches(source) + math.sqrt(3) * bounds.get(AXES, 0)
+        stretches = (largest_stretches(source) + math.sqrt(3) * bounds.get(AXES, 0)).tolist()
         shapes = [
             compact_form(shape, tolerance / (stretch or 1), normal_error)
             for shape, stretch in zip(source.shapes, stretches, strict=True)
         ]
-    look = Look(first.faces.triangles(), normal_error) if normal_error else None
+    look = Look(fan_triangles(first.faces), normal_error) if normal_error else None
     positions = fit_motion(source.read, frames, tolerance, look, source.rigid, progress)
     attributes = {name: fit_motion(read, frames, bounds[name]) for name, read in readers.items()}
     error = positions.error + (gain * attributes[AXES].error if AXES in attributes else 0)

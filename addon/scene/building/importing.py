@@ -27,6 +27,7 @@ from .onto_check import Promise, settle
 from .onto_fit import check_fit, warn_of_other_order
 from .options import ImportOptions
 from .planning import Plan, plan_objects, plan_onto, with_bases, with_forms
+from .players import add_player
 from .spaces import IDENTITY, in_space, largest_scale
 from .summary import summary, warn_of_omissions
 
@@ -57,7 +58,7 @@ def import_objects(sources: Sequence[FrameSource], options: ImportOptions, space
     family = Family([source.first for source in sources])
     plans = yield from with_bases((yield from plan_objects(sources, family, options)), space)
     if options.mode == "NODES":
-        plans = yield from with_forms(plans, options.targets(sources), space)
+        plans = yield from with_forms(plans, [options.target(one, index) for index, one in enumerate(sources)], space)
     built = []
     with all_or_nothing(), ExitStack() as undo:
         for plan in plans:
@@ -85,6 +86,8 @@ def _import_onto(
     label = options.path.name
     check_fit(onto.target_named(options.onto), source.first, label)
     (plan,) = yield from with_bases([(yield from plan_onto(source, options))], space)
+    if options.mode == "NODES":
+        (plan,) = yield from with_forms([plan], [options.target(source, index)], space)
     target = onto.target_named(options.onto)
     check_fit(target, source.first, label)  # again, since the user may have worked on it meanwhile
     former = onto.mesh_of(target)
@@ -101,6 +104,8 @@ def _import_onto(
         earlier_caches = onto.take_over(target, mesh, undo)
         if cache := (yield from _add_cache(target, plan, options.path, undo)):
             undo.callback(onto.discard, target, cache)
+        if plan.form and (player := (yield from add_player(target, plan.placed.source, plan.timing, plan.form))):
+            undo.callback(target.modifiers.remove, player)
         yield from settle(target, former, promise, undo)
         undo.pop_all()
     for cache in earlier_caches:

@@ -16,8 +16,10 @@ from ...jobs.steps import Steps, warn
 from ..attributes import read_positions, write_positions
 from ..playback import shape_keys
 from ..playback.cache import CACHE_MODIFIER
+from ..playback.nodes import moves_positions
 from ..playback.timing import Timing
 from ..state import Overrides, time_stretch
+from .objects import Keys
 from .onto_fit import is_inside_out, turn_over
 from .trials import watch
 
@@ -43,9 +45,7 @@ def world_matrices(target: bpy.types.Object, frames: Floats) -> Steps[Floats]:
     return matrices
 
 
-def animated_copy(
-    target: bpy.types.Object, source: FrameSource, timing: Timing, keys: str | MorphBasis | None
-) -> Steps[bpy.types.Mesh]:
+def animated_copy(target: bpy.types.Object, source: FrameSource, timing: Timing, keys: Keys) -> Steps[bpy.types.Mesh]:
     """Of the target's mesh, playing `source`. It keeps its rest shape, from which textures take their coordinates."""
     rest, mesh = read_positions(mesh_of(target)), mesh_of(target).copy()
     mesh.use_fake_user = False
@@ -58,7 +58,7 @@ def animated_copy(
         turn_over(mesh)
     if isinstance(keys, MorphBasis):
         yield from shape_keys.add_basis_keys(holder, shape_keys.rebased(keys, rest), timing)
-    elif keys:
+    elif isinstance(keys, str):
         shape_keys.add_basis(holder)
         yield from shape_keys.add_keys(holder, source, timing, keys)
     bpy.data.objects.remove(holder)
@@ -94,8 +94,11 @@ def take_over(target: bpy.types.Object, mesh: bpy.types.Mesh, undo: Overrides) -
     if former.shape_keys:
         warn(f'the shape keys that "{target.name}" had are kept on its former mesh, "{former.name}"')
     earlier = [modifier for modifier in target.modifiers if modifier.name == CACHE_MODIFIER]
-    for modifier in earlier:
-        undo.set(modifier, "name", "Earlier Cache")
+    players = [modifier for modifier in target.modifiers if moves_positions(modifier)]
+    if players:
+        warn(f'the nodes that played "{target.name}" are kept, switched off')
+    for modifier in (*earlier, *players):
+        undo.set(modifier, "name", "Earlier Player" if modifier in players else "Earlier Cache")
         undo.set(modifier, "show_viewport", False)
         undo.set(modifier, "show_render", False)
     return earlier

@@ -18,6 +18,7 @@ from ...jobs.steps import Steps, warn
 from ...units import length_text
 from ..keys import curves_on
 from ..playback.cache import CACHE_MODIFIER
+from ..playback.nodes import moves_positions
 from ..state import Overrides
 from .trials import is_ever_on, only, stages, vertices, watch
 
@@ -52,7 +53,9 @@ class Promise:
 
 def settle(target: bpy.types.Object, former: bpy.types.Mesh, promise: Promise, undo: Overrides) -> Steps[None]:
     """Make `target` keep the `promise`, or warn of why it does not. `former` is the mesh that it had."""
-    stack = [one for one in target.modifiers if one.name != CACHE_MODIFIER and is_ever_on(one)]
+    stack = [
+        one for one in target.modifiers if one.name != CACHE_MODIFIER and not moves_positions(one) and is_ever_on(one)
+    ]
     count = len(promise.frames)
     probes, movers = {0, count // 2, count - 1}, list[Any]()
     while True:

@@ -1,7 +1,7 @@
 """What an import's options come to for one animation: when it plays, and where."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
@@ -81,16 +81,18 @@ class ImportOptions:
     def tolerance_for(self, first: Animation) -> float:
         return self.tolerance or _default_tolerance(first) * self.scale
 
-    def targets(self, sources: Sequence[FrameSource]) -> list[Target]:
-        """For nodes. Unless a tolerance is given, each object keeps the accuracy and the shading that it has."""
+    def target(self, source: FrameSource, index: int) -> Target:
+        """For nodes. Unless a tolerance is given, the file's object at `index` keeps its accuracy and its shading."""
         if self.tolerance:
-            return [(self.tolerance, None)] * len(sources)
-        targets: list[Target] = []
-        for source, (error, turn) in zip(sources, accuracies(self.path) or [(None, None)] * len(sources), strict=True):
-            if error is None:
-                error, turn = _NODES_TOLERANCE * _size(source.first), _NODES_NORMAL_ERROR
-            targets.append((error * self.scale, turn))
-        return targets
+            return self.tolerance, None
+        error, turn = self._stated[index] if self._stated else (None, None)
+        if error is None:
+            error, turn = _NODES_TOLERANCE * _size(source.first), _NODES_NORMAL_ERROR
+        return error * self.scale, turn
+
+    @cached_property
+    def _stated(self) -> list[tuple[float | None, float | None]]:
+        return accuracies(self.path)
 
 
 def suggested_tolerance(filepath: str) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import bpy
 
 from meshcodec_core import Animation, FrameSource
-from meshcodec_core.host.work import CompactForm, Floats, MorphBasis
+from meshcodec_core.host.work import TRANSFORM, CompactForm, Floats, MorphBasis
 
 from ...jobs import tasks
 from ...jobs.steps import Step, Steps, warn
@@ -67,6 +67,8 @@ def plan_onto(source: FrameSource, options: ImportOptions) -> Steps[Plan]:
     timing, placement = options.timing(source), options.placement(source.first)
     frames = _scene_frames(source, timing)[: 1 if options.local_space else None]
     world = yield from onto.world_matrices(onto.target_named(options.onto), frames)
+    still = {name: one for name, one in source.first.attributes.items() if not one.animated or name == TRANSFORM}
+    source = replace(source, first=source.first.replace(attributes=still))
     placed = in_space(source, placement, IDENTITY if options.local_space else world)
     return _plan(source.first, replace(placed, world=world), timing, options)
 

@@ -6,7 +6,7 @@ is asked for both samples. What it gives is mixed and stored on the geometry.
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import bpy
 import numpy as np
@@ -89,6 +89,12 @@ class Player:
     def _mixed(self, before: Socket, after: Socket) -> Socket:
         mixed = self.graph.node("ShaderNodeMix", self.clock.blend, before, after, data_type="VECTOR")
         return self.graph.node("GeometryNodeSwitch", self.clock.is_between, before, mixed, input_type="VECTOR")
+
+
+def moves_positions(modifier: Any) -> bool:
+    """Whether it is a player of positions, and not only of attributes."""
+    tree = modifier.node_group if modifier.type == "NODES" and modifier.name.startswith(PLAYER_MODIFIER) else None
+    return bool(tree) and any(node.type == "SET_POSITION" for node in tree.nodes)
 
 
 def stored_type(kind: str) -> str:
