@@ -131,7 +131,8 @@ def _described(
     file = info(output, limits=limits)
     error = max(one.max_error or 0.0 for one in file.objects)
     omissions = tuple(dict.fromkeys(omission for one in file.objects for omission in one.omissions))
-    result = ShotResult(str(shot.path), str(output), status, **asdict(outcome))
+    degrees = max(one.normal_error or 0.0 for one in file.objects)
+    result = ShotResult(str(shot.path), str(output), status, **asdict(outcome), normal_error=degrees)
     return replace(result, size=file.size, ratio=file.ratio, max_error=error, omissions=omissions)
 
 

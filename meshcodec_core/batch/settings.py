@@ -80,7 +80,17 @@ def _meaning(keywords: dict[str, Any]) -> tuple[object, ...]:
     given = dict(keywords)
     codec = codec_named(given.pop("codec", DEFAULT_CODEC))
     length = metres(given.get("max_error"))
-    targets = [given.pop(kind, None) for kind in ("max_error", "kg_error", "rate", "size")]
-    target = Target.of(length or targets[0], *targets[1:]), "metres" if length else "units"
-    general = given.pop("clip_frames", None), given.pop("attribute_error", ATTRIBUTE_ERROR)
-    return target, codec.name, codec.revision, general, asdict(codec.configured(**given))
+    targets = [given.pop(kind, None) for kind in ("max_error", "kg_error", "rate", "size", "preset", "normal_error")]
+    target, group = Target.of(length or targets[0], *targets[1:]), given.pop("vertex_group", None) or None
+    target.check_group(group)
+    if target.each is not None:
+        raise InputError("a bound for each vertex fits only one shot; give a batch a vertex_group")
+    general = group, given.pop("clip_frames", None), given.pop("attribute_error", ATTRIBUTE_ERROR)
+    return (
+        target,
+        "metres" if length else "units",
+        codec.name,
+        codec.revision,
+        general,
+        asdict(codec.configured(**given)),
+    )

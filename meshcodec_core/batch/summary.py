@@ -26,6 +26,8 @@ class ShotResult:
     """The largest of any of its objects."""
     omissions: tuple[str, ...] = ()
     """What the source has and the file does not."""
+    normal_error: float | None = None
+    """The largest of any of its objects, in degrees."""
 
 
 def summary(results: list[ShotResult]) -> dict[str, Any]:

@@ -7,24 +7,45 @@ from functools import partial
 from typing import Any
 
 from ..codecs import CODECS, DEFAULT_CODEC
+from ..encoding.lengths import metres
+from ..encoding.target import DEFAULT_PRESET, PRESETS, Target
 from ..errors import InputError
 from ..limits import Limits
-from .values import amount, count, decimal, share, target_value
+from .values import amount, count, decimal, degrees, share, target_value
 
-_TARGETS = "max_error", "kg_error", "rate", "size"
+_TARGETS = "max_error", "kg_error", "rate", "size", "preset", "normal_error"
 _LIMITS = [entry.name for entry in fields(Limits)]
 
 
 def add_target_flags(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("target (give one; it is never exceeded)").add_mutually_exclusive_group()
+    section = parser.add_argument_group("target (give one; it is never exceeded)")
+    group = section.add_mutually_exclusive_group()
+    limits = "; ".join(f"{name} {one.percent:g}%% and {one.degrees:g}" for name, one in PRESETS.items())
+    group.add_argument(
+        "--preset",
+        type=str.lower,
+        choices=list(PRESETS),
+        metavar="NAME",
+        help=f"a share of the size, and a normal error in degrees: {limits} (default: {DEFAULT_PRESET})",
+    )
     group.add_argument(
         "--max-error",
         type=partial(target_value, "max_error"),
         metavar="D",
-        help="how far any vertex may be off, in scene units, as 1mm, or as a share of the size (default: 0.1%%)",
+        help="how far any vertex may be off, in scene units, as 1mm, or as a share of the size such as 0.1%%",
     )
     group.add_argument("--kg-error", type=partial(target_value, "kg_error"), metavar="P", help="KG error in percent")
     add_size_flags(group.add_argument)
+    section.add_argument(
+        "--normal-error",
+        type=degrees,
+        metavar="DEGREES",
+        help="how far 99%% of the normals may turn; alone, or beside --max-error",
+    )
+    section.add_argument(
+        "--vertex-group", metavar="NAME", help="its weights make a preset or --max-error up to ten times finer"
+    )
+    parser.set_defaults(usage_error=parser.error)
 
 
 def add_size_flags(add_argument: Callable[..., object]) -> None:
@@ -82,8 +103,14 @@ def add_limit_flag(parser: ArgumentParser) -> None:
 
 
 def target_keywords(arguments: Namespace) -> dict[str, Any]:
-    """The target that was given, as a keyword of `encode`."""
-    return _given(arguments, *_TARGETS)
+    """The target that was given, as keywords of `encode`. Flags that do not go together are a usage error."""
+    given = _given(arguments, *_TARGETS)
+    try:
+        target = Target.of(**given | {"max_error": metres(arguments.max_error) or arguments.max_error})
+        target.check_group(arguments.vertex_group)
+    except InputError as error:
+        arguments.usage_error(str(error))
+    return given | _given(arguments, "vertex_group")
 
 
 def encode_keywords(arguments: Namespace) -> dict[str, Any]:

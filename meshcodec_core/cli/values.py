@@ -34,6 +34,13 @@ def target_value(kind: str, text: str) -> float | str:
     return number if target.relative else target.value
 
 
+def degrees(text: str) -> float:
+    with suppress(InputError, ValueError):
+        Target.of(normal_error=(value := decimal(text.strip().removesuffix("°"))))
+        return value
+    raise ArgumentTypeError(f"must be degrees above 0 and up to 90, such as 2, not {text!r}")
+
+
 def amount(text: str) -> int:
     """A whole number above 0, with k, M, G, T for powers of 1000 or Ki, Mi... for powers of 1024."""
     if parts := _AMOUNT.fullmatch(_with_point(text)):

@@ -45,8 +45,7 @@ class Request:
             raise InputError(
                 f"attribute_error must be a share from 0 to below 1, such as 0.002, not {attribute_error!r}"
             )
-        if vertex_group and target.kind != "max_error":
-            raise InputError(f"a vertex group refines a bound, so it needs a preset or max_error, not {target.kind}")
+        target.check_group(vertex_group)
         longest_clip = min(int(clip_frames or codec.clip_frames), codec.clip_frames)
         patterns = (skipped,) if isinstance(skipped, str) else tuple(map(str, skipped))
         return cls(codec, options, target, longest_clip, float(attribute_error), patterns, vertex_group, executor)

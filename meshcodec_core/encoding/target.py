@@ -20,6 +20,7 @@ class Preset(NamedTuple):
 
 PRESETS = {"draft": Preset(0.5, 12.0), "standard": Preset(0.1, 3.0), "hero": Preset(0.01, 0.75)}
 DEFAULT_PRESET = "standard"
+MOST_DEGREES = 90.0
 MOST_TIGHTENING = 100
 """A preset makes no vertex more than so many times finer than its bound."""
 _PERCENT_FOR_NORMALS = 1.0  # the bound where only a normal error is given, which no shift would ever break
@@ -56,8 +57,8 @@ class Target:
             raise InputError(f"give one target, not {' and '.join(named)}")
         if normal_error is not None:
             degrees = _positive("normal_error", normal_error)
-            if degrees > 90:
-                raise InputError(f"normal_error is in degrees, and at most 90, not {normal_error!r}")
+            if degrees > MOST_DEGREES:
+                raise InputError(f"normal_error is in degrees, and at most {MOST_DEGREES:g}, not {normal_error!r}")
             return replace(cls.of(f"{_PERCENT_FOR_NORMALS}%" if max_error is None else max_error), normal_error=degrees)
         if preset is not None or not given:
             name = DEFAULT_PRESET if preset is None else str(preset).lower()
@@ -78,6 +79,10 @@ class Target:
         if each.ndim != 1 or not each.size or not ((each > 0) & (each < math.inf)).all():
             raise InputError("max_error for each vertex must be a flat array of finite numbers above 0")
         return cls("max_error", float(each.min()), each=each)
+
+    def check_group(self, vertex_group: str | None) -> None:
+        if vertex_group and self.kind != "max_error":
+            raise InputError(f"a vertex group refines a bound, so it needs a preset or max_error, not {self.kind}")
 
     def keywords(self) -> dict[str, Any]:
         """For `encode`."""

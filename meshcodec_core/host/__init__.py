@@ -9,17 +9,19 @@ from ..codecs.options import Option
 from ..disk.atomic import replacing
 from ..disk.outputs import check_replaceable, distinct, file_stem
 from ..disk.ownership import OwnFiles, spare_name
-from ..encoding.target import Target
-from ..report.notation import byte_size, counted, json_text
+from ..encoding.target import PRESETS, Target
+from ..report.notation import angle, byte_size, counted, json_text
 from ..report.wording import Figures, Units, ratio_text, target_text
 
 __all__ = [
     "DEFAULT_CODEC",
+    "PRESETS",
     "Figures",
     "Option",
     "OwnFiles",
     "Target",
     "Units",
+    "angle",
     "byte_size",
     "check_replaceable",
     "counted",

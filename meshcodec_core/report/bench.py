@@ -16,7 +16,7 @@ from ..codecs import CODECS, codec_named
 from ..decoding.decode import open_objects
 from ..decoding.inspection import info
 from ..encoding.encode import encode
-from ..encoding.target import Target
+from ..encoding.target import MOST_DEGREES, Target
 from ..errors import TargetError
 from ..metrics import Comparison, compare
 from .notation import counted
@@ -118,6 +118,7 @@ def bench(
     progress: Callable[[float], None] | None = None,
     announce: Callable[[str], None] = lambda codec: None,
     keywords: Mapping[str, Any] | None = None,
+    vertex_group: str | None = None,
     **target: Any,
 ) -> Bench:
     """Run `codecs` (all by default) at a target of `encode`, and at `points` more on either side of it.
@@ -127,6 +128,7 @@ def bench(
     """
     names = [codec_named(name).name for name in codecs or CODECS]
     wanted = Target.of(**target)
+    further = {"vertex_group": vertex_group, **(keywords or {})}
     targets = [wanted, *_neighbours(wanted, points)]
     sources = FrameSource.all_of(animations)
     if sum(one.frame_count * one.first.vertex_count for one in sources) <= _IN_MEMORY_SAMPLES:
@@ -143,7 +145,7 @@ def bench(
         entry, runs = Entry(name), []
         for each in targets:
             try:
-                run, data = _run(sources, name, each, report, keywords or {})
+                run, data = _run(sources, name, each, report, further)
                 runs.append(run)
                 entry = Entry(name, run, data=data) if each is wanted else entry
             except TargetError as error:
@@ -156,8 +158,15 @@ def bench(
 
 def _neighbours(target: Target, points: int) -> list[Target]:
     """One step up, one down, two up, and so on."""
-    values = [target.value * _CURVE_STEPS[target.kind] ** ((n // 2 + 1) * (-1) ** n) for n in range(points)]
-    return [replace(target, value=max(1, round(value)) if target.kind == "size" else value) for value in values]
+    return [_scaled(target, _CURVE_STEPS[target.kind] ** ((n // 2 + 1) * (-1) ** n)) for n in range(points)]
+
+
+def _scaled(target: Target, factor: float) -> Target:
+    """A bound and a normal error move together, or the one that stayed would hold the curve to one point."""
+    value = max(1, round(factor * target.value)) if target.kind == "size" else factor * target.value
+    degrees = target.normal_error and min(factor * target.normal_error, MOST_DEGREES)
+    each = None if target.each is None else factor * target.each
+    return replace(target, value=value, normal_error=degrees, preset=None, each=each)
 
 
 def _load_modules(codec: str) -> None:
@@ -174,9 +183,8 @@ def _run(
     progress: Callable[[float], None],
     keywords: Mapping[str, Any],
 ) -> tuple[Run, bytes]:
-    value: Any = f"{target.value!r}%" if target.relative else target.value
     started = perf_counter()
-    data = encode(sources, codec, progress=progress, **keywords, **{str(target.kind): value})
+    data = encode(sources, codec, progress=progress, **keywords, **target.keywords())
     encoded = perf_counter()
     decoded = open_objects(data, instances=True)
     decoding = perf_counter() - encoded

@@ -13,6 +13,10 @@ def figure(value: float | None) -> str:
     return f"{value:,.0f}" if 999.5 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
+def angle(degrees: float | None) -> str:
+    return "-" if degrees is None else f"{figure(degrees)}°"
+
+
 def byte_size(size: float) -> str:
     """In powers of 1000."""
     for unit in "bytes", "kB", "MB", "GB":

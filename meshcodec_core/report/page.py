@@ -41,6 +41,8 @@ _BARE = Units()
 _TERMS = {
     "Ratio": "The positions as 32-bit floats, over the whole file.",
     "Max Error": "The farthest that any vertex is from where it should be.",
+    "Normal Error": "The angle within which 99% of the normals stay: what shows as lumps in shading. "
+    "Of several objects, the worst one's.",
     "Corrections": "The part of the file that mends what the codec alone left beyond the bound.",
     "Bit Rate": "Bits per vertex per frame (bpvf) spent on positions; uncompressed is 96.",
     "RMS Error": "The typical distance of a vertex from where it should be.",
@@ -74,7 +76,8 @@ def page(bench: Bench, units: Units = _BARE, target: str = "") -> str:
 <h2>Size against error</h2>
 <p>Lower and further left is better. Rings mark the files in the table.</p>
 <div class="plots">
-{_curves(bench, "kg_error", "KG Error", ("%", 1))}{_curves(bench, "max_error", "Max Error", unit)}</div>
+{_curves(bench, "kg_error", "KG Error", ("%", 1))}{_curves(bench, "max_error", "Max Error", unit)}
+{_curves(bench, "normal_error", "Normal Error", ("degrees", 1)) if bench.faces else ""}</div>
 <h2>Error over time</h2>
 <p>For the files in the table. A spike shows where to look in the shot.</p>
 <div class="plots">

@@ -15,7 +15,10 @@ _MEASURES = (
 
 def cells(run: Run, units: Units) -> dict[str, str]:
     """Each column's heading and text. The first are those of Blender's sidebar."""
-    return Figures(run.size, run.ratio, run.loss.max_error, run.corrections, run.encode_seconds).texts(units) | {
+    figures = Figures(
+        run.size, run.ratio, run.loss.max_error, run.corrections, run.encode_seconds, run.loss.normal_error
+    )
+    return figures.texts(units) | {
         "Decode Time": seconds_text(run.decode_seconds),
         "Bit Rate": f"{figure(run.rate)} bpvf",
         "RMS Error": units.text(run.loss.rms_error),
@@ -27,7 +30,7 @@ def csv_text(bench: Bench) -> str:
     """A row for each codec and target. `at_target` marks those that were asked for; the rest make the curves."""
     out = io.StringIO()
     writer = csv.DictWriter(
-        out, ["name", "codec", "at_target", *_MEASURES, "failure", "corrections"], extrasaction="ignore"
+        out, ["name", "codec", "at_target", *_MEASURES, "failure", "corrections", "normal_error"], extrasaction="ignore"
     )
     writer.writeheader()
     for entry in bench.entries:

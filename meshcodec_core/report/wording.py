@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..encoding.target import Target
-from .notation import byte_size, figure
+from .notation import angle, byte_size, figure
 
 _UNITS = {  # in metres, largest first. No centimetres: the errors of one table should mostly share a unit.
     "METRIC": {"m": 1.0, "mm": 1e-3, "µm": 1e-6},
@@ -37,12 +37,14 @@ class Figures(NamedTuple):
     corrections: float
     """The bytes of `size` that mend what the codec alone left beyond the bound."""
     seconds: float
+    normal_error: float | None = None
 
     def texts(self, units: Units) -> dict[str, str]:
         return {
             "File Size": byte_size(self.size),
             "Ratio": ratio_text(self.ratio),
             "Max Error": units.text(self.max_error),
+            "Normal Error": angle(self.normal_error),
             "Corrections": f"{byte_size(self.corrections)} ({self.corrections / self.size:.0%})",
             "Encode Time": seconds_text(self.seconds),
         }
@@ -57,9 +59,12 @@ def seconds_text(seconds: float) -> str:
 
 
 def target_text(target: Target, units: Units) -> str:
+    if target.preset:
+        return target.preset.title()
+    shading = f" and Normal Error {target.normal_error:g}°" if target.normal_error else ""
     return {
         "max_error": f"Max Error {f'{target.value:g}% of the size' if target.relative else units.text(target.value)}",
         "kg_error": f"KG Error {target.value:g}%",
         "rate": f"Bit Rate {target.value:g} bpvf",
         "size": f"File Size {byte_size(target.value)}",
-    }[target.kind]
+    }[target.kind] + shading

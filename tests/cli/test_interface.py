@@ -7,7 +7,7 @@ from meshcodec_core.cli.parser import build_parser
 from meshcodec_core.cli.values import amount
 from tests.cli.calls import meshcodec, started
 
-TARGETS = "--max-error --kg-error --rate --size"
+TARGETS = "--preset --max-error --kg-error --rate --size --normal-error --vertex-group"
 CODECS = (
     "--codec --clip-frames --effort --predictor --beta --segments --frame-clusters --alpha --bases --k1 --k2 "
     "--temporal --clusters --kept --scheme --mode --attribute-error --skip-attribute --delivery"

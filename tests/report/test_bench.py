@@ -84,7 +84,7 @@ def test_lengths_are_in_the_scenes_units(units, length, text):
 def test_the_page_stands_alone_and_keeps_names_as_text(compared):
     text = page(compared)
     elements = Elements(text)
-    assert elements.tags.count("svg") == 4 and elements.tags.count("polyline") == 8
+    assert elements.tags.count("svg") == 5 and elements.tags.count("polyline") == 10
     assert "script" not in elements.tags and NAME in elements.text
     assert "//" not in text and "url(" not in text
 

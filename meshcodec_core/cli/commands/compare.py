@@ -24,7 +24,8 @@ def run(arguments: Namespace) -> None:
     named = [(original.first.name, loss) for (original, _), loss in zip(pairs, losses, strict=True)]
     objects = [{"name": name} | _figures(loss) for name, loss in named]
     lines = [line for name, loss in named for line in (name, *(f"  {row}" for row in _lines(loss)))]
-    show(arguments.json, {"max_error": max(loss.max_error for loss in losses), "objects": objects}, lines)
+    largest = {name: max(getattr(loss, name) for loss in losses) for name in ("max_error", "normal_error")}
+    show(arguments.json, largest | {"objects": objects}, lines)
 
 
 def _pairs(arguments: Namespace) -> list[tuple[FrameSource, FrameSource]]:
@@ -53,6 +54,7 @@ def _figures(loss: Comparison) -> dict[str, Any]:
 
 
 def _lines(loss: Comparison) -> list[str]:
+    turned = f"worst at frame {loss.worst_normal_frame}, vertex {loss.worst_normal_vertex}"
     rows = [
         ("max error", f"{figure(loss.max_error)} (frame {loss.worst_frame}, vertex {loss.worst_vertex})"),
         ("RMS error", figure(loss.rms_error)),
@@ -60,5 +62,6 @@ def _lines(loss: Comparison) -> list[str]:
         ("PSNR", f"{loss.psnr:.1f} dB"),
         ("flicker", figure(loss.flicker)),
         ("roughness", figure(loss.roughness)),
+        ("normal error", f"{figure(loss.normal_error)} degrees" + f" ({turned})" * (loss.normal_error > 0)),
     ]
     return table(rows, left=2)

@@ -54,4 +54,6 @@ def _error(one: ObjectInfo) -> str:
     if one.max_error is None:
         return "error not known since the file was trimmed; compare measures it"
     worst = f"frame {one.worst_frame}, {'instance' if one.instances else 'vertex'} {one.worst_vertex}"
-    return f"max error {figure(one.max_error)} ({worst}), RMS {figure(one.rms_error)}, KG {figure(one.kg_error)}%"
+    averages = f"RMS {figure(one.rms_error)}, KG {figure(one.kg_error)}%"
+    shading = f", normal error {figure(one.normal_error)} degrees" if one.faces and one.normal_error is not None else ""
+    return f"max error {figure(one.max_error)} ({worst}), {averages}{shading}"

@@ -27,7 +27,9 @@ def run(arguments: Namespace) -> None:
     omissions = list(dict.fromkeys(omission for loss in losses for omission in loss.omissions)) + others
     lines = [f"{arguments.input}: undamaged" + ", and its positions match its source" * bool(losses)]
     for index, (source, loss) in enumerate(zip(sources or [], losses, strict=True)):
-        lines.append(f"  {source.first.name or index}: max error {figure(loss.max_error)}, KG {figure(loss.kg_error)}%")
+        errors = f"max error {figure(loss.max_error)}, KG {figure(loss.kg_error)}%"
+        shading = f", normal error {figure(loss.normal_error)} degrees" * (loss.normal_error > 0)
+        lines.append(f"  {source.first.name or index}: {errors}{shading}")
         lines += [f"    not in the file: {omission}" for omission in loss.omissions]
     lines += [f"  not in the file: {omission}" for omission in others]
     report = {"ok": not (omissions and arguments.strict), "comparisons": [loss.summary() for loss in losses]}
