@@ -1,4 +1,5 @@
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from ...codecs import CODECS
@@ -43,4 +44,5 @@ def _lines(result: Bench) -> list[str]:
     met = [{"Codec": entry.codec} | cells(entry.run, Units()) for entry in result.ranked() if entry.run]
     rows = [list(met[0]), *(list(row.values()) for row in met)]
     failures = [f"{entry.codec}: {entry.failure}" for entry in result.entries if entry.failure]
-    return [f"{result.name or 'Animation'} at {result.target}", *table(rows), *failures]
+    limits = f" ({replace(result.target, preset=None)})" if result.target.preset else ""
+    return [f"{result.name or 'Animation'} at {result.target}{limits}", *table(rows), *failures]
