@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = (ROOT / ".cache").resolve()  # several checkouts may link to one
 
 PYTEST = "pytest==9.2.0"
+GLTF_VALIDATOR = "gltf-validator@2.0.0-dev.3.10"
 BLENDERS = {  # the Python and numpy of each official build
     "4.2.0": ("3.11", ["bpy==4.2.0", "numpy==1.24.3"]),
     "4.2": ("3.11", ["bpy==4.2.*", "numpy==1.24.3"]),
@@ -57,6 +58,15 @@ def environment(name: str, requirements: Sequence[str], version: str | None = No
         pip(python, "install", "--no-compile", *requirements)
     record.write_text(wanted, "utf-8")
     return python
+
+
+def gltf_validator() -> str:
+    """The folder of Khronos's validator, or "" without Node."""
+    folder = CACHE / GLTF_VALIDATOR
+    package, npm = folder / "node_modules" / "gltf-validator", shutil.which("npm")
+    if npm and not package.is_dir() and not run(npm, "install", "--silent", "--prefix", folder, GLTF_VALIDATOR):
+        raise SetupError(f"npm install {GLTF_VALIDATOR} failed; its own message is above")
+    return str(package) if npm else ""
 
 
 def blender(version: str) -> Path:

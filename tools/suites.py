@@ -7,7 +7,18 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from . import extension
-from .environments import BLENDERS, PYTEST, ROOT, NoPythonError, SetupError, blender, environment, run, summarise
+from .environments import (
+    BLENDERS,
+    PYTEST,
+    ROOT,
+    NoPythonError,
+    SetupError,
+    blender,
+    environment,
+    gltf_validator,
+    run,
+    summarise,
+)
 
 NAMES = ("core", *BLENDERS)
 _EXTRAS = "distributed>=2024.1", "usd-core>=24.8"
@@ -29,7 +40,7 @@ def run_suites(names: Sequence[str]) -> int:
                 python = blender(version)
                 archives[edition] = archives.get(edition) or extension.zip_for(version)
                 binary = "" if version in _SHORT_SUITES else binaries.pop(edition, "")
-                running[title] = pool.submit(_test_zip, version, python, archives[edition], binary)
+                running[title] = pool.submit(_test_zip, version, python, archives[edition], binary, gltf_validator())
             except SetupError as error:
                 outcomes[title] = _not_run(error)
         outcomes |= {title: _outcome(future.result) for title, future in running.items()}
@@ -57,10 +68,11 @@ def _test_core() -> bool:
     return run(python, "-m", "pytest", *arguments, MESHCODEC_OTHER_PYTHON=oldest, OPENBLAS_NUM_THREADS="1")
 
 
-def _test_zip(version: str, python: Path, archive: Path, binary: str) -> bool:
+def _test_zip(version: str, python: Path, archive: Path, binary: str, validator: str) -> bool:
     # -P and the empty pythonpath keep the checkout off sys.path, so that the core is the zip's.
     arguments = ["-P", "-m", "pytest", "--override-ini=pythonpath=", "--quiet", "-pno:cacheprovider"]
     variables = {"MESHCODEC_ZIP": str(archive), "MESHCODEC_BLENDER": binary, "OPENBLAS_NUM_THREADS": "1"}
+    variables["MESHCODEC_GLTF_VALIDATOR"] = validator
     result = subprocess.run(
         [python, *arguments, *_SHORT_SUITES.get(version, ["tests/blender"])],
         cwd=ROOT,

@@ -9,9 +9,13 @@ from meshcodec_core import InputError
 
 def empty_scene(fps: float) -> bpy.types.Scene:
     bpy.ops.wm.read_factory_settings(use_empty=True)
-    scene, whole = bpy.context.scene, max(round(fps), 1)
-    scene.render.fps, scene.render.fps_base = whole, whole / fps
-    return scene
+    set_fps(bpy.context.scene, fps)
+    return bpy.context.scene
+
+
+def set_fps(scene: bpy.types.Scene, fps: float) -> None:
+    scene.render.fps = max(round(fps), 1)
+    scene.render.fps_base = scene.render.fps / fps
 
 
 def call(name: str, label: str, **options: Any) -> None:

@@ -30,5 +30,5 @@ def share_on_frames(frames: Floats) -> float:
     return float(np.mean(np.abs(offsets - offsets.round()) < _SAME_FRAME))
 
 
-def snapped(frame: float) -> float:
-    return float(round(frame) if abs(frame - round(frame)) < _SAME_FRAME else frame)
+def snapped(frames: Floats) -> Floats:
+    return np.where(np.abs(frames - frames.round()) < _SAME_FRAME, frames.round(), frames)

@@ -19,7 +19,7 @@ from ..scene.keys import curves_of
 from ..scene.reading.labels import labelled
 from ..scene.reading.sampling import FrameRange, sample_into
 from .alembic_times import sample_times
-from .operators import call, empty_scene
+from .operators import call, empty_scene, set_fps
 from .rates import rate_of, share_on_frames, snapped
 
 _FIRST_GUESS = 24
@@ -60,25 +60,22 @@ def _import_alembic(path: Path, limits: Limits) -> Floats:
 
 
 def _import_fbx(path: Path, limits: Limits) -> Floats:
-    """The importer takes the frame rate from the file."""
-    empty_scene(_FIRST_GUESS)
+    """The importer takes the frame rate from the file, but some versions place the keys by its nearest whole number."""
+    scene = empty_scene(_FIRST_GUESS)
     call("import_scene.fbx", "FBX", filepath=str(path), anim_offset=0, use_image_search=False)
+    frames = _keyed_frames()
+    _scale_keys(min(1, 1 / scene.render.fps_base, key=lambda by: np.abs(frames * by - (frames * by).round()).sum()))
     return _keyed_frames()
 
 
 def _import_gltf(path: Path, limits: Limits) -> Floats:
-    """Once to learn the frame rate from the keys, and again if that is not the one that was tried."""
-
-    def frames_at(fps: float) -> Floats:
-        scene = empty_scene(fps)
-        scene.render.fps_base = 1  # which the importer of some versions ignores
-        call("import_scene.gltf", "glTF", filepath=str(path), disable_bone_shape=True, import_pack_images=False)
-        return _keyed_frames()
-
-    frames = frames_at(_FIRST_GUESS)
-    if (fps := rate_of(frames / _FIRST_GUESS)) == _FIRST_GUESS:
-        return frames
-    return frames_at(fps)
+    """The file has only seconds, so its keys are moved to the frames of the rate that they turn out to have."""
+    scene = empty_scene(_FIRST_GUESS)
+    call("import_scene.gltf", "glTF", filepath=str(path), disable_bone_shape=True, import_pack_images=False)
+    fps = rate_of(_keyed_frames() / _FIRST_GUESS)
+    set_fps(scene, fps)
+    _scale_keys(fps / _FIRST_GUESS)
+    return _keyed_frames()
 
 
 _IMPORTERS = {".abc": _import_alembic, ".fbx": _import_fbx, ".glb": _import_gltf, ".gltf": _import_gltf}
@@ -89,23 +86,37 @@ def _players() -> list[Any]:
     return [one.animation_data for one in (*bpy.data.objects, *bpy.data.shape_keys) if one.animation_data]
 
 
-def _keyed_frames() -> Floats:
-    """Of the file's first clip, which is the one that the importers leave playing."""
-    frames = [np.zeros(0, np.float32)]
+def _first_clip() -> list[bpy.types.FCurve]:
+    """The importers leave that one playing, and put the others on NLA tracks."""
     for player in _players():
         for track in list(player.nla_tracks):
             player.nla_tracks.remove(track)
-        for curve in curves_of(player.id_data):
-            points = np.empty(2 * len(curve.keyframe_points), np.float32)
-            curve.keyframe_points.foreach_get("co", points)
-            frames.append(np.unique(points[::2]))
-    return np.unique(np.concatenate(frames)).astype(float)
+    return list(dict.fromkeys(curve for player in _players() for curve in curves_of(player.id_data)))
+
+
+def _scale_keys(factor: float) -> None:
+    for curve in _first_clip():
+        for part in "co", "handle_left", "handle_right":
+            points = _points(curve, part)
+            points[:, 0] = snapped(points[:, 0] * factor)
+            curve.keyframe_points.foreach_set(part, points.ravel())
+        curve.id_data.update_tag()
+
+
+def _points(curve: bpy.types.FCurve, part: str) -> Floats:
+    points = np.empty((len(curve.keyframe_points), 2), np.float32)
+    curve.keyframe_points.foreach_get(part, points.ravel())
+    return points
+
+
+def _keyed_frames() -> Floats:
+    return np.unique(np.concatenate([np.zeros(0), *(_points(curve, "co")[:, 0] for curve in _first_clip())]))
 
 
 def _span_of(frames: Floats) -> FrameRange:
     if not len(frames):
         return FrameRange(1, 1, 1)
-    start = snapped(frames[0])
+    start = float(snapped(frames[0]))
     return FrameRange(start, start + math.ceil(snapped(frames[-1] - start)), 1)
 
 

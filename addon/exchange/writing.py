@@ -63,5 +63,7 @@ def write(sources: Sequence[FrameSource], path: Path) -> None:
     with workspace(use_child=False) as space:
         finish(import_objects(sources, options, space))
     scene.frame_set(start)
+    if path.suffix == ".glb":  # this exporter multiplies the frame rate by its base, where Blender divides
+        scene.render.fps_base = 1 / scene.render.fps_base
     operator, label, settings = _EXPORTERS[path.suffix]
     call(operator, label, filepath=str(path), start=start, end=end, **settings)

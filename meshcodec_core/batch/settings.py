@@ -14,6 +14,7 @@ from ..encoding.lengths import metres
 from ..encoding.target import Target
 from ..errors import InputError
 from ..files import scenes
+from ..files.blender.program import host_program
 from ..formats.common import AnyPath
 from ..limits import Limits
 from .jobs import Job
@@ -37,7 +38,7 @@ class Settings:
         self._flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
         self._flags += [f"--skip-attribute={pattern}" for pattern in skipped] + ["--delivery"] * delivery
         self._meaning = _meaning(given), sorted(set(skipped)), delivery
-        self._mesh, self._blender, self._objects, self._limits = mesh, blender, list(objects), limits
+        self._mesh, self._blender, self._objects, self._limits = mesh, blender or host_program(), list(objects), limits
 
     def files(self, shot: Shot) -> list[Path]:
         """All that the shot's job reads."""

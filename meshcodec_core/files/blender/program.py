@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from importlib.util import find_spec
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,14 +31,23 @@ def programs(blender: AnyPath | None) -> list[Program]:
         if not (found := shutil.which(bundled if bundled.is_file() else blender)):
             raise InputError(f"cannot start {blender}: there is no such program; {_HOW}")
         return [Program(str(Path(found).absolute()), False)]
-    host = sys.modules.get("bpy")
-    binaries = filter(None, [host and host.app.binary_path, shutil.which("blender")])
-    has_module = not host.app.binary_path if host else find_spec("bpy")
+    binaries = filter(None, [host_program(), shutil.which("blender")])
     candidates = [Program(str(Path(one).absolute()), False) for one in binaries]
-    candidates += [Program(sys.executable, True)] if has_module else []
+    candidates += [Program(sys.executable, True)] if PathFinder.find_spec("bpy", _module_path()) else []
     if not candidates:
         raise InputError(f"this format needs Blender 4.2 or later (blender.org); {_HOW}")
     return candidates
+
+
+def host_program() -> str | None:
+    """The Blender that this Python runs in, if there is one."""
+    app = getattr(sys.modules.get("bpy"), "app", None)
+    return (app and app.binary_path) or None
+
+
+def _module_path() -> list[str]:
+    """Without Blender's own scripts, whose `bpy` works only in a Blender that is running."""
+    return [str(Path(entry).absolute()) for entry in sys.path if not Path(entry, "bpy_extras").is_dir()]
 
 
 def run(candidates: Sequence[Program], folder: Path, task: str, *arguments: Any) -> Any:
@@ -62,7 +71,7 @@ def _reply_of(program: Program, folder: Path) -> Reply:
     (folder / "settings").mkdir(exist_ok=True)
     if program.is_python:
         options = ["-P"]
-        environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+        environment["PYTHONPATH"] = os.pathsep.join(_module_path())
     else:
         options = ["--background", "--factory-startup", "--disable-autoexec", "--python-exit-code", "1", "--python"]
         environment.pop("PYTHONPATH", None)  # its Python may be of another version
