@@ -18,11 +18,12 @@ from ..scene.conventions import scene_fps
 from ..scene.keys import curves_of
 from ..scene.reading.labels import labelled
 from ..scene.reading.sampling import FrameRange, sample_into
-from .alembic_times import sample_times
+from .ogawa import survey
 from .operators import call, empty_scene, set_fps
 from .rates import rate_of, share_on_frames, snapped
 
 _FIRST_GUESS = 24
+_BLENDERS_OWN = {"meshtype", "blender:resolution", ".Pref", "Pref"}  # what its exporter adds for its importer
 _NOUNS = {"CAMERA": "camera", "LIGHT": "light", "ARMATURE": "skeleton"}
 
 
@@ -37,6 +38,8 @@ def read(path: Path, folder: Path, names: Sequence[str], limits: Limits) -> list
     limits.check(frames=int(span.end - span.start) + 1)
     objects = chosen_objects(scene_parser().parse_args([f"--object={name}" for name in names]))
     sources = finish(sample_into(folder, objects, span))
+    if path.suffix.lower() == ".abc":
+        lost += _passed_over(path, sources, limits)
     if bpy.app.autoexec_fail:
         lost.append("what the file's scripts and Python drivers do, as they are not run")
     if lost:
@@ -52,11 +55,19 @@ def _open_blend(path: Path) -> tuple[FrameRange, list[str]]:
 
 
 def _import_alembic(path: Path, limits: Limits) -> Floats:
-    seconds = sample_times(path, limits)
+    seconds = survey(path, limits).seconds
     scene = empty_scene(rate_of(seconds))
     options = {"as_background_job": False, "set_frame_range": False, "validate_meshes": True}
     call("wm.alembic_import", "Alembic", filepath=str(path), **options)
     return seconds * scene_fps(scene)
+
+
+def _passed_over(path: Path, sources: Sequence[FrameSource], limits: Limits) -> list[str]:
+    """What the importer leaves in an Alembic file without a word."""
+    found, surfaces = survey(path, limits), [source.first for source in sources]
+    kept = {name for one in surfaces for name in (*one.attributes, *one.uv_maps, *one.colors)}
+    lost = [f'the Alembic property "{name}"' for name in found.properties if name not in kept | _BLENDERS_OWN]
+    return lost + ["the visibility"] * found.hides
 
 
 def _import_fbx(path: Path, limits: Limits) -> Floats:

@@ -13,7 +13,7 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.cli import main
-from tests.blender.scenes import distance, grid, keyed, played, waving
+from tests.blender.scenes import distance, grid, keyed, keyframes, played, waving
 
 pytestmark = pytest.mark.filterwarnings("ignore::meshcodec_core.MeshCodecWarning")
 FPS = 30000 / 1001
@@ -63,17 +63,40 @@ def test_there_and_back(suffix, scale):
     assert {path.name for path in Path().iterdir()} == {"shot.mcodec", f"shot.{suffix}", "back.mcodec"}
 
 
-def test_a_glb_has_one_clip_and_is_valid():
+def of_every_kind():
     flag, box = objects()
     timing = {"fps": FPS, "frame_start": 3}
     placing = {".shape": mc.Attribute([0] * 4), ".axes": mc.Attribute(np.tile(np.eye(3), (4, 1, 1)))}
     shape = flag.replace(positions=flag.positions[:1])
-    others = [
+    hidden = {".visible": mc.Attribute([False], "OBJECT")}
+    return [
+        flag.replace(attributes=hidden),
+        box,
         mc.Animation(flag.positions, kind="CURVES", curve_sizes=[4], name="Hair", **timing),
         mc.Animation(flag.positions, kind="POINTS", name="Dust", **timing),
         mc.Animation(flag.positions, kind="INSTANCES", shapes=[shape], attributes=placing, name="Swarm", **timing),
     ]
-    mc.save([flag, box, *others], "shot.glb")
+
+
+def test_alembic_gets_every_object():
+    with pytest.warns(mc.MeshCodecWarning, match="cannot hold: the materials' looks, the visibility"):
+        mc.save(of_every_kind(), "shot.abc")
+    assert command("compress", "shot.abc", "-o", "back.mcodec") == 0
+    found = {one.name: (one.kind, one.vertex_count, one.omissions) for one in mc.decode_all("back.mcodec")}
+    meshes = {name: ("MESH", 16 if name == "Swarm" else 4, ()) for name in ("Flag", "Box", "Dust", "Swarm")}
+    assert found == meshes | {"Hair": ("CURVES", 4, ())}
+
+
+def test_what_the_alembic_importer_passes_over_is_named(tmp_path):
+    flag = waving()
+    flag["mass"] = 2.5
+    keyframes(flag, "hide_render", {1: False, 4: True})
+    bpy.ops.wm.alembic_export(filepath=str(tmp_path / "shot.abc"), start=1, end=6, as_background_job=False)
+    assert mc.load("shot.abc").omissions == ('the Alembic property "mass"', "the visibility")
+
+
+def test_a_glb_has_one_clip_and_is_valid():
+    mc.save(of_every_kind(), "shot.glb")
     data = Path("shot.glb").read_bytes()
     gltf = json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
     (clip,) = gltf["animations"]

@@ -40,7 +40,9 @@ def test_a_mesh_comes_back_from_one_file(suffix, tmp_path):
     assert list(contents(tmp_path)) == [f"shot.{suffix}"]
     assert plain(back) == plain(shot.replace(loose_edges=()))
     assert np.array_equal(all_points(f"shot.{suffix}", (-2.5, -2, -1.5)), shot.positions)
-    assert suffix != "usdz" or zipfile.ZipFile("shot.usdz").namelist() == ["shot.usdc"]
+    if suffix == "usdz":
+        assert zipfile.ZipFile("shot.usdz").namelist() == ["shot.usdc"]
+        assert Path("shot.usdz").read_bytes().index(b"PXR-USDC") == 64
 
 
 def test_every_attribute_but_those_on_edges_comes_back():

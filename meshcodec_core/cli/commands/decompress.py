@@ -17,7 +17,7 @@ from ..console import progress_display, show
 from ..flags import limits_of
 from ..inputs import by_name
 
-_WITH_INSTANCES = ".npz", ".abc", *usd.SUFFIXES
+_WITH_INSTANCES = ".npz", *usd.SUFFIXES
 
 
 def run(arguments: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Objects as Blender's exporters can take them: on whole frames, and for FBX and glTF as meshes."""
+"""Objects as the exporters take them: on whole frames, always shown, and as meshes. Only Alembic takes curves."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +12,7 @@ from ...formats.common import warn
 from ...formats.losses import warn_of_losses
 
 _LABELS = {".abc": "Blender's Alembic", ".fbx": "FBX", ".glb": "glTF"}
+_ON_CURVES = "radius", "curve_type", "cyclic", "resolution"
 _WHOLE = 1e-3  # of a frame
 
 
@@ -19,17 +20,17 @@ def fitted(sources: Sequence[FrameSource], path: Path) -> list[FrameSource]:
     suffix = path.suffix.lower()
     results = []
     for source in _on_whole_frames(sources, path):
-        if suffix != ".abc":
-            source = _as_mesh(formats.without_instances(source, path))
+        source = formats.without_instances(source, path)
         first = source.first
-        own = ".axes", ".shape", "radius", "curve_type", "cyclic", "velocity", VISIBLE
+        is_curves = first.kind == "CURVES" and suffix == ".abc"
         modifiers = isinstance(extras := first.extras.get("blender"), dict) and extras.get("modifiers")
         further = {
             "the live modifiers": bool(modifiers) and suffix != ".abc",
             "the materials' looks": bool(first.material_looks) and suffix == ".abc",
         }
-        warn_of_losses(first, _LABELS[suffix], (NORMAL, *(own if suffix == ".abc" else ())), further)
-        results.append(source)
+        warn_of_losses(first, _LABELS[suffix], _ON_CURVES if is_curves else (NORMAL,), further)
+        source = _without(source, [VISIBLE])  # some exporters would drop the object
+        results.append(source if is_curves else _as_mesh(source))
     return results
 
 
@@ -54,8 +55,13 @@ def _as_mesh(source: FrameSource) -> FrameSource:
     first = source.first
     if first.kind == "MESH":
         return source
-    kept = {name: one for name, one in first.attributes.items() if one.domain != "CURVE"}
-    mesh = first.replace(kind="MESH", curve_sizes=(), loose_edges=chain_edges(first.curve_sizes), attributes=kept)
+    source = _without(source, [name for name, one in first.attributes.items() if one.domain == "CURVE"])
     return replace(
-        source, first=mesh, attributes={name: read for name, read in source.attributes.items() if name in kept}
+        source, first=source.first.replace(kind="MESH", curve_sizes=(), loose_edges=chain_edges(first.curve_sizes))
     )
+
+
+def _without(source: FrameSource, names: Sequence[str]) -> FrameSource:
+    kept = {name: one for name, one in source.first.attributes.items() if name not in names}
+    readers = {name: read for name, read in source.attributes.items() if name in kept}
+    return replace(source, first=source.first.replace(attributes=kept), attributes=readers)

@@ -43,7 +43,9 @@ class Shading:
         self._faces, self._fans = mesh.faces, _fans(mesh)
         self._custom = None if custom is None else np.einsum("cij,cj->ci", self._bases(shape), _unit(custom))
         vertices = mesh.faces.corners
-        self.is_per_vertex = custom is None and len(np.unique(self._fans)) == len(np.unique(vertices))
+        _, firsts, owners = np.unique(vertices, return_index=True, return_inverse=True)
+        parts = [self._fans] if custom is None else [self._fans, custom]
+        self.is_per_vertex = all(np.array_equal(part, part[firsts[owners]]) for part in parts)
 
     def normals(self, pose: Floats) -> Floats:
         """(corners, 3)"""

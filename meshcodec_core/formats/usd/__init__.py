@@ -1,5 +1,6 @@
 """USD stages, through Pixar's library. That is optional, so only the modules below this one import it."""
 
+import os
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +14,7 @@ SUFFIXES = ".usd", ".usda", ".usdc", ".usdz"
 
 def check_library(path: Path) -> None:
     """Any `pxr` will do: that of `usd-core`, or the one that Blender or another host brings."""
+    os.environ.setdefault("USDC_USE_PREAD", "1")  # a memory map would keep every frame resident
     try:
         import_module("pxr.UsdSkel")
     except ImportError:

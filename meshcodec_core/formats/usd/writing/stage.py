@@ -1,12 +1,15 @@
 """Objects in one stage. It is built as a .usdc file in a scratch folder, and only the finished file is put in place."""
 
 import shutil
+import struct
 import tempfile
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, BinaryIO
 
-from pxr import Sdf, UsdGeom, UsdUtils
+from pxr import Sdf, UsdGeom
 
 from ....animation import Animation, FrameSource
 from ....animation.attributes import VISIBLE
@@ -19,6 +22,11 @@ from .instances import write_instances
 from .layer import Layer
 from .looks import Looks
 
+_ALIGNMENT = 64  # of the data in a .usdz file
+_HEADER_BYTES = 34  # before a member's data, beside its name and the padding itself
+_PADDING_FIELD = 0x1986  # the id that Pixar's packer gives it
+_LARGEST_PACKAGE = 2_000_000_000  # beyond 2 GiB `zipfile` needs Zip64, which the library does not read
+
 
 def write_stage(sources: Sequence[FrameSource], path: Path, overwrite: bool) -> None:
     if len({(one.first.unit_scale, one.first.up_axis or sources[0].first.up_axis) for one in sources}) > 1:
@@ -30,8 +38,7 @@ def write_stage(sources: Sequence[FrameSource], path: Path, overwrite: bool) -> 
     ):
         crate = Path(scratch, f"{identifier(path.stem)[:40]}.usdc")
         losses = _build(sources, crate)
-        with _converted(crate, path.suffix.lower()).open("rb") as finished:
-            shutil.copyfileobj(finished, file)
+        _deliver(crate, path.suffix.lower(), file)
     if losses:
         warn(f"left out what USD cannot hold: {listed(losses)}; an .npz keeps everything")
 
@@ -65,18 +72,24 @@ def _describe(layer: Layer, sources: Sequence[FrameSource]) -> None:
         stage.GetRootLayer().customLayerData = {OWN: {"frame_step": step}}
 
 
-def _converted(crate: Path, suffix: str) -> Path:
+def _deliver(crate: Path, suffix: str, file: BinaryIO) -> None:
     """A .usd file is a .usdc file by another name."""
-    result = crate.with_suffix(suffix)
-    if suffix == ".usda":
-        succeeded = Sdf.Layer.FindOrOpen(str(crate)).Export(str(result))
-    elif suffix == ".usdz":
-        succeeded = UsdUtils.CreateNewUsdzPackage(str(crate), str(result))
-    else:
-        return crate
-    if not succeeded:
-        raise OSError(f"the library could not make a {suffix} file")
-    return result
+    finished = crate.with_suffix(".usda") if suffix == ".usda" else crate
+    if finished != crate and not Sdf.Layer.FindOrOpen(str(crate)).Export(str(finished)):
+        raise OSError("the library could not turn the stage into text")
+    with finished.open("rb") as data, _package(file, crate) if suffix == ".usdz" else nullcontext(file) as out:
+        shutil.copyfileobj(data, out)
+
+
+@contextmanager
+def _package(file: BinaryIO, layer: Path) -> Iterator[IO[bytes]]:
+    """A zip of one stored, aligned member. The library's own packer would hold all of it in memory."""
+    if layer.stat().st_size > _LARGEST_PACKAGE:
+        raise OSError("it is too large for a .usdz file; write a .usdc")
+    member, padding = zipfile.ZipInfo(layer.name), -(_HEADER_BYTES + len(layer.name)) % _ALIGNMENT
+    member.extra = struct.pack("<HH", _PADDING_FIELD, padding) + bytes(padding)
+    with zipfile.ZipFile(file, "w") as package, package.open(member, "w") as out:
+        yield out
 
 
 class _Groups:
