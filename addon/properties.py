@@ -12,6 +12,7 @@ from .settings import (
     AttributeSettings,
     CodecSettings,
     ComparisonSettings,
+    DeliverySettings,
     RangeSettings,
     SamplingSettings,
     TargetSettings,
@@ -20,7 +21,14 @@ from .settings import (
 
 
 class MeshCodecSettings(
-    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, ComparisonSettings, PropertyGroup
+    RangeSettings,
+    SamplingSettings,
+    AttributeSettings,
+    TargetSettings,
+    CodecSettings,
+    ComparisonSettings,
+    DeliverySettings,
+    PropertyGroup,
 ):
     evaluation: evaluation_property("RENDER")
 

@@ -6,20 +6,23 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from meshcodec_core import CODECS, InputError
-from meshcodec_core.host import DEFAULT_CODEC, Option
+from meshcodec_core.host import DEFAULT_CODEC, PRESETS, Option, Target
 
-PRESETS = {
-    "DRAFT": ("0.5%", "For layout, crowds and distant objects"),
-    "STANDARD": ("0.1%", "For most shots"),
-    "HERO": ("0.01%", "For close-ups and glossy surfaces"),
+_PRESET_USES = {  # a .blend stores a choice by its place, here and in TARGETS: only append
+    "draft": "For layout, crowds and distant objects",
+    "standard": "For most shots",
+    "hero": "For close-ups and glossy surfaces",
 }
 TARGETS = {  # the property that holds each target's value, its label and its tooltip
-    "PRESET": ("preset", "Preset", "A largest error that follows the object's size"),
+    "PRESET": ("preset", "Preset", "Limits on distance and on shading that suit the object's size"),
     "MAX_ERROR": ("max_error", "Max Error", "No vertex strays further than a distance that you give"),
     "SIZE": ("size_kb", "File Size", "The best quality that fits in a file size that you give"),
     "KG_ERROR": ("kg_error", "KG Error", "An average error, as research papers measure it"),
     "RATE": ("rate", "Bit Rate", "A number of bits for each vertex on each frame"),
+    "NORMAL_ERROR": ("normal_error", "Normal Error", "Shading stays true: normals keep within an angle that you give"),
 }
+BOUNDED_TARGETS = "PRESET", "MAX_ERROR", "NORMAL_ERROR"
+"""Those that a vertex group can refine."""
 OPTIONS = {name: option for codec in CODECS.values() for name, option in codec.options.described().items()}
 _CODEC_ITEMS = [(codec.name, codec.label, codec.summary) for codec in CODECS.values()]
 
@@ -91,8 +94,13 @@ class TargetSettings:
         name="Preset",
         description="How closely the result follows the original",
         items=[
-            (name, name.title(), f"{use}. No vertex strays further than {share} of the object's size")
-            for name, (share, use) in PRESETS.items()
+            (
+                name.upper(),
+                name.title(),
+                f"{use}. No vertex strays further than {PRESETS[name].percent:g}% of the object's size, "
+                f"and 99% of the normals stay within {PRESETS[name].degrees:g}°",
+            )
+            for name, use in _PRESET_USES.items()
         ],
         default="STANDARD",
         options=set(),
@@ -132,6 +140,32 @@ class TargetSettings:
         default=2.0,
         min=0.0,
         soft_max=32.0,
+        options=set(),
+    )
+    normal_error: FloatProperty(
+        name="Degrees",
+        description="The angle within which 99% of the normals stay. Glossy surfaces need a smaller one",
+        default=3.0,
+        min=0.0,
+        soft_max=20.0,
+        step=10,
+        options=set(),
+    )
+    limit_normals: BoolProperty(
+        name="Limit Normals", description="Keep to a normal error as well as to the Max Error", options=set()
+    )
+    vertex_group: StringProperty(
+        name="Finer In",
+        description="A vertex group that needs more precision, such as a face. Full weight is ten times finer",
+        options=set(),
+    )
+
+
+class DeliverySettings:
+    delivery: BoolProperty(
+        name="For Delivery",
+        description="Make a smaller file that will only be played. Vertices and faces are reordered, and UVs, "
+        "normals and colors are rounded, so it cannot go back onto the original mesh",
         options=set(),
     )
 
@@ -201,7 +235,8 @@ def is_ticked(operator: Any, checkbox: str, *fields: str) -> bool:
 def shared_names(operator: Any) -> list[str]:
     """The operator's settings that the sidebar has too."""
     groups = (RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, ComparisonSettings)
-    return [name for group in groups if isinstance(operator, group) for name in group.__annotations__]
+    own = [group for group in (*groups, DeliverySettings) if isinstance(operator, group)]
+    return [name for group in own for name in group.__annotations__]
 
 
 def take_from_sidebar(operator: Any, sidebar: Any) -> None:
@@ -209,10 +244,13 @@ def take_from_sidebar(operator: Any, sidebar: Any) -> None:
     open_names = [name for name in shared_names(operator) if not is_given(operator, name)]
     has_frames = is_given(operator, "frame_start") or is_given(operator, "frame_end")
     target = _implied_target(operator) if isinstance(operator, TargetSettings) else None
+    has_degrees = target is not None and is_given(operator, "normal_error")
     for name in open_names:
         setattr(operator, name, getattr(sidebar, name))
     if has_frames and "custom_range" in open_names:
         operator.custom_range = True
+    if has_degrees and "limit_normals" in open_names:
+        operator.limit_normals = True
     if target and "target" in open_names:
         operator.target = target
 
@@ -250,14 +288,28 @@ def target_keywords(operator: Any) -> dict[str, Any]:
     target = chosen_target(operator)
     if not (operator.options.is_invoke or is_given(operator, TARGETS[target][0])):
         other = _implied_target(operator)
-        if other:
+        if other and (target, other) != ("MAX_ERROR", "NORMAL_ERROR"):
             raise InputError(f"target is {target}, so {TARGETS[other][0]} would be ignored; give one target")
     if target == "PRESET":
-        return {"max_error": PRESETS[operator.preset][0]}
+        return {"preset": operator.preset.lower()}
     if target == "SIZE":
         return {"size": int(as_typed(operator.size_kb * 1000))}
-    field = TARGETS[target][0]
-    return {field: as_typed(getattr(operator, field))}
+    return {field: as_typed(getattr(operator, field)) for field in target_fields(operator)}
+
+
+def target_fields(operator: Any) -> list[str]:
+    """The properties that hold the target's values."""
+    target = chosen_target(operator)
+    has_both = target == "MAX_ERROR" and is_ticked(operator, "limit_normals", "normal_error")
+    return [TARGETS[target][0], *["normal_error"] * has_both]
+
+
+def group_keywords(operator: Any) -> dict[str, Any]:
+    """The UI hides the vertex group where it has no use. A script's is refused there."""
+    if not operator.vertex_group or (operator.options.is_invoke and chosen_target(operator) not in BOUNDED_TARGETS):
+        return {}
+    Target.of(**target_keywords(operator)).check_group(operator.vertex_group)
+    return {"vertex_group": operator.vertex_group}
 
 
 def codec_keywords(operator: Any) -> dict[str, Any]:
@@ -274,6 +326,8 @@ def _skipped(operator: Any) -> list[str]:
 def _implied_target(operator: Any) -> str | None:
     """The target whose value was given: `max_error=0.001` alone says enough."""
     given = {target: field for target, (field, _, _) in TARGETS.items() if is_given(operator, field)}
+    if "MAX_ERROR" in given:
+        given.pop("NORMAL_ERROR", None)  # it may stand beside that
     if len(given) > 1 and not operator.options.is_invoke:
         raise InputError(f"give one target, not {' and '.join(given.values())}")
     return next(iter(given), None)

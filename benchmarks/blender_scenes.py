@@ -1,4 +1,4 @@
-"""Whole scenes in Blender: debris against the Alembic exporter, and the memory that a swarm of instances takes.
+"""Whole scenes in Blender: debris against the Alembic exporter, shading at Standard, and a swarm's memory.
 
     PYTHONPATH=. blender -b --python-use-system-env --python benchmarks/blender_scenes.py
 
@@ -9,11 +9,13 @@ import tempfile
 from pathlib import Path
 
 import bpy
+import numpy as np
 
 import meshcodec_core as mc
 from benchmarks import scenes
 from benchmarks.blender_speed import operators, play, reset, seconds
 from benchmarks.common import peak_megabytes
+from benchmarks.shading import crossed_share, turned_degrees
 
 
 def measure_debris(file: Path) -> None:
@@ -53,6 +55,19 @@ def measure_swarm(file: Path) -> None:
     print(f"Swarm imported in {taken:.0f} s, with a peak of {peak_megabytes():,.0f} MB")
 
 
+def measure_shading(file: Path) -> None:
+    for build in scenes.face, scenes.door, scenes.lined_cloth:
+        build()
+        operators.meshcodec.export_input(filepath=str(samples := file.with_suffix(".npz")))
+        original = mc.load(samples)
+        for target in {"max_error": "0.1%"}, {"preset": "standard"}:
+            mc.encode_file(original, file, **target)  # type: ignore[arg-type]
+            pair = original.positions, mc.decode(file).positions
+            degrees = np.nanpercentile(turned_degrees(*pair, original.faces), 99)
+            crossed = f", {crossed_share(*pair):.3%} crossed" if build is scenes.lined_cloth else ""
+            print(f"{build.__name__} at {target}: {_kilobytes(file)}, normal error {degrees:.2f}{crossed}")
+
+
 def _kilobytes(file: Path) -> str:
     return f"{file.stat().st_size / 1000:,.0f} kB"
 
@@ -62,6 +77,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         measure_debris(Path(folder, "debris.mcodec"))
         measure_debris_playback(Path(folder, "debris.mcodec"))
+        measure_shading(Path(folder, "shading.mcodec"))
         measure_swarm(Path(folder, "swarm.mcodec"))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import bpy  # isort: skip (as a module, it must come before bmesh)
 import bmesh
 import numpy as np
+from mathutils import Matrix
 
 context: Any = bpy.context
 
@@ -52,6 +53,53 @@ def swarm(side: int = 100, frames: int = 250) -> None:
     ball = node("GeometryNodeMeshUVSphere", {"Radius": 0.04})
     balls = node("GeometryNodeInstanceOnPoints", {"Points": moved[0], "Instance": ball["Mesh"], "Rotation": place})
     node("NodeGroupOutput", {"Geometry": balls[0]})
+
+
+def face(levels: int = 2, frames: int = 60) -> None:
+    """A small, finely divided head that twists and nods on a coarse body ten times its size."""
+    _empty_scene(frames)
+    bpy.ops.mesh.primitive_cylinder_add(vertices=16, radius=0.2, depth=1.6, location=(0, 0, -0.87))
+    body = context.object
+    bpy.ops.mesh.primitive_monkey_add(size=0.17)
+    context.object.modifiers.new("Fine", "SUBSURF").levels = levels
+    bpy.ops.object.convert()
+    body.select_set(True)
+    bpy.ops.object.join()
+    _deform("TWIST", "Z", 2.0, frames)
+    _deform("BEND", "X", 0.3, frames // 2)
+
+
+def door(cuts: int = 20, frames: int = 48) -> None:
+    """A flat panel with a bevel of 2 mm, which warps as it swings."""
+    _empty_scene(frames)
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=cuts, y_subdivisions=cuts, size=1, rotation=(np.pi / 2, 0, 0))
+    panel = context.object
+    panel.data.transform(Matrix.Diagonal((0.85, 2.1, 1, 1)))
+    panel.modifiers.new("Depth", "SOLIDIFY").thickness = 0.05
+    bevel = panel.modifiers.new("Bevel", "BEVEL")
+    bevel.width, bevel.segments = 0.002, 3
+    _deform("TWIST", "Y", 0.1, frames)
+    for frame, panel.rotation_euler.z in (1, 0), (frames, 1.3):
+        panel.keyframe_insert("rotation_euler", frame=frame)
+
+
+def lined_cloth(cuts: int = 48, frames: int = 70) -> None:
+    """A sheet that drapes over a ball. The second half of its vertices are a lining 1 mm under the first."""
+    _empty_scene(frames)
+    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=3, radius=0.4, location=(0.1, 0, -0.45))
+    context.object.modifiers.new("Ball", "COLLISION")
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=cuts, y_subdivisions=cuts, size=2.2)
+    modifiers = context.object.modifiers
+    modifiers.new("Drape", "CLOTH").collision_settings.friction = 40
+    modifiers.new("Fine", "SUBSURF").render_levels = 1
+    modifiers.new("Lining", "SOLIDIFY").thickness = 0.001
+
+
+def _deform(method: str, axis: str, angle: float, until: int) -> None:
+    modifier = context.object.modifiers.new(method.title(), "SIMPLE_DEFORM")
+    modifier.deform_method, modifier.deform_axis = method, axis
+    for frame, modifier.angle in (1, 0), (until, angle):
+        modifier.keyframe_insert("angle", frame=frame)
 
 
 def _empty_scene(frames: int) -> Any:

@@ -1,6 +1,7 @@
 """How far a decoded animation is from its original."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
@@ -156,6 +157,14 @@ def compare(original: Animation | FrameSource, decoded: Animation | FrameSource)
         worst_normal_vertex=turning.worst[1],
         vertex_normal_max=to_degrees(turning.largest),
     )
+
+
+def normal_angles(source: FrameSource, result: FrameSource) -> Iterator[Floats]:
+    """(vertices,) for each frame, the degrees by which each normal is turned. 0 where a sample does not count."""
+    surface = Surface(fan_triangles(source.first.faces), source.first.vertex_count)
+    for original, decoded in zip(source.blocks(), result.blocks(), strict=True):
+        for run in surface.runs(len(original)):
+            yield from to_degrees(surface.chords(surface.normals(original[run]), decoded[run])).T
 
 
 def _same_instances(a: Animation, b: Animation) -> bool:

@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from meshcodec_core.host.work import (
     block_spans,
     box_corners,
     csv_text,
+    normal_angles,
     open_objects,
     page,
     shape_boxes,
@@ -46,6 +48,8 @@ class Variant(NamedTuple):
     """(frames, 2, 3) the corners of each frame's bounding box."""
     regions: tuple[Ints, Ints] | None
     """The samples (n,) around which the codec's regions change, and the regions (n, vertices) on those."""
+    angles: mc.FrameSource | None
+    """Positions that hold the degrees by which normals are turned, three vertices to each. None without faces."""
 
 
 def preview(
@@ -99,10 +103,26 @@ def _variant(originals: Sequence[mc.FrameSource], compressed: Path, codec: str, 
     parts = [Part(after, mc.compare(before, after)) for before, after in zip(originals, decoded, strict=True)]
     info = mc.info(compressed)
     largest = max(part.comparison.max_error for part in parts)
-    figures = Figures(info.size, info.ratio, largest, info.corrections, seconds)
+    degrees = max(part.comparison.normal_error for part in parts)
+    figures = Figures(info.size, info.ratio, largest, info.corrections, seconds, degrees)
     errors, bounds = _errors_and_bounds(originals, decoded, compressed.with_suffix(".errors"))
     regions = _regions(compressed, decoded) if mc.CODECS[codec].has_regions else None
-    return Variant(mc.CODECS[codec].label, figures, parts, errors, bounds, regions)
+    has_faces = any(len(one.first.faces) for one in originals)
+    angles = _angles(originals, decoded, compressed.with_suffix(".angles")) if has_faces else None
+    return Variant(mc.CODECS[codec].label, figures, parts, errors, bounds, regions, angles)
+
+
+def _angles(originals: Sequence[mc.FrameSource], decoded: Sequence[mc.FrameSource], path: Path) -> mc.FrameSource:
+    frames = decoded[0].frame_count
+    each = [
+        normal_angles(before, after) if len(before.first.faces) else repeat(np.zeros(before.first.vertex_count), frames)
+        for before, after in zip(originals, decoded, strict=True)
+    ]
+    with Spool(path) as spool:
+        tape = spool.tape()
+        for frame in map(np.concatenate, zip(*each, strict=True)):
+            tape.append(np.pad(frame, (0, -len(frame) % 3)).reshape(-1, 3).astype(np.float32))
+    return mc.FrameSource(mc.Animation(tape(0, 1)), frames, tape)
 
 
 def _errors_and_bounds(

@@ -14,6 +14,7 @@ from meshcodec_core.host.work import (
     Read,
     Spool,
     compact_form,
+    delivery_source,
     is_compressed,
     morph_basis,
     open_objects,
@@ -23,9 +24,14 @@ Progress = Callable[[float], None]
 
 
 def compress(
-    progress: Progress, originals: Sequence[mc.FrameSource], output: Path, keywords: dict[str, Any]
+    progress: Progress,
+    originals: Sequence[mc.FrameSource],
+    output: Path,
+    keywords: dict[str, Any],
+    delivery: bool = False,
 ) -> mc.FileInfo:
-    return mc.encode_file(originals, output, progress=progress, **keywords)
+    sources = [delivery_source(one) for one in originals] if delivery else originals
+    return mc.encode_file(sources, output, progress=progress, **keywords)
 
 
 def unpack(progress: Progress, path: Path, folder: Path) -> tuple[list[mc.FrameSource], float]:

@@ -15,17 +15,19 @@ from ..jobs.workspace import Workspace, check_writable, deliver, user_path
 from ..settings import (
     AttributeSettings,
     CodecSettings,
+    DeliverySettings,
     RangeSettings,
     SamplingSettings,
     TargetSettings,
     attribute_keywords,
     codec_keywords,
     frame_range,
+    group_keywords,
     path_property,
     sampling_keywords,
     target_keywords,
 )
-from ..ui.fields import draw_codec, draw_range, draw_sampling, draw_target
+from ..ui.fields import draw_codec, draw_precision, draw_range, draw_sampling, draw_target
 from ..units import result_text
 
 _SUFFIX = ".mcodec"
@@ -36,11 +38,11 @@ def encoding_keywords(operator: Any) -> dict[str, Any]:
     target, options = target_keywords(operator), codec_keywords(operator)
     Target.of(**target)
     CODECS[operator.codec].configured(**options)
-    return {"codec": operator.codec, **target, **options, **attribute_keywords(operator)}
+    return {"codec": operator.codec, **target, **group_keywords(operator), **options, **attribute_keywords(operator)}
 
 
 class MESHCODEC_OT_compress(
-    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, SamplingJob
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, DeliverySettings, SamplingJob
 ):
     """Compress the animation of the selected objects, as they look with their modifiers, into one file"""
 
@@ -59,7 +61,7 @@ class MESHCODEC_OT_compress(
         return typed != self.filepath
 
     def draw(self, context: bpy.types.Context) -> None:
-        for draw in (draw_target, draw_range, draw_sampling, draw_codec):
+        for draw in (draw_target, draw_precision, draw_range, draw_sampling, draw_codec):
             draw(self.layout, self)
 
     def steps(self, space: Workspace) -> Steps[str]:
@@ -73,7 +75,7 @@ class MESHCODEC_OT_compress(
         check_writable(path)
         originals = yield from sample_into(space.folder, self.objects(), span, **sampling_keywords(self))
         finished = space.folder / "finished.mcodec"
-        info = yield from space.run("Compressing", tasks.compress, originals, finished, keywords)
+        info = yield from space.run("Compressing", tasks.compress, originals, finished, keywords, self.delivery)
         deliver(finished, path)
         error = max(one.max_error or 0.0 for one in info.objects)
         return f"Wrote {path.name}: {result_text(bpy.context.scene, info.size, info.ratio, error)}"

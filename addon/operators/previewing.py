@@ -26,6 +26,7 @@ from ..settings import (
     TargetSettings,
     attribute_keywords,
     frame_range,
+    group_keywords,
     is_given,
     path_property,
     sampling_keywords,
@@ -100,6 +101,7 @@ class MESHCODEC_OT_compare_codecs(
 
         codecs = [name for name in CODECS if name in self.codecs]
         keywords = {"points": self.curve_points, "keywords": attribute_keywords(self), **target_keywords(self)}
+        keywords |= group_keywords(self)
         if not codecs:
             raise InputError("choose at least one codec")
         wording = scene_units(bpy.context.scene), target_name(self, bpy.context.scene)
@@ -158,17 +160,23 @@ class MESHCODEC_OT_show_worst(_OnPreview):
     bl_label = "Show Worst Error"
 
     index: IntProperty(name="Result", description="Which of the compared codecs, from 0", min=0, options={"SKIP_SAVE"})
+    normals: BoolProperty(name="Normals", description="Go to the normal that is turned most", options={"SKIP_SAVE"})
 
     def execute(self, context: bpy.types.Context) -> Any:
         from ..preview.display import show_worst
 
         preview = preview_of(context.scene)
-        if self.index >= len(preview.results) or not (result := preview.results[self.index]).worst_copy:
+        result = preview.results[self.index] if self.index < len(preview.results) else None
+        worst = result and (result.normals if self.normals else result)
+        if result and self.normals and not worst.worst_copy and not result.normal_error:
+            self.report({"INFO"}, "No normal is turned")
+            return {"CANCELLED"}
+        if not (worst and worst.worst_copy):
             self.report({"ERROR"}, "That copy is not in the preview; preview again")
             return {"CANCELLED"}
-        show_worst(preview, result)
-        element = f'{result.worst_element} {result.worst_vertex} of "{result.worst_copy.name}"'
-        self.report({"INFO"}, f"{element}, frame {result.worst_frame:g}")
+        show_worst(preview, worst)
+        element = f'{worst.worst_element} {worst.worst_vertex} of "{worst.worst_copy.name}"'
+        self.report({"INFO"}, f"{element}, frame {worst.worst_frame:g}")
         return {"FINISHED"}
 
 

@@ -9,11 +9,17 @@ from ..scene.building.mesh import show_color
 from ..scene.state import go_to
 from . import heat_map, shading
 from .hiding import set_hidden
+from .properties import HEAT_COLORS, NORMAL_COLORS
 
 
 def largest_error(preview: Any) -> float:
     """The top of the heat map, the same for all copies so that they can be compared."""
     return max(result.max_error for result in preview.results)
+
+
+def largest_angle(preview: Any) -> float:
+    """The top for normals has the normal error in the middle. The worst one, often a sliver's, would leave all dark."""
+    return 2 * max(result.normal_error for result in preview.results)
 
 
 def stands_beside(preview: Any) -> bool:
@@ -29,8 +35,9 @@ def refresh(preview: Any) -> None:
     _show_copies(preview, stride, not showing_original)
     for column, result in enumerate(preview.results, 1):
         _show_sign(result.label, column * stride, not showing_original)
-    has_legend = preview.colors in ("FRAME", "WORST") and not showing_original
-    _show_sign(preview.legend, stride * (1 + len(preview.results)) / 2, has_legend)
+    has_legend, of_normals = preview.colors in HEAT_COLORS and not showing_original, preview.colors in NORMAL_COLORS
+    for legend, fits in (preview.legend, not of_normals), (preview.normal_legend, of_normals):
+        _show_sign(legend, stride * (1 + len(preview.results)) / 2, has_legend and fits)
     for entry in preview.originals:
         set_hidden(entry, flipping and not showing_original)
     shading.follow(preview)
@@ -57,7 +64,8 @@ def _show_copies(preview: Any, stride: Vector, visible: bool) -> None:
     """They are placed by their delta transforms, so that the user can still move them."""
     copies = [copy for copy in preview.copies if copy.object and copy.nodes]
     one_for_each_tree = {copy.nodes: copy for copy in copies}
-    colored = {tree: heat_map.wire(copy, preview, largest_error(preview)) for tree, copy in one_for_each_tree.items()}
+    top = largest_angle(preview) if preview.colors in NORMAL_COLORS else largest_error(preview)
+    colored = {tree: heat_map.wire(copy, preview, top) for tree, copy in one_for_each_tree.items()}
     for copy in copies:
         copy.object.delta_location = copy.column * stride
         if copy.kind == "MESH" and not (preview.collection or copy.meshes):

@@ -9,9 +9,11 @@ from meshcodec_core.host.work import Floats, Ints
 
 from ..scene.attributes import write_attribute
 from ..scene.playback.graph import Graph, Socket
+from .properties import HEAT_COLORS, NORMAL_COLORS
 
 COLOR = "Heat Map"
 WORST_ERROR = "Worst Error"
+WORST_ANGLE = "Worst Normal Error"
 CARRIER_INDEX = "Error Index"
 """Each vertex's place in the carriers, which all copies of one codec share."""
 _INSTANCE_SHADES = 17  # the ramp's stops, and one between each two
@@ -55,13 +57,13 @@ def new_nodes() -> Any:
     return graph.tree
 
 
-def wire(copy: Any, preview: Any, largest_error: float) -> bool:
+def wire(copy: Any, preview: Any, top: float) -> bool:
     """Rebuild a copy's nodes for the preview's settings. True if they colour it."""
     graph = Graph(copy.nodes)
     if preview.exaggerate > 1:
         _exaggerate(graph, _carried_by(graph, copy.errors), preview.exaggerate)
-    if preview.colors in ("FRAME", "WORST"):
-        share = graph.math("DIVIDE", _distance(graph, copy, preview.colors), largest_error)
+    if preview.colors in HEAT_COLORS:
+        share = graph.math("DIVIDE", _error(graph, copy, preview.colors), top)
         if copy.kind == "INSTANCES":
             _paint_instances(graph, share)
         else:
@@ -84,7 +86,11 @@ def _exaggerate(graph: Graph, error: Socket, factor: float) -> None:
     graph.change("GeometryNodeSetPosition", {"Offset": offset})
 
 
-def _distance(graph: Graph, copy: Any, colors: str) -> Socket:
+def _error(graph: Graph, copy: Any, colors: str) -> Socket:
+    if colors == "NORMAL_FRAME" and copy.angles:
+        return _packed_in(graph, copy.angles)
+    if colors in NORMAL_COLORS:
+        return graph.attribute(WORST_ANGLE, "FLOAT")
     if colors == "WORST":
         return graph.attribute(WORST_ERROR, "FLOAT")
     return graph.node("ShaderNodeVectorMath", _carried_by(graph, copy.errors), operation="LENGTH")
@@ -122,6 +128,19 @@ def _carried_by(graph: Graph, carrier: bpy.types.Object) -> Socket:
     stored = graph.attribute(CARRIER_INDEX, "INT")
     own = graph.node("GeometryNodeInputIndex")
     index = graph.node("GeometryNodeSwitch", stored.node.outputs["Exists"], own, stored, input_type="INT")
+    return _position_in(graph, carrier, index)
+
+
+def _packed_in(graph: Graph, carrier: bpy.types.Object) -> Socket:
+    """One number for each vertex, where a carrier's positions hold three each."""
+    index = graph.attribute(CARRIER_INDEX, "INT")
+    triple = _position_in(graph, carrier, graph.math("FLOOR", graph.math("DIVIDE", index, 3)))
+    axis = graph.math("MODULO", index, 3)
+    chosen = graph.node("ShaderNodeCombineXYZ", *(graph.math("COMPARE", axis, each, 0.5) for each in range(3)))
+    return graph.node("ShaderNodeVectorMath", triple, chosen, operation="DOT_PRODUCT")
+
+
+def _position_in(graph: Graph, carrier: bpy.types.Object, index: Socket) -> Socket:
     geometry = graph.outputs("GeometryNodeObjectInfo", carrier)["Geometry"]
     position = graph.node("GeometryNodeInputPosition")
     return graph.node("GeometryNodeSampleIndex", geometry, position, index, data_type="FLOAT_VECTOR")

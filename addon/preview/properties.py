@@ -17,8 +17,25 @@ from bpy.types import PropertyGroup
 
 from .updates import on_change
 
+NORMAL_COLORS = "NORMAL_FRAME", "NORMAL_WORST"
+HEAT_COLORS = "FRAME", "WORST", *NORMAL_COLORS
 
-class MeshCodecResult(PropertyGroup):
+
+class Worst:
+    """Where an error is largest."""
+
+    worst_frame: FloatProperty(description="The frame on which the error is largest")
+    worst_vertex: IntProperty(description="The vertex whose error is largest")
+    worst_element: StringProperty(description="What that is: a vertex, a point or an instance", default="Vertex")
+    worst_copy: PointerProperty(type=bpy.types.Object, description="The decoded object that has this vertex")
+    worst_place: FloatVectorProperty(description="Where that vertex is then, in its object's space")
+
+
+class MeshCodecWorstNormal(Worst, PropertyGroup):
+    pass
+
+
+class MeshCodecResult(Worst, PropertyGroup):
     """One codec's figures. `name` is its label."""
 
     size: FloatProperty(description="The whole file, in bytes")
@@ -26,11 +43,8 @@ class MeshCodecResult(PropertyGroup):
     max_error: FloatProperty(description="The largest distance of any vertex from its true place")
     corrections: FloatProperty(description="The bytes that mend what the codec alone left beyond the bound")
     seconds: FloatProperty(description="The time that compressing took")
-    worst_frame: FloatProperty(description="The frame on which the error is largest")
-    worst_vertex: IntProperty(description="The vertex whose error is largest")
-    worst_element: StringProperty(description="What that is: a vertex, a point or an instance", default="Vertex")
-    worst_copy: PointerProperty(type=bpy.types.Object, description="The decoded object that has this vertex")
-    worst_place: FloatVectorProperty(description="Where that vertex is then, in its object's space")
+    normal_error: FloatProperty(description="The degrees within which 99% of the normals stay")
+    normals: PointerProperty(type=MeshCodecWorstNormal, description="Where a normal is turned most")
     label: PointerProperty(type=bpy.types.Object, description="The caption in the scene")
 
 
@@ -56,6 +70,7 @@ class MeshCodecCopy(Hideable, PropertyGroup):
 
     object: PointerProperty(type=bpy.types.Object, description="The decoded object")
     errors: PointerProperty(type=bpy.types.Object, description="Each vertex's error, as its position")
+    angles: PointerProperty(type=bpy.types.Object, description="How far normals are turned, three to a position")
     regions: PointerProperty(type=bpy.types.Object, description="Each vertex's region colour, as its position")
     nodes: PointerProperty(type=bpy.types.NodeTree, description="Colours and exaggerates the error")
     kind: StringProperty(description="The kind of geometry, as the core names it", default="MESH")
@@ -105,6 +120,8 @@ class MeshCodecPreview(PropertyGroup):
             ("FRAME", "Error on This Frame", "A heat map of how far each vertex is from its true place now"),
             ("WORST", "Worst Error", "A heat map of the furthest that each vertex ever is from its true place"),
             ("REGIONS", "Regions", "The clusters or segments that the codec cut the mesh into, if it does so"),
+            ("NORMAL_FRAME", "Normal Error on This Frame", "A heat map of how far each normal is turned now"),
+            ("NORMAL_WORST", "Worst Normal Error", "A heat map of the furthest that each normal is ever turned"),
         ],
         update=on_change,
         options=set(),
@@ -136,6 +153,7 @@ class MeshCodecPreview(PropertyGroup):
     blocks: CollectionProperty(type=MeshCodecBlock, description="Everything that the preview made")
     swatches: CollectionProperty(type=MeshCodecSwatch, description="The heat map's colours")
     legend: PointerProperty(type=bpy.types.Object, description="The heat map's scale in the scene")
+    normal_legend: PointerProperty(type=bpy.types.Object, description="That scale for normals, in degrees")
     marker: PointerProperty(type=bpy.types.Object, description="Marks the vertex with the largest error")
     material: PointerProperty(type=bpy.types.Material, description="Shows the heat map in renders")
     collection: PointerProperty(type=bpy.types.Collection, description="Holds the copies and their captions")
@@ -146,6 +164,7 @@ class MeshCodecPreview(PropertyGroup):
 
 
 CLASSES = (
+    MeshCodecWorstNormal,
     MeshCodecResult,
     MeshCodecPainted,
     MeshCodecCopy,

@@ -8,25 +8,39 @@ import bpy
 from meshcodec_core import CODECS
 from meshcodec_core.host import Target, target_text
 
-from ..settings import OPTIONS, TARGETS, chosen_target, frame_range, shared_names, target_keywords
+from ..settings import (
+    BOUNDED_TARGETS,
+    OPTIONS,
+    TARGETS,
+    chosen_target,
+    frame_range,
+    shared_names,
+    target_fields,
+    target_keywords,
+)
 from ..units import scene_units
 
 
 def recipe_of(operator: Any, scene: bpy.types.Scene) -> str:
     """The operator's settings that bear on the result, as JSON."""
     target = chosen_target(operator)
-    idle = {field for name, (field, _, _) in TARGETS.items() if name != target} | {"curve_points"}
+    idle = {field for field, _, _ in TARGETS.values()} - set(target_fields(operator)) | {
+        "curve_points",
+        "limit_normals",
+    }
+    if target not in BOUNDED_TARGETS:
+        idle.add("vertex_group")
     if hasattr(operator, "codec"):
         idle |= set(OPTIONS) - set(CODECS[operator.codec].options.described())
     values = {name: _plain(getattr(operator, name)) for name in shared_names(operator) if name not in idle}
     del values["custom_range"]
+    if target == "MAX_ERROR":
+        values["limit_normals"] = "normal_error" in values
     values["frame_start"], values["frame_end"], _ = frame_range(operator, scene)
     return json.dumps(values | {"target": target})
 
 
 def target_name(operator: Any, scene: bpy.types.Scene) -> str:
-    if chosen_target(operator) == "PRESET":
-        return operator.preset.title()
     return target_text(Target.of(**target_keywords(operator)), scene_units(scene))
 
 

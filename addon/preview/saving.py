@@ -52,23 +52,31 @@ def _leave_out(preview: Any) -> None:
 
 
 def _contents(entries: Any) -> list[dict[str, Any]]:
-    def copied(entry: Any, field: Any) -> Any:
+    return [_fields(entry) for entry in entries]
+
+
+def _fields(entry: Any) -> dict[str, Any]:
+    def copied(field: Any) -> Any:
         value = getattr(entry, field.identifier)
         if field.type == "COLLECTION":
             return _contents(value)
+        if isinstance(value, bpy.types.PropertyGroup):
+            return _fields(value)
         return value[:] if getattr(field, "is_array", False) else value
 
-    return [
-        {field.identifier: copied(entry, field) for field in entry.bl_rna.properties if field.identifier != "rna_type"}
-        for entry in entries
-    ]
+    return {field.identifier: copied(field) for field in entry.bl_rna.properties if field.identifier != "rna_type"}
 
 
 def _refill(entries: Any, contents: list[dict[str, Any]]) -> None:
     for fields in contents:
-        entry = entries.add()
-        for name, value in fields.items():
-            if isinstance(value, list):
-                _refill(getattr(entry, name), value)
-            else:
-                setattr(entry, name, value)
+        _fill(entries.add(), fields)
+
+
+def _fill(entry: Any, fields: dict[str, Any]) -> None:
+    for name, value in fields.items():
+        if isinstance(value, list):
+            _refill(getattr(entry, name), value)
+        elif isinstance(value, dict):
+            _fill(getattr(entry, name), value)
+        else:
+            setattr(entry, name, value)

@@ -8,14 +8,13 @@ from typing import Any
 
 import bpy
 
-from .properties import preview_of
+from .properties import HEAT_COLORS, preview_of
 
 
 def follow(preview: Any) -> None:
     """Switch to the colour attribute if the preview is coloured, and back if it is not."""
     wanted = any(
-        preview.colors in ("FRAME", "WORST") or (preview.colors == "REGIONS" and copy.regions)
-        for copy in preview.copies
+        preview.colors in HEAT_COLORS or (preview.colors == "REGIONS" and copy.regions) for copy in preview.copies
     )
     show_colors(preview.id_data, wanted)
 

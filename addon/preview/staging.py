@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from mathutils import Quaternion
 
-from meshcodec_core.host import byte_size
+from meshcodec_core.host import angle, byte_size
 
 from ..jobs.preview_tasks import Variant
 from ..jobs.steps import Steps
@@ -78,10 +78,19 @@ def _record(preview: Any, variant: Variant, copies: list[Copy]) -> None:
     result.name = variant.label
     for field, value in variant.figures._asdict().items():
         setattr(result, field, value)
-    (decoded, worst), copy = max(zip(variant.parts, copies, strict=True), key=lambda pair: pair[0].comparison.max_error)
-    result.worst_frame = decoded.first.frame_start + worst.worst_frame * decoded.first.frame_step
-    result.worst_vertex, result.worst_copy, result.worst_place = worst.worst_vertex, copy.object, copy.worst_place
-    result.worst_element = _ELEMENTS.get(decoded.first.kind, "Point")
+    pairs = list(zip(variant.parts, copies, strict=True))
+    (decoded, loss), copy = max(pairs, key=lambda pair: pair[0].comparison.max_error)
+    _note_worst(result, decoded.first, loss.worst_frame, loss.worst_vertex, copy.object, copy.worst_places[0])
+    (decoded, loss), copy = max(pairs, key=lambda pair: pair[0].comparison.vertex_normal_max.max())
+    if loss.vertex_normal_max.any():
+        sample, vertex = loss.worst_normal_frame, loss.worst_normal_vertex
+        _note_worst(result.normals, decoded.first, sample, vertex, copy.object, copy.worst_places[1])
+
+
+def _note_worst(worst: Any, first: Any, sample: int, vertex: int, copy: bpy.types.Object, place: Any) -> None:
+    worst.worst_frame = first.frame_start + sample * first.frame_step
+    worst.worst_vertex, worst.worst_copy, worst.worst_place = vertex, copy, place
+    worst.worst_element = _ELEMENTS.get(first.kind, "Point")
 
 
 def _furnish(preview: Any, row: layout.Row) -> None:
@@ -95,8 +104,11 @@ def _furnish(preview: Any, row: layout.Row) -> None:
     largest = display.largest_error(preview)
     ticks = [length_text(scene, share * largest) for share in (0, 0.5, 1)]
     preview.legend = maker.legend(ticks, 0.7 * row.line)
-    preview.legend.location = row.legend_place()
-    signs = [*(result.label for result in preview.results), preview.legend]
+    top = display.largest_angle(preview)
+    preview.normal_legend = maker.legend(["0", angle(top / 2), f"{angle(top)}+"], 0.7 * row.line)
+    preview.normal_legend.name = preview.normal_legend.data.name = "MeshCodec Normal Legend"
+    preview.legend.location = preview.normal_legend.location = row.legend_place()
+    signs = [*(result.label for result in preview.results), preview.legend, preview.normal_legend]
     for sign in signs:
         sign.rotation_euler = Quaternion(preview.facing).to_euler()
     for color in heat_map.RAMP:

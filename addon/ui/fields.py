@@ -6,7 +6,7 @@ import bpy
 
 from meshcodec_core import CODECS
 
-from ..settings import TARGETS
+from ..settings import BOUNDED_TARGETS, TARGETS
 
 
 def draw_target(layout: bpy.types.UILayout, settings: Any, narrow: bool = False) -> None:
@@ -18,6 +18,18 @@ def draw_target(layout: bpy.types.UILayout, settings: Any, narrow: bool = False)
         row.prop(settings, "preset", expand=True)
     else:
         column.prop(settings, TARGETS[settings.target][0])
+    if settings.target == "MAX_ERROR":
+        column.prop(settings, "limit_normals")
+        if settings.limit_normals:
+            column.prop(settings, "normal_error")
+
+
+def draw_precision(layout: bpy.types.UILayout, settings: Any) -> None:
+    column, active = _labelled(layout), bpy.context.object
+    if settings.target in BOUNDED_TARGETS and active:
+        column.prop_search(settings, "vertex_group", active, "vertex_groups", results_are_suggestions=True)
+    if hasattr(settings, "delivery"):
+        column.prop(settings, "delivery")
 
 
 def draw_range(layout: bpy.types.UILayout, settings: Any) -> None:

@@ -7,7 +7,7 @@ import bpy
 from ..jobs.operator import status
 from ..properties import settings_of
 from ..selection import selected_meshes
-from .fields import draw_codec, draw_range, draw_sampling, draw_target
+from .fields import draw_codec, draw_precision, draw_range, draw_sampling, draw_target
 from .text import draw_wrapped, is_narrow
 
 _ICONS: dict[str, Any] = {"INFO": "CHECKMARK", "WARNING": "ERROR", "ERROR": "CANCEL"}
@@ -43,6 +43,7 @@ class MESHCODEC_PT_advanced(Sidebar):
     bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: bpy.types.Context) -> None:
+        draw_precision(self.layout, settings_of(context.scene))
         draw_range(self.layout, settings_of(context.scene))
         draw_sampling(self.layout, settings_of(context.scene))
         draw_codec(self.layout, settings_of(context.scene))

@@ -5,21 +5,24 @@ from typing import Any
 
 import bpy
 
-from meshcodec_core.host import Figures
+from meshcodec_core.host import Figures, angle
 
 from ..jobs.operator import status
-from ..preview.properties import preview_of
+from ..preview.properties import HEAT_COLORS, NORMAL_COLORS, preview_of
 from ..preview.recipe import aims_at_size, is_stale
 from ..properties import settings_of
 from ..units import length_text, scene_units
 from .panels import Sidebar
 from .text import draw_wrapped, is_narrow
 
-_OF_A_PREVIEW = "File Size", "Ratio", "Max Error"
+_OF_A_PREVIEW = "File Size", "Ratio", "Max Error", "Normal Error"
 
 
 def figures_of(result: Any) -> dict[str, str]:
-    return Figures(*(getattr(result, name) for name in Figures._fields)).texts(scene_units(result.id_data))
+    figures = Figures(*(getattr(result, name) for name in Figures._fields))
+    if not result.is_property_set("normal_error"):  # the first release did not measure it
+        figures = figures._replace(normal_error=None)
+    return figures.texts(scene_units(result.id_data))
 
 
 class MESHCODEC_UL_results(bpy.types.UIList):
@@ -71,7 +74,7 @@ def _columns(context: bpy.types.Context, preview: Any) -> list[str]:
     """If only one fits, it is the one that the target leaves open."""
     if is_narrow(context):
         return ["Max Error" if aims_at_size(preview) else "File Size"]
-    return ["File Size", "Max Error"]
+    return ["File Size", "Normal Error" if preview.colors in NORMAL_COLORS else "Max Error"]
 
 
 def _draw_ranking(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
@@ -102,6 +105,10 @@ def _draw_figures(layout: bpy.types.UILayout, context: bpy.types.Context, previe
     where = "" if is_narrow(context) else f", {result.worst_element} {result.worst_vertex}"
     worst = f"Worst: Frame {result.worst_frame:g}{where}"
     layout.operator("meshcodec.show_worst", text=worst, icon="ZOOM_SELECTED").index = index
+    if result.normals.worst_copy:
+        turned = f"{'Normal' if is_narrow(context) else 'Worst Normal'}: Frame {result.normals.worst_frame:g}"
+        button = layout.operator("meshcodec.show_worst", text=turned, icon="NORMALS_VERTEX")
+        button.index, button.normals = index, True
 
 
 def _draw_display(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
@@ -113,7 +120,7 @@ def _draw_display(layout: bpy.types.UILayout, context: bpy.types.Context, previe
     layout.prop(preview, "colors", text="" if is_narrow(context) else None)
     if preview.colors == "REGIONS" and not any(copy.regions for copy in preview.copies):
         draw_wrapped(layout, context, "This codec has no regions", "INFO")
-    if preview.colors in ("FRAME", "WORST"):
+    if preview.colors in HEAT_COLORS:
         _draw_legend(layout.column(align=True), preview)
     if preview.colors != "MATERIALS" and any(copy.kind in ("CURVES", "POINTS") for copy in preview.copies):
         draw_wrapped(layout, context, "Hair and points show these colors in Material Preview and renders", "INFO")
@@ -121,6 +128,8 @@ def _draw_display(layout: bpy.types.UILayout, context: bpy.types.Context, previe
 
 
 def _draw_legend(layout: bpy.types.UILayout, preview: Any) -> None:
+    from ..preview.display import largest_angle, largest_error
+
     ramp = layout.row(align=True)
     ramp.scale_y = 0.6
     for swatch in preview.swatches:
@@ -129,7 +138,10 @@ def _draw_legend(layout: bpy.types.UILayout, preview: Any) -> None:
     ends.label(text="0")
     top = ends.row()
     top.alignment = "RIGHT"
-    top.label(text=length_text(preview.id_data, max(result.max_error for result in preview.results)))
+    if preview.colors in NORMAL_COLORS:
+        top.label(text=f"{angle(largest_angle(preview))} or more")
+    else:
+        top.label(text=length_text(preview.id_data, largest_error(preview)))
 
 
 CLASSES = MESHCODEC_UL_results, MESHCODEC_PT_result

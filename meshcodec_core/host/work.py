@@ -8,10 +8,12 @@ from ..animation.source import Read, block_spans, carried, reader_of
 from ..arrays import Bools, Floats, Ints
 from ..decoding.decode import open_objects
 from ..decoding.views import all_regions
+from ..delivery import delivery_source
 from ..files.paths import is_compressed
 from ..files.spool import InWorld, Spool, Tape
 from ..formats.common import Append
 from ..geometry.morph_basis import MorphBasis, morph_basis
+from ..metrics import normal_angles
 from ..playback.clip import Clip
 from ..playback.form import CompactForm, compact_form
 from ..playback.motion import TRACK_VECTORS, Motion
@@ -48,12 +50,14 @@ __all__ = [
     "carried",
     "compact_form",
     "csv_text",
+    "delivery_source",
     "described",
     "formats",
     "instance_matrices",
     "is_compressed",
     "is_skipped",
     "morph_basis",
+    "normal_angles",
     "open_objects",
     "page",
     "reader_of",
