@@ -3,6 +3,7 @@
 from .. import formats
 from ..animation import Rigid, unique_edges
 from ..animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, TYPES, VISIBLE, described, is_skipped
+from ..animation.faces import turned_over
 from ..animation.instances import box_corners, instance_matrices, realized, shape_boxes
 from ..animation.source import Read, block_spans, carried, reader_of
 from ..arrays import Bools, Floats, Ints
@@ -63,5 +64,6 @@ __all__ = [
     "reader_of",
     "realized",
     "shape_boxes",
+    "turned_over",
     "unique_edges",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshcodec_core import Faces, FrameSource
-from meshcodec_core.host.work import Ints, Read
+from meshcodec_core.host.work import Ints, Read, turned_over
 
 from ...jobs.steps import warn
 
@@ -26,8 +26,7 @@ class Picked:
 def turned_back(source: FrameSource) -> FrameSource:
     """A file's faces look outward in the world. Under a mirroring transform, Blender turns them over by itself."""
     faces = source.first.faces
-    start, size = np.repeat(faces.starts, faces.sizes), np.repeat(faces.sizes, faces.sizes)
-    return _with_only(source, np.arange(len(faces)), start + (start - np.arange(len(start))) % size)
+    return _with_only(source, np.arange(len(faces)), turned_over(faces.starts, faces.sizes))
 
 
 def without_repeats(source: FrameSource, name: str | None = None) -> FrameSource:

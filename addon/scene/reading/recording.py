@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshcodec_core import Animation, Attribute, ColorAttribute, Faces, FrameSource, InputError
-from meshcodec_core.host.work import NORMAL, REST, Ints, Read, Spool, Tape, described
+from meshcodec_core.host.work import NORMAL, REST, Read, Spool, Tape, described, turned_over
 
 from .materials import look_of, uses_generated_coordinates
 from .normals import normals_at_rest
@@ -68,7 +68,7 @@ class Recording:
         self.owner, self.first, self.last, self.start, self._frames = owner, first, first, start, frames
         self._positions, self._attributes = spool.tape(), AttributeTapes(spool)
         self._sizes = np.diff(first.starts, append=len(first.corners if first.kind == "MESH" else first.positions))
-        self._order = _turned_over(first.starts, self._sizes) if mirrored and first.kind == "MESH" else slice(None)
+        self._order = turned_over(first.starts, self._sizes) if mirrored and first.kind == "MESH" else slice(None)
         self._probes: dict[int, Snapshot] = {}
         self._omissions: dict[str, None] = {}
         self._append(first, start)
@@ -182,9 +182,3 @@ class Recording:
             if not follow:
                 self._omissions["the change in the custom normals"] = None
         return attributes
-
-
-def _turned_over(starts: Ints, sizes: Ints) -> Ints:
-    """The corners with each face wound the other way, so that a mirroring transform does not turn it inside out."""
-    start, size = np.repeat(starts, sizes), np.repeat(sizes, sizes)
-    return start + (start - np.arange(len(start))) % size
