@@ -9,12 +9,10 @@ from pathlib import Path
 import numpy as np
 
 import meshcodec_core as mc
-from tests import shots
+from tests import rigid_shots, shots
 from tests.container.damage import rebuilt
 
 FOLDER = Path(__file__).parent
-UNRELEASED = ("gft-r2-", "pdct-r2-", "wavelet-r2-")
-"""Revisions whose files are frozen when they are released, and may be missing until then."""
 
 
 def recipes():
@@ -43,15 +41,47 @@ def recipes():
     add("gft", "intervals", lambda: shots.cloth(9, 70), k1=2, k2=3, frame_clusters=2, segments=3, max_error=0.02)
     for name in "gft", "pdct", "wavelet":
         add(name, "bad-start", shots.collapsed_at_first)
+    add("kriging", "rocks", lambda: rigid_shots.rocks(5, 20, 12, with_transform=True), clip_frames=8)
+    add("kriging", "collisions", colliding, max_error=1e-4, clip_frames=20)
+    add("kriging", "copies", copies)
+    add("kriging", "instances", lambda: rigid_shots.swarm(8), clip_frames=8)
+    add("kriging", "curves", lambda: [rigid_shots.hair(6), mc.Animation(shots.cloth(4, 10).positions, kind="POINTS")])
+    add("kriging", "attributes", rigid_shots.with_attributes, clip_frames=8)
+    add(
+        "kriging",
+        "bounds",
+        lambda: shots.cloth(7, 24, speed=0.1),
+        max_error=np.geomspace(1e-4, 1e-2, 49),
+        clip_frames=12,
+    )
+    add("kriging", "delivery", lambda: mc.for_delivery(shots.dressed()))
     return found
 
 
+def colliding():
+    """Rocks whose places jump about, so that their tracks are coded frame by frame."""
+    jolts = np.random.default_rng(0).normal(0, 0.02, (40, 6, 3)) * (np.arange(40) % 7 == 3)[:, None, None]
+    return [
+        one.replace(positions=one.positions + path[:, None])
+        for one, path in zip(rigid_shots.rocks(6, 40, 34), jolts.cumsum(0).cumsum(0).swapaxes(0, 1), strict=True)
+    ]
+
+
+def copies():
+    """One shape on four objects, of which two share a track and one has its origin far away."""
+    (points, quads), tumbling = rigid_shots.rock(0, 5), rigid_shots.tumbling
+    places = [(0, tumbling(0, 8)), (0, tumbling(0, 8) @ tumbling(1, 1)), (0, tumbling(2, 8)), (3, tumbling(3, 8))]
+    return [rigid_shots.moved((points + origin, quads), matrices, True) for origin, matrices in places]
+
+
 def expectations(data):
-    """What is stored beside a file: each object's positions, and the rest of it as text."""
+    """What is stored beside a file: each object's positions and animated attributes, and the rest of it as text."""
     arrays = {}
     for index, decoded in enumerate(mc.decode_all(data)):
         arrays[f"positions{index}"] = decoded.positions
-        arrays[f"surface{index}"] = np.frombuffer(repr(shots.surface(decoded)).encode(), np.uint8)
+        arrays |= {f"attribute{index} {name}": one.values for name, one in decoded.attributes.items() if one.animated}
+        still = decoded.replace(attributes={name: one for name, one in decoded.attributes.items() if not one.animated})
+        arrays[f"surface{index}"] = np.frombuffer(repr(shots.surface(still)).encode(), np.uint8)
     return arrays
 
 
