@@ -11,10 +11,11 @@ import bpy
 from . import command, properties
 from .caches import handlers as cache_handlers
 from .jobs import operator as job
-from .operators import compress, export_input, import_animation, previewing
+from .operators import baking, compress, export_input, import_animation, previewing
 from .preview import handlers
 from .preview import properties as preview_properties
 from .ui import menus, panels, result
+from .ui.baking import MESHCODEC_PT_bake
 
 _CLASSES: tuple[Any, ...] = (
     *properties.CLASSES,
@@ -24,8 +25,10 @@ _CLASSES: tuple[Any, ...] = (
     export_input.MESHCODEC_OT_export_input,
     import_animation.MESHCODEC_OT_import_animation,
     *previewing.CLASSES,
+    *baking.CLASSES,
     *panels.CLASSES,
     *result.CLASSES,
+    MESHCODEC_PT_bake,
     menus.MESHCODEC_FH_import,
 )
 _ATTACHED = properties, preview_properties, menus, handlers, job, cache_handlers

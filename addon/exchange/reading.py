@@ -12,12 +12,13 @@ from meshcodec_core import FrameSource, Limits
 from meshcodec_core.host.work import Floats
 
 from .. import register
-from ..command import chosen_objects, scene_parser
+from ..command import scene_parser
 from ..jobs.steps import finish, warn
 from ..scene.conventions import scene_fps
 from ..scene.keys import curves_of
 from ..scene.reading.labels import labelled
 from ..scene.reading.sampling import FrameRange, sample_into
+from ..scene_flags import chosen_objects
 from .ogawa import survey
 from .operators import call, empty_scene, set_fps
 from .rates import rate_of, share_on_frames, snapped

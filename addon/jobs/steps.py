@@ -1,13 +1,15 @@
 """Long work is a generator that reports between short steps. Closing it cancels, and its `finally` blocks tidy up."""
 
+import time
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from meshcodec_core import MeshCodecWarning
 
 T = TypeVar("T")
+_POLL = 0.02  # seconds
 
 
 class Step(NamedTuple):
@@ -27,6 +29,30 @@ def finish(steps: Steps[T]) -> T:
             next(steps)
         except StopIteration as end:
             return end.value
+
+
+def quietly(steps: Steps[T]) -> Steps[T]:
+    """Without their warnings."""
+    with closing(steps):
+        while True:
+            try:
+                with collecting_warnings([]):
+                    step = next(steps)
+            except StopIteration as end:
+                return end.value
+            yield step
+
+
+def holding(steps: Steps[T]) -> Steps[T]:
+    """For a job that holds Blender data while another process works: the user may look, but not edit."""
+    with closing(steps):
+        while True:
+            try:
+                step = next(steps)
+            except StopIteration as end:
+                return end.value
+            time.sleep(_POLL * step.waiting)
+            yield step._replace(waiting=False)
 
 
 def warn(message: str) -> None:

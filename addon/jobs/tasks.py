@@ -5,14 +5,18 @@ Each task takes a progress callback first. The frames of animations lie in the j
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import meshcodec_core as mc
+from meshcodec_core.host import Target
 from meshcodec_core.host.work import (
+    Aim,
     CompactForm,
+    Extent,
     MorphBasis,
     Read,
     Spool,
+    aims_of,
     compact_form,
     delivery_source,
     is_compressed,
@@ -73,3 +77,44 @@ def find_forms(progress: Progress, wanted: Sequence[tuple[mc.FrameSource, float,
 def accuracies(path: Path) -> list[tuple[float | None, float | None]]:
     """The max error and normal error of each object, as far as a compressed file states them."""
     return [(one.max_error, one.normal_error) for one in mc.info(path).objects] if is_compressed(path) else []
+
+
+def find_aims(
+    progress: Progress,
+    cages: Sequence[mc.FrameSource],
+    finished: Sequence[mc.FrameSource],
+    target: Target,
+    group: str | None,
+) -> list[Aim]:
+    """For each of `cages`. Its bounds shrink if the `finished` surface that is made of it is smaller."""
+    aims = []
+    for aim, cage, surface in zip(aims_of(cages, target, group), cages, finished, strict=True):
+        size = 0.0 if surface is cage else _extent(cage).diagonal
+        share = min(_extent(surface).diagonal / size, 1.0) if size else 1.0
+        aims.append(aim._replace(bound=share * aim.bound, bounds=share * aim.bounds))
+    return aims
+
+
+class Reached(NamedTuple):
+    max_error: float = 0.0
+    normal_error: float = 0.0
+    kg_error: float = 0.0
+    extent: float = 0.0
+    """The largest coordinate."""
+
+
+def measure(progress: Progress, pairs: Sequence[tuple[mc.FrameSource, mc.FrameSource]]) -> list[Reached]:
+    """How far the second of each pair is from the first."""
+    found: list[Reached] = []
+    for original, result in pairs:
+        progress(len(found) / len(pairs))
+        errors = mc.compare(original, result)
+        found.append(Reached(errors.max_error, errors.normal_error, errors.kg_error, _extent(original).reach))
+    return found
+
+
+def _extent(source: mc.FrameSource) -> Extent:
+    extent = Extent()
+    for block in source.blocks():
+        extent.add(block)
+    return extent

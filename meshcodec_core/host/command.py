@@ -3,15 +3,19 @@
 from ..cli import main
 from ..cli.commands import compress
 from ..cli.console import exit_code
-from ..cli.flags import encode_keywords
+from ..cli.flags import add_target_flags, encode_keywords, target_keywords
 from ..cli.parser import build_parser
 from ..encoding.encode import check_compressed_name
+from ..encoding.lengths import metres
 
 __all__ = [
+    "add_target_flags",
     "build_parser",
     "check_compressed_name",
     "compress",
     "encode_keywords",
     "exit_code",
     "main",
+    "metres",
+    "target_keywords",
 ]

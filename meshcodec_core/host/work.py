@@ -10,11 +10,12 @@ from ..arrays import Bools, Floats, Ints
 from ..decoding.decode import open_objects
 from ..decoding.views import all_regions
 from ..delivery import delivery_source
+from ..encoding.aims import Aim, aims_of
 from ..files.paths import is_compressed
 from ..files.spool import InWorld, Spool, Tape
 from ..formats.common import Append
 from ..geometry.morph_basis import MorphBasis, morph_basis
-from ..metrics import normal_angles
+from ..metrics import Extent, normal_angles
 from ..playback.clip import Clip
 from ..playback.form import CompactForm, compact_form
 from ..playback.motion import TRACK_VECTORS, Motion
@@ -31,10 +32,12 @@ __all__ = [
     "TRANSFORM",
     "TYPES",
     "VISIBLE",
+    "Aim",
     "Append",
     "Bools",
     "Clip",
     "CompactForm",
+    "Extent",
     "Floats",
     "InWorld",
     "Ints",
@@ -44,6 +47,7 @@ __all__ = [
     "Rigid",
     "Spool",
     "Tape",
+    "aims_of",
     "all_regions",
     "bench",
     "block_spans",

@@ -75,7 +75,7 @@ def place(
     if not is_regular(parent).all():
         return None
     has_own = TRANSFORM in source.first.attributes or needs_transform
-    poses = Poses.nearest_to(np.linalg.inv(parent) @ (placement @ _transforms(source) if has_own else IDENTITY))
+    poses = Poses.nearest_to(np.linalg.inv(parent) @ (placement @ transforms_of(source) if has_own else IDENTITY))
     least = _LEAST_SCALE * np.abs(poses.scales).max(0)
     least = np.where(least > 0, least, 1)
     poses = poses._replace(scales=np.copysign(np.maximum(np.abs(poses.scales), least), poses.scales))
@@ -158,7 +158,7 @@ def _first_regular(source: FrameSource, world: Floats) -> tuple[int, Floats] | N
     return None
 
 
-def _transforms(source: FrameSource) -> Floats:
+def transforms_of(source: FrameSource) -> Floats:
     """(1 or frames, 4, 4)"""
     attribute = source.first.attributes.get(TRANSFORM)
     if attribute is None:

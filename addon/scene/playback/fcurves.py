@@ -8,22 +8,33 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _CONSTANT, _LINEAR = 0, 1  # in Keyframe.interpolation
+_FREE = 0  # in Keyframe.handle_left_type
 
 
 class Curves:
-    """The action is made when the first curve is."""
+    """The action is made when the first curve is. With `extend`, the curves go into the one that the owner has."""
 
-    def __init__(self, owner: bpy.types.Key | bpy.types.Object, name: str, loop: bool = False) -> None:
-        self._owner, self._name, self._loop = owner, name, loop
+    def __init__(
+        self, owner: bpy.types.Key | bpy.types.Object, name: str, loop: bool = False, extend: bool = False
+    ) -> None:
+        self._owner, self._name, self._loop, self._extend = owner, name, loop, extend
 
-    def add(self, path: str, frames: ArrayLike, values: ArrayLike, index: int = 0, stepped: bool = False) -> None:
-        """The curve holds its end values, or repeats if the action loops."""
+    def add(
+        self, path: str, frames: ArrayLike, values: ArrayLike, index: int = 0, stepped: bool = False, bare: bool = False
+    ) -> None:
+        """The curve holds its end values, or repeats if the action loops.
+
+        The handles of `bare` keys lie on them, where they take no room in a compressed .blend.
+        """
         points = np.column_stack([frames, values]).astype(np.float32)
         curve = self._curves.new(path, index=index)
         curve.keyframe_points.add(len(points))
         curve.keyframe_points.foreach_set("co", points.ravel())
         kinds = np.full(len(points), _CONSTANT if stepped else _LINEAR, np.int32)
         curve.keyframe_points.foreach_set("interpolation", kinds)
+        for side in ("handle_left", "handle_right") if bare else ():
+            curve.keyframe_points.foreach_set(f"{side}_type", np.full(len(points), _FREE, np.int32))
+            curve.keyframe_points.foreach_set(side, points.ravel())
         if self._loop:
             curve.modifiers.new("CYCLES")
         curve.keyframe_points.handles_recalc()  # and not update(), which merges keys a hundredth of a frame apart
@@ -38,6 +49,8 @@ class Curves:
 
     @cached_property
     def _curves(self) -> Any:
+        if self._extend:
+            return action_curves(self._owner.animation_data)
         action: Any = bpy.data.actions.new(self._name)
         animation = self._owner.animation_data_create()
         animation.action = action
@@ -47,3 +60,12 @@ class Curves:
         strip = action.layers.new("Layer").strips.new(type="KEYFRAME")
         animation.action_slot = slot
         return strip.channelbag(slot, ensure=True).fcurves
+
+
+def action_curves(animation: Any) -> Any:
+    """Those that the action of some animation data has for it."""
+    if bpy.app.version < (4, 4) or not animation.action:
+        return animation.action.fcurves if animation.action else []
+    strips = [strip for layer in animation.action.layers for strip in layer.strips if animation.action_slot]
+    bag = strips[0].channelbag(animation.action_slot) if strips else None
+    return bag.fcurves if bag else []

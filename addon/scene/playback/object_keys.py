@@ -46,14 +46,17 @@ def add_take(target: bpy.types.Object, frames: Floats) -> None:
         Curves(target, f"{target.name} Take").add(f'["{name}"]', frames[[0, -1]], [0, 1])
 
 
-def _key_transform(target: bpy.types.Object, curves: Curves, frames: Floats, poses: Poses) -> None:
-    target.rotation_mode = "QUATERNION"
-    channels = {
+def transform_channels(poses: Poses) -> dict[str, Floats]:
+    return {
         "location": poses.locations,
         "rotation_quaternion": _steadied(quaternions(poses.rotations)),
         "scale": _steadied(poses.scales),
     }
-    for path, values in channels.items():
+
+
+def _key_transform(target: bpy.types.Object, curves: Curves, frames: Floats, poses: Poses) -> None:
+    target.rotation_mode = "QUATERNION"
+    for path, values in transform_channels(poses).items():
         setattr(target, path, values[0])
         curves.add_changes(path, frames, values.astype(np.float32))
 

@@ -54,6 +54,11 @@ def simulates(owner: bpy.types.Object) -> bool:
     return owner.rigid_body is not None or any(_of_object(owner, bpy.context.scene))
 
 
+def runs_unbaked(owner: bpy.types.Object) -> bool:
+    """Whether it has a simulation of its own that is worked out as it plays."""
+    return any(not one.baked for one in _of_object(owner, bpy.context.scene))
+
+
 def _is_uncached(simulation: _Simulation) -> bool:
     return simulation.zone is not None and not simulation.owner.use_simulation_cache
 

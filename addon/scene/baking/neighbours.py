@@ -1,0 +1,34 @@
+"""Warnings for what is not baked, and may notice that others are."""
+
+from collections.abc import Sequence
+
+import bpy
+
+from ...jobs.steps import warn
+from ..reading.dependencies import Dependencies
+from ..reading.simulations import runs_unbaked
+from .takes import Take
+
+
+def warn_of_neighbours(takes: Sequence[Take]) -> None:
+    """Call this before the bake. A simulation can make much of the slightest change to what it touches."""
+    scene, baked = bpy.context.scene, {take.target for take in takes}
+    for other in scene.objects:
+        if other not in baked and runs_unbaked(other):
+            near = [one for one in Dependencies(scene, [other]).objects if one in baked]
+            if near:
+                warn(
+                    f'the simulation of "{other.name}" may run another way, as it can touch "{near[0].name}". '
+                    "Bake them together, or bake its cache first"
+                )
+    for take in takes:
+        if take.plays and take.own and take.own.first.kind == "MESH":
+            _warn_of_riders(take.target, take.own.first.vertex_count)
+
+
+def _warn_of_riders(target: bpy.types.Object, vertices: int) -> None:
+    if vertices != len(getattr(target.data, "vertices", ())):
+        riders = [f'"{one.name}"' for one in target.children if one.parent_type in ("VERTEX", "VERTEX_3")]
+        riders += [f'the particles "{one.name}"' for one in target.particle_systems]
+        if riders:
+            warn(f'the baked "{target.name}" has other vertices than its mesh had, so {", ".join(riders)} may shift')

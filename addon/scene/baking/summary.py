@@ -1,0 +1,62 @@
+"""What a bake tells the user."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import bpy
+
+from meshcodec_core import FrameSource
+from meshcodec_core.host import byte_size, counted
+
+from ...units import length_text
+
+if TYPE_CHECKING:
+    from .fitting import Fit
+
+_MOST_NAMES = 3  # a message counts more objects than this, and does not name them
+_POSITION = 12  # bytes
+
+
+class Outcome(NamedTuple):
+    objects: list[bpy.types.Object]
+    plain_size: int
+    """Of every vertex on every frame, as shape keys or a point cache hold them."""
+    size: int
+    """What the playback takes in a compressed .blend."""
+    max_error: float
+    normal_error: float
+
+    def __str__(self) -> str:
+        return (
+            f"Baked {listed(self.objects)}: {byte_size(self.plain_size)} as a plain cache, "
+            f"{byte_size(self.size)} in a compressed .blend. "
+            f"Max error {length_text(bpy.context.scene, self.max_error)}, normals {self.normal_error:.2g}°"
+        )
+
+
+def outcome_of(fits: "Mapping[FrameSource, Fit]", made: Sequence[bpy.types.ID], folder: Path) -> Outcome:
+    reached = [fit.reached for fit in fits.values()]
+    return Outcome(
+        list(dict.fromkeys(fit.plan.take.target for fit in fits.values())),
+        sum(_POSITION * source.frame_count * source.first.vertex_count for source in fits),
+        size_in_blend(made, folder) - size_in_blend(_materials(made), folder),
+        max(one.max_error for one in reached),
+        max(one.normal_error for one in reached),
+    )
+
+
+def size_in_blend(blocks: Iterable[bpy.types.ID], folder: Path) -> int:
+    """With all that they use. It is measured by writing them."""
+    path = folder / "measured.blend"
+    bpy.data.libraries.write(str(path), set(blocks), compress=True)
+    return path.stat().st_size
+
+
+def listed(objects: Sequence[Any]) -> str:
+    names = ", ".join(f'"{one.name}"' for one in objects)
+    return names if len(objects) <= _MOST_NAMES else counted(len(objects), "object")
+
+
+def _materials(blocks: Iterable[Any]) -> list[bpy.types.ID]:
+    return [material for block in blocks for material in getattr(block, "materials", ()) if material]
