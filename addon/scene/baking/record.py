@@ -24,7 +24,7 @@ class Change(NamedTuple):
 
 def is_baked(target: bpy.types.Object) -> bool:
     """Whether it has a former set-up to restore or discard."""
-    return _PROPERTY in target
+    return target.get(_PROPERTY) is not None
 
 
 @dataclass
