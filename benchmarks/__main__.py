@@ -2,9 +2,15 @@
 
 import argparse
 
-from . import comparison, papers, revisions, speed
+from . import comparison, papers, presets, revisions, speed
 
-PARTS = {"speed": speed.main, "peers": comparison.main, "papers": papers.main, "revisions": revisions.main}
+PARTS = {
+    "speed": speed.main,
+    "peers": comparison.main,
+    "papers": papers.main,
+    "presets": presets.main,
+    "revisions": revisions.main,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
