@@ -25,6 +25,6 @@ def _normals(positions: Any, triangles: Any) -> tuple[Any, Any]:
     products = np.cross(b - a, c - a)
     sums, areas = np.zeros(positions.shape), np.zeros(positions.shape[:2])
     for corner in triangles.T:
-        np.add.at(sums, (slice(None), corner), products)
-        np.add.at(areas, (slice(None), corner), np.linalg.norm(products, axis=2))
+        np.add.at(sums.swapaxes(0, 1), corner, products.swapaxes(0, 1))
+        np.add.at(areas.T, corner, np.linalg.norm(products, axis=2).T)
     return sums, areas

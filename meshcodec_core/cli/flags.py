@@ -105,9 +105,9 @@ def add_limit_flag(parser: ArgumentParser) -> None:
 def target_keywords(arguments: Namespace) -> dict[str, Any]:
     """The target that was given, as keywords of `encode`. Flags that do not go together are a usage error."""
     given = _given(arguments, *_TARGETS)
+    bound: Any = metres(arguments.max_error) or arguments.max_error
     try:
-        target = Target.of(**given | {"max_error": metres(arguments.max_error) or arguments.max_error})
-        target.check_group(arguments.vertex_group)
+        Target.of(**given | {"max_error": bound}).check_group(arguments.vertex_group)
     except InputError as error:
         arguments.usage_error(str(error))
     return given | _given(arguments, "vertex_group")
