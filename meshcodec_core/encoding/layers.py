@@ -14,6 +14,8 @@ from .target import MOST_TIGHTENING
 _PROBES = 0.2, 0.6, 1.0  # of the way through the motion
 _SIGHTINGS = 2  # of those; surfaces that are close only once are passing by
 _GAP_SHARE = 0.9  # to cross, both layers must then err by over half their bounds, towards each other, at once
+_LINING_SHARE = 0.7  # a lining can do that at any vertex on any frame, and each time shows as a speck
+_LINING_SPREAD = 1.1  # its gap never opens by more than this factor
 
 
 def keeping_layers_apart(subjects: Sequence[Subject], bounds: Bounds) -> Bounds:
@@ -26,11 +28,13 @@ def keeping_layers_apart(subjects: Sequence[Subject], bounds: Bounds) -> Bounds:
         own, poses = group.bounds(bounds), np.flatnonzero(~group.held(group.moves))
         frames = [int(poses[round(share * (len(poses) - 1))]) for share in _PROBES]
         seen = {
-            k: gaps(group.read(k, k + 1)[0], group.mesh.triangles, own / _GAP_SHARE, own / MOST_TIGHTENING)
+            k: gaps(group.read(k, k + 1)[0], group.mesh.triangles, own / _LINING_SHARE, own / MOST_TIGHTENING)
             for k in set(frames)
         }
-        usual = np.sort([seen[frame] for frame in frames], 0)[_SIGHTINGS - 1]
-        tightened = np.clip(_GAP_SHARE * usual, own / MOST_TIGHTENING, own)
+        ranked = np.sort([seen[frame] for frame in frames], 0)
+        usual = ranked[_SIGHTINGS - 1]
+        shares = np.where(ranked[-1] <= _LINING_SPREAD * usual, _LINING_SHARE, _GAP_SHARE)
+        tightened = np.clip(shares * usual, own / MOST_TIGHTENING, own)
         for member, part in zip(group.members, np.split(tightened, group.starts[1:-1]), strict=True):
             result[member.index] = part
     return result
