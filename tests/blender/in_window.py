@@ -99,6 +99,23 @@ def session():
         assert [result.max_error for result in bpy.context.scene.meshcodec_preview.results] == expected
     assert set(bpy.data.objects.keys()) == names
     assert space.shading.color_type == "MATERIAL"
+    yield from bake_and_undo()
+
+
+def bake_and_undo():
+    def stack():
+        return [one.type for one in bpy.data.objects["Cube"].modifiers if one.show_viewport]
+
+    start(bpy.ops.meshcodec.bake)
+    while status.step.label != "Checking":
+        yield
+    yield from press("ESC")
+    assert stack() == ["SUBSURF", "WAVE"]
+    for operator in bpy.ops.meshcodec.bake, bpy.ops.meshcodec.restore:
+        yield from run(operator)
+    for expected in ["NODES"], ["SUBSURF", "WAVE"]:
+        yield from press("Z", ctrl=True)
+        assert stack() == expected
 
 
 def advance(steps=session()):  # noqa: B008

@@ -271,6 +271,48 @@ def test_keys_on_switches_and_a_shared_action():
     assert_same(before)
 
 
+def soft_body():
+    target = grid()
+    target.modifiers.new("Soft Body", "SOFT_BODY").settings.use_goal = False
+    return target
+
+
+def sculpt():
+    target = waving()
+    bpy.ops.object.multires_subdivide(modifier=target.modifiers.new("Multires", "MULTIRES").name)
+    return target
+
+
+def baked_cloth():
+    """Only its cache still knows how it fell."""
+    (target,) = lined_cloth()
+    target.modifiers["Cloth"].point_cache.frame_end = FRAMES[-1]
+    with bpy.context.temp_override(point_cache=target.modifiers["Cloth"].point_cache):
+        bpy.ops.ptcache.bake(bake=True)
+    target.modifiers["Cloth"].settings.effector_weights.gravity = 0.1
+    return target
+
+
+def thickening():
+    """A live modifier reads weights that a baked one animates."""
+    target = waving()
+    target.vertex_groups.new(name="Thick").add(range(49), 1, "REPLACE")
+    near = target.modifiers.new("Near", "VERTEX_WEIGHT_PROXIMITY")
+    near.vertex_group, near.target, near.proximity_mode = "Thick", bpy.data.objects.new("Empty", None), "GEOMETRY"
+    shell = target.modifiers.new("Solidify", "SOLIDIFY")
+    shell.vertex_group, shell.thickness = "Thick", 0.2
+    return target
+
+
+@pytest.mark.parametrize("make", [soft_body, sculpt, baked_cloth, thickening])
+def test_modifiers_that_hold_data_of_their_own(make):
+    before = poses([(target := make()).name])
+    bake(target)
+    assert_within(before, poses(before))
+    ops.restore()
+    assert_same(before)
+
+
 def test_instances_that_nodes_make_beside_a_mesh():
     target = waving(cuts=2)
     nodes = Nodes(target)

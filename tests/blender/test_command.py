@@ -117,3 +117,5 @@ def test_the_demo_leaves_a_scene_and_a_picture(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["blender", "--", str(tmp_path)])
     runpy.run_path(str(ROOT / "examples" / "cloth_demo.py"), run_name="__main__")
     assert {path.suffix for path in tmp_path.iterdir()} >= {".blend", ".png", ".mcodec"}
+    keys, nodes = ((tmp_path / f"banner-{name}.blend").stat().st_size for name in ("shape-keys", "baked"))
+    assert keys > 4.5 * nodes

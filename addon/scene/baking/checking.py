@@ -7,8 +7,10 @@ from typing import Any
 from meshcodec_core import FrameSource
 
 from ...jobs.steps import Steps, quietly, warn
+from ..building.players import add_player
 from ..playback.cache import add_cache_modifier, write_cache
 from ..reading.topology import TopologyError
+from ..state import all_or_nothing
 from . import stack
 from .playing import Plan, switch_over
 from .record import Record
@@ -28,13 +30,15 @@ class Check:
         shaped = [plan for plan in self._plans if self._hidden[plan.take.target] != plan.take.live]
         if not shaped:
             return
-        with trying(shaped) as records:
+        with all_or_nothing(), trying(shaped) as records:
             for index, (plan, record) in enumerate(zip(shaped, records, strict=True)):
                 switch_over(plan, record)
                 path, cage = self._sampler.folder / f"cage {index}.pc2", plan.take.local()
                 yield from quietly(write_cache(path, cage, plan.timing))
                 add_cache_modifier(record.target, path, cage.frame_count, plan.timing)
                 record.added.append(record.target.modifiers[0].persistent_uid)
+                if attributes := (yield from quietly(add_player(record.target, cage, plan.timing, None, moves=False))):
+                    record.added.append(attributes.persistent_uid)
             try:
                 seen = yield from self.play(shaped)
             except TopologyError as error:

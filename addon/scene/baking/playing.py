@@ -14,7 +14,7 @@ from ..attributes import read_positions, write_positions
 from ..building.objects import build_placed
 from ..building.players import add_player
 from ..building.spaces import IDENTITY, Placed, in_space, is_regular
-from ..playback.graph import Graph
+from ..playback.graph import Graph, move_to_front
 from ..playback.poses import Poses
 from ..playback.timing import Timing
 from . import stack, transforms
@@ -64,7 +64,8 @@ def add_players(plan: Plan, record: Record, forms: Mapping[FrameSource, CompactF
     if parts:
         players.append(_join(target, parts))
         record.added.append(players[-1].persistent_uid)
-    stack.move_to_front(target, players)
+    for modifier in reversed(players):  # so that colliders and particles see what they play, wherever those stand
+        move_to_front(target, modifier)
 
 
 def _free_geometry(plan: Plan, switches: Switches) -> None:

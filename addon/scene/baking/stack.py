@@ -10,7 +10,6 @@ from ..live_modifiers import LIVE_TYPES
 _FINISHING = (*LIVE_TYPES, "EDGE_SPLIT")
 _SHAPING = ("SUBSURF", "SOLIDIFY", "BEVEL")  # those of them that make vertices in new places
 _SHADING_NODES = ("NodeGroupInput", "NodeReroute", "GeometryNodeSetShadeSmooth")
-_NEED_ORIGINAL = ("MULTIRES", "SOFT_BODY")  # Blender lets no nodes stand before these
 
 
 def replaced(target: bpy.types.Object) -> list[Any]:
@@ -42,13 +41,6 @@ def is_deformed_by_parent(target: bpy.types.Object) -> bool:
 
 def may_deform(target: Any) -> bool:
     return bool(replaced(target) or getattr(target.data, "shape_keys", None)) or is_deformed_by_parent(target)
-
-
-def move_to_front(target: bpy.types.Object, modifiers: list[Any]) -> None:
-    """So that colliders and particles see what they play, wherever those stand."""
-    first = max((index + 1 for index, one in enumerate(target.modifiers) if one.type in _NEED_ORIGINAL), default=0)
-    for modifier in reversed(modifiers):
-        target.modifiers.move(target.modifiers.find(modifier.name), first)
 
 
 def _acting(target: bpy.types.Object) -> list[Any]:

@@ -8,6 +8,7 @@ import bpy
 
 from meshcodec_core import FrameSource
 from meshcodec_core.host import byte_size, counted
+from meshcodec_core.host.work import realized
 
 from ...units import length_text
 
@@ -39,7 +40,7 @@ def outcome_of(fits: "Mapping[FrameSource, Fit]", made: Sequence[bpy.types.ID], 
     reached = [fit.reached for fit in fits.values()]
     return Outcome(
         list(dict.fromkeys(fit.plan.take.target for fit in fits.values())),
-        sum(_POSITION * source.frame_count * source.first.vertex_count for source in fits),
+        sum(_POSITION * source.frame_count * realized(source).first.vertex_count for source in fits),
         size_in_blend(made, folder) - size_in_blend(_materials(made), folder),
         max(one.max_error for one in reached),
         max(one.normal_error for one in reached),

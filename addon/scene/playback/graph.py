@@ -8,6 +8,7 @@ import bpy
 Socket: TypeAlias = Any
 """A node's output or, where one is taken, a constant in its place."""
 
+_NEED_ORIGINAL = ("MULTIRES", "SOFT_BODY")  # modifiers that no nodes may stand before
 _COLUMN, _ROW = 220, 260  # the room for a node in the editor
 
 
@@ -107,6 +108,12 @@ def add_nodes(target: bpy.types.Object, name: str, tree: bpy.types.NodeTree) -> 
     modifier: Any = target.modifiers.new(name, "NODES")
     modifier.node_group = tree
     return modifier
+
+
+def move_to_front(target: bpy.types.Object, modifier: bpy.types.Modifier) -> None:
+    """As far as Blender lets nodes go."""
+    first = max((index + 1 for index, one in enumerate(target.modifiers) if one.type in _NEED_ORIGINAL), default=0)
+    target.modifiers.move(target.modifiers.find(modifier.name), first)
 
 
 def _new_tree(name: str) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 
 from meshcodec_core.host.work import TYPES
 
-from .graph import Graph, Socket
+from .graph import Graph, Socket, move_to_front
 from .timing import Timing
 
 PLAYER_MODIFIER = "MeshCodec Player"
@@ -72,7 +72,7 @@ class Player:
         for name in helpers:
             self.graph.change("GeometryNodeRemoveAttribute", {"Name": name})
         modifier = self.graph.finish(target, PLAYER_MODIFIER)
-        target.modifiers.move(target.modifiers.find(modifier.name), 0)
+        move_to_front(target, modifier)
         return modifier
 
     def _now(self, values: Values, kind: str) -> Socket:
