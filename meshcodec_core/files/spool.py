@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..animation import FrameSource
 from ..animation.source import Read, block_spans, carried
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..formats.common import reading
 
@@ -120,3 +120,38 @@ class InWorld:
 
     def __call__(self, start: int, stop: int) -> Floats:
         return carried(self.local(start, stop), self.transforms(start, stop))
+
+
+@dataclass(frozen=True)
+class Carried:
+    """A `Read` of another's axes or transforms (frames, n, 3, 3 or 4), moved by `matrices` (frames, 4, 4)."""
+
+    read: Read
+    matrices: Floats
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        matrices, values = self.matrices[start:stop, None], self.read(start, stop)
+        moved = matrices[..., :3, :3] @ values
+        moved[..., 3:] += matrices[..., :3, 3:]
+        return moved.astype(values.dtype)
+
+
+@dataclass(frozen=True)
+class Picked:
+    """A `Read` of some of another's elements, in any order."""
+
+    read: Read
+    elements: Ints
+
+    def __call__(self, start: int, stop: int) -> NDArray[Any]:
+        return self.read(start, stop)[:, self.elements]
+
+
+@dataclass(frozen=True)
+class Held:
+    """A `Read` that gives the same on every frame."""
+
+    values: NDArray[Any]
+
+    def __call__(self, start: int, stop: int) -> NDArray[Any]:
+        return np.broadcast_to(self.values, (stop - start, *self.values.shape))

@@ -12,7 +12,7 @@ from ..decoding.views import all_regions
 from ..delivery import delivery_source
 from ..encoding.aims import Aim, aims_of
 from ..files.paths import is_compressed
-from ..files.spool import InWorld, Spool, Tape
+from ..files.spool import Carried, Held, InWorld, Picked, Spool, Tape
 from ..formats.common import Append
 from ..geometry.morph_basis import MorphBasis, morph_basis
 from ..metrics import Extent, normal_angles
@@ -35,14 +35,17 @@ __all__ = [
     "Aim",
     "Append",
     "Bools",
+    "Carried",
     "Clip",
     "CompactForm",
     "Extent",
     "Floats",
+    "Held",
     "InWorld",
     "Ints",
     "MorphBasis",
     "Motion",
+    "Picked",
     "Read",
     "Rigid",
     "Spool",

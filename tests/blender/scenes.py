@@ -13,7 +13,7 @@ import numpy as np
 import meshcodec_core as mc
 
 ROOT = Path(__file__).resolve().parents[2]
-MODES = ["FRAMES", "ABSOLUTE", "COMPACT", "CACHE"]
+MODES = ["FRAMES", "ABSOLUTE", "COMPACT", "CACHE", "NODES"]
 ROUNDING = 1e-5
 
 
@@ -93,6 +93,8 @@ def sampled(folder, **settings):
 def imported(path, **settings):
     if settings.get("mode") == "COMPACT":
         settings.setdefault("tolerance", 1e-4)
+    elif settings.get("mode") == "NODES":
+        settings.setdefault("tolerance", ROUNDING)
     assert bpy.ops.meshcodec.import_animation(filepath=str(path), **settings) == {"FINISHED"}
     return bpy.context.object
 

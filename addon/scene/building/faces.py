@@ -1,26 +1,13 @@
 """An animation with its faces changed to suit Blender, and every value on them kept in step."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from meshcodec_core import Faces, FrameSource
-from meshcodec_core.host.work import Ints, Read, turned_over
+from meshcodec_core.host.work import Ints, Picked, turned_over
 
 from ...jobs.steps import warn
-
-
-@dataclass(frozen=True)
-class Picked:
-    """A `Read` of some of another's elements, in any order."""
-
-    read: Read
-    elements: Ints
-
-    def __call__(self, start: int, stop: int) -> NDArray[Any]:
-        return self.read(start, stop)[:, self.elements]
 
 
 def turned_back(source: FrameSource) -> FrameSource:

@@ -22,6 +22,7 @@ from ..playback.object_keys import add_take
 from ..state import Overrides, all_or_nothing
 from . import onto
 from .hierarchy import Family, link
+from .look import enable_texture_mesh
 from .objects import build_placed
 from .onto_check import Promise, settle
 from .onto_fit import check_fit, warn_of_other_order
@@ -104,8 +105,10 @@ def _import_onto(
         earlier_caches = onto.take_over(target, mesh, undo)
         if cache := (yield from _add_cache(target, plan, options.path, undo)):
             undo.callback(onto.discard, target, cache)
-        if plan.form and (player := (yield from add_player(target, plan.placed.source, plan.timing, plan.form))):
-            undo.callback(target.modifiers.remove, player)
+        if plan.form:
+            player = yield from add_player(target, plan.placed.source, plan.timing, plan.form)
+            for modifier in filter(None, (player, enable_texture_mesh(target))):
+                undo.callback(target.modifiers.remove, modifier)
         yield from settle(target, former, promise, undo)
         undo.pop_all()
     for cache in earlier_caches:

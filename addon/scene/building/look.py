@@ -11,7 +11,9 @@ from meshcodec_core.host.work import Floats
 
 from ..attributes import read_positions, write_positions
 
+_TEXTURE_MODIFIER = "Use Texture Mesh"
 _SAME_COORDINATES = 1e-3  # of the texture space, which runs from -1 to 1
+_TEXTURE_GRAIN = 2.0**-13  # of the same: two bytes a coordinate, and a quarter of a pixel in a 4K texture
 _LEAST_SIZE = 1e-5  # of an automatic texture space
 
 
@@ -47,16 +49,38 @@ def set_generated(mesh: bpy.types.Mesh, shape: Floats, space: Any = None) -> Non
         return
     _set_space(mesh, *space)
     if not fits(*space):
-        holder = mesh.texco_mesh = bpy.data.meshes.new(f"{mesh.name} Rest")
-        holder.vertices.add(len(shape))
-        write_positions(holder, shape)
-        _set_space(holder, *space)
+        _set_texture_mesh(mesh, shape, space)
 
 
-def enable_texture_mesh(target: Any) -> None:
-    """Blender ignores the Texture Mesh of an object that nothing deforms, so give it a twist of no angle."""
-    if target.data.texco_mesh:
-        target.modifiers.new("Use Texture Mesh", "SIMPLE_DEFORM").angle = 0
+def mark_generated(mesh: bpy.types.Mesh) -> tuple[int, list[float]]:
+    """A vertex, and a position that it has only in the shape from which Generated coordinates are taken.
+
+    Blender runs nodes on that shape too, so those that move vertices must know it, or textures would slide.
+    A mesh without such a vertex gets a Texture Mesh, which is its own shape to fewer digits.
+    """
+    own, holder = read_positions(mesh), mesh.texco_mesh
+    shape = read_positions(holder)[: len(own)] if holder else own
+    if not (shape != own[: len(shape)]).any():
+        space = np.array([(holder or mesh).texspace_location, (holder or mesh).texspace_size])
+        grain = np.exp2(np.floor(np.log2(_TEXTURE_GRAIN * np.maximum(np.abs(space[1]), _LEAST_SIZE))))
+        shape = (np.rint(own / grain) * grain).astype(np.float32)
+        shape[0] = np.maximum(np.nextafter(own[0], np.float32(np.inf)), own[0] + grain)
+        _set_texture_mesh(mesh, shape, space)
+    vertex = int(np.abs(shape - own[: len(shape)]).max(1).argmax())
+    return vertex, shape[vertex].tolist()
+
+
+def enable_texture_mesh(target: Any) -> bpy.types.Modifier | None:
+    """Blender ignores the Texture Mesh of an object that nothing deforms, and nodes do not count.
+
+    So add a modifier that smooths no times, right after the player. None if there is no need.
+    """
+    if not getattr(target.data, "texco_mesh", None) or _TEXTURE_MODIFIER in target.modifiers:
+        return None
+    modifier = target.modifiers.new(_TEXTURE_MODIFIER, "SMOOTH")
+    modifier.iterations = 0
+    target.modifiers.move(target.modifiers.find(modifier.name), int(target.modifiers[0].type == "NODES"))
+    return modifier
 
 
 def _stated(space: Any, shape: Floats) -> Floats:
@@ -71,6 +95,13 @@ def _bounds(points: Floats) -> Floats:
     """The location and size of the texture space that Blender gives a mesh by itself."""
     low, high = points.min(0).astype(float), points.max(0).astype(float)
     return np.stack([(low + high) / 2, np.where(high > low, np.maximum((high - low) / 2, _LEAST_SIZE), 1)])
+
+
+def _set_texture_mesh(mesh: bpy.types.Mesh, shape: Floats, space: Floats) -> None:
+    holder = mesh.texco_mesh = bpy.data.meshes.new(f"{mesh.name} Rest")
+    holder.vertices.add(len(shape))
+    write_positions(holder, shape)
+    _set_space(holder, *space)
 
 
 def _set_space(mesh: Any, location: Floats, size: Floats) -> None:

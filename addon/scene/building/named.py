@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshcodec_core import Animation, Attribute, FrameSource
-from meshcodec_core.host.work import AXES, NORMAL, REST, SHAPE, Floats, Ints, Motion, described
+from meshcodec_core.host.work import AXES, NORMAL, REST, SHAPE, Floats, Ints, Motion, Picked, described
 
 from ...jobs.steps import Steps, warn
 from ..attributes import read_edges, write_attribute
 from ..playback.compact import build_compact
 from ..playback.nodes import Player, Values, can_play, stored_type
 from ..playback.tables import build_table
-from .faces import Picked, edge_keys
+from .faces import edge_keys
 
 HELPERS = {SHAPE: "meshcodec_shape", AXES: "meshcodec_axes"}
 """What the player reads from the points of instances, and takes off its result."""

@@ -36,15 +36,15 @@ def build_placed(placed: Placed, name: str, timing: Timing, keys: Keys) -> Steps
         settle_curves(target.data)
     elif first.kind == "MESH":
         _shade(target.data, replace(placed, source=source), keys)
-        if not placed.moves:
-            enable_texture_mesh(target)
-        elif isinstance(keys, MorphBasis):
+        if placed.moves and isinstance(keys, MorphBasis):
             yield from shape_keys.add_basis_keys(target, keys, timing)
-        elif isinstance(keys, str):
+        elif placed.moves and isinstance(keys, str):
             yield from shape_keys.add_keys(target, source, timing, keys)
     form = keys if isinstance(keys, CompactForm) else None
     shapes = yield from _build_shapes(source, target.name, timing, form)
     yield from add_player(target, source, timing, form, placed.moves and bool(form or first.kind != "MESH"), shapes)
+    if form or not placed.moves:
+        enable_texture_mesh(target)
     key_object(target, source, placed.poses, timing)
     return target
 

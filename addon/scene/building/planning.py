@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import bpy
 
 from meshcodec_core import Animation, FrameSource
-from meshcodec_core.host.work import TRANSFORM, CompactForm, Floats, MorphBasis
+from meshcodec_core.host.work import TRANSFORM, CompactForm, Floats, Held, MorphBasis
 
 from ...jobs import tasks
 from ...jobs.steps import Step, Steps, warn
@@ -19,7 +19,7 @@ from .faces import without_repeats
 from .hierarchy import Family
 from .objects import Keys
 from .options import ImportOptions, Target
-from .spaces import IDENTITY, Placed, in_space, largest_scale, place
+from .spaces import IDENTITY, Placed, in_space, largest_scale, place, rounding
 
 
 @dataclass(frozen=True)
@@ -91,16 +91,25 @@ def with_bases(plans: list[Plan], space: Workspace) -> Steps[list[Plan]]:
 
 def with_forms(plans: list[Plan], targets: Sequence[Target], space: Workspace) -> Steps[list[Plan]]:
     """Each plan gets the form in which nodes play it within its target."""
-    scales = [largest_scale(plan.placed.world) or 1 for plan in plans]
+    scales, losses = (
+        [largest_scale(plan.placed.world) or 1 for plan in plans],
+        [rounding(plan.placed) for plan in plans],
+    )
     wanted = [
-        (without_repeats(plan.placed.source), tolerance / scale, normal_error)
-        for plan, (tolerance, normal_error), scale in zip(plans, targets, scales, strict=True)
+        (_as_built(plan.placed), max(tolerance - loss, 0) / scale, normal_error)
+        for plan, (tolerance, normal_error), scale, loss in zip(plans, targets, scales, losses, strict=True)
     ]
     forms = yield from space.run("Finding paths", tasks.find_forms, wanted)
     return [
-        replace(plan, form=form, error=form.error * scale)
-        for plan, form, scale in zip(plans, forms, scales, strict=True)
+        replace(plan, form=form, error=form.error and form.error * scale + loss)
+        for plan, form, scale, loss in zip(plans, forms, scales, losses, strict=True)
     ]
+
+
+def _as_built(placed: Placed) -> FrameSource:
+    """With the elements that Blender gets, and only the motion that is left to them."""
+    source = replace(without_repeats(placed.source), shapes=[without_repeats(one) for one in placed.source.shapes])
+    return source if placed.moves else replace(source, read=Held(source.first.positions[0]))
 
 
 def _plan(first: Animation, placed: Placed, timing: Timing, options: ImportOptions) -> Plan:

@@ -14,6 +14,7 @@ from ..playback.nodes import Player
 from ..playback.tables import build_table
 from ..playback.timing import Timing
 from . import instances, named
+from .look import mark_generated
 
 
 def add_player(
@@ -31,8 +32,10 @@ def add_player(
 
         (form,) = yield from space.run("Finding paths", tasks.find_forms, [(source, tolerance, normal_error)])
         modifier = yield from add_player(target, source, timing, form)
+        second = look.enable_texture_mesh(target)  # or Generated coordinates slide; None if there is no need
 
     `form.error` is then the error reached. The data's own positions give only the Generated coordinates.
+    A mesh may get a Texture Mesh for them, so it should be one that was made for this.
     Without a `form`, every frame is kept as it is. Without `moves`, positions are left to something else.
     `shapes` are the objects that instances show.
     """
@@ -46,6 +49,8 @@ def add_player(
     elif moves:
         player.move((yield from build_table(f"{target.name} positions", source.read, source.frame_count)))
     yield from named.play_named(player, target, source, form.attributes if form else {})
+    if moves and isinstance(target.data, bpy.types.Mesh) and len(target.data.polygons):
+        player.spare(*mark_generated(target.data))
     if shapes:
         yield from instances.stand_shapes(player, target.name, shapes, present)
     return player.finish(target, list(named.HELPERS.values()) if shapes else [])

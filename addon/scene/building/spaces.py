@@ -11,7 +11,20 @@ from typing import Any
 import numpy as np
 
 from meshcodec_core import Attribute, FrameSource
-from meshcodec_core.host.work import AXES, NORMAL, REST, TRANSFORM, Bools, Floats, InWorld, Read, carried, reader_of
+from meshcodec_core.host.work import (
+    AXES,
+    NORMAL,
+    REST,
+    TRANSFORM,
+    Bools,
+    Carried,
+    Floats,
+    Held,
+    InWorld,
+    Read,
+    carried,
+    reader_of,
+)
 
 from ..playback.poses import Poses, filled
 from .faces import turned_back
@@ -38,20 +51,6 @@ class Placed:
     """Whether its positions need playing."""
     poses: Poses | None = None
     """Relative to the parent."""
-
-
-@dataclass(frozen=True)
-class _Carried:
-    """A `Read` of another's axes or transforms (frames, n, 3, 3 or 4), moved by `matrices` (frames, 4, 4)."""
-
-    read: Read
-    matrices: Floats
-
-    def __call__(self, start: int, stop: int) -> Floats:
-        matrices, values = self.matrices[start:stop, None], self.read(start, stop)
-        moved = matrices[..., :3, :3] @ values
-        moved[..., 3:] += matrices[..., :3, 3:]
-        return moved.astype(values.dtype)
 
 
 def blender_extras(source: FrameSource) -> dict[str, Any]:
@@ -90,7 +89,7 @@ def in_space(source: FrameSource, placement: Floats, world: Floats) -> Placed:
     read = source.read if _is_identity(matrices) else InWorld(source.read, reader_of(each[:, None]))
     placed = _placed(source, read, placement, world)
     if source.first.kind != "INSTANCES":
-        rigid = source.rigid and replace(source.rigid, read=_Carried(source.rigid.read, each))
+        rigid = source.rigid and replace(source.rigid, read=Carried(source.rigid.read, each))
         return replace(placed, source=replace(placed.source, rigid=rigid))
     return replace(placed, source=_with_axes(placed.source, each))
 
@@ -103,6 +102,12 @@ def is_regular(matrices: Floats) -> Bools:
 
 def largest_scale(matrices: Floats) -> float:
     return float(np.linalg.norm(matrices[:, :3, :3], 2, axis=(1, 2)).max())
+
+
+def rounding(placed: Placed) -> float:
+    """What the way into the object's space and back into the world may lose in single precision."""
+    reach = largest_scale(placed.world) * np.abs(placed.source.first.positions).max()
+    return _ROUNDING * float(reach + np.abs(placed.world[:, :3, 3]).max())
 
 
 def _as_one_piece(source: FrameSource, placement: Floats, parent: Floats) -> Placed | None:
@@ -121,8 +126,8 @@ def _as_one_piece(source: FrameSource, placement: Floats, parent: Floats) -> Pla
     reach = np.append(np.abs(shape).max(0), 1)
     if (np.abs(world @ shear - tracks)[:, :3] @ reach).max() > _ROUNDING * (np.abs(tracks[:, :3]) @ reach).max():
         return None
-    still = np.broadcast_to(carried(shape, shear[None, None]), (source.frame_count, *shape.shape))
-    return replace(_placed(source, reader_of(still), placement, world), poses=poses, moves=False)
+    still = Held(carried(shape, shear[None, None])[0])
+    return replace(_placed(source, still, placement, world), poses=poses, moves=False)
 
 
 def _placed(source: FrameSource, read: Read, placement: Floats, world: Floats) -> Placed:
@@ -167,9 +172,8 @@ def transforms_of(source: FrameSource) -> Floats:
 
 
 def _moves(placed: Placed) -> bool:
-    first, scale = placed.source.first.positions, largest_scale(placed.world)
-    rounding = _ROUNDING * (np.abs(first).max() + np.abs(placed.world[:, :3, 3]).max() / scale)
-    return any(np.abs(block - first).max() > rounding for block in placed.source.blocks())
+    first, least = placed.source.first.positions, rounding(placed) / largest_scale(placed.world)
+    return any(np.abs(block - first).max() > least for block in placed.source.blocks())
 
 
 def _with_axes(source: FrameSource, matrices: Floats) -> FrameSource:
@@ -177,7 +181,7 @@ def _with_axes(source: FrameSource, matrices: Floats) -> FrameSource:
     linear = matrices[:, :3, :3]
     if (linear == np.eye(3)).all():
         return source
-    read = _Carried(partial(source.read_attribute, AXES), matrices)
+    read = Carried(partial(source.read_attribute, AXES), matrices)
     animated = source.first.attributes[AXES].animated or (linear != linear[0]).any()
     axes = Attribute(read(0, 1) if animated else read(0, 1)[0])
     first = source.first.replace(attributes=source.first.attributes | {AXES: axes})

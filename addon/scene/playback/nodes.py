@@ -35,7 +35,7 @@ class Clock(NamedTuple):
 class Player:
     def __init__(self, name: str, samples: int, timing: Timing) -> None:
         self.graph = Graph(f"{name} Player")
-        self._samples, self._timing = samples, timing
+        self._given, self._samples, self._timing = self.graph.geometry, samples, timing
 
     @cached_property
     def clock(self) -> Clock:
@@ -61,6 +61,13 @@ class Player:
 
     def move(self, positions: Values) -> None:
         self.graph.change("GeometryNodeSetPosition", {"Position": self._now(positions, "FLOAT_VECTOR")})
+
+    def spare(self, vertex: int, position: list[float]) -> None:
+        """Undo all that was done so far for a geometry that comes with its `vertex` at exactly this `position`."""
+        graph = self.graph
+        found = graph.look_up(self._given, "position", "FLOAT_VECTOR", vertex)
+        differs = graph.node("FunctionNodeCompare", found, position, 0.0, data_type="VECTOR", operation="NOT_EQUAL")
+        graph.geometry = graph.node("GeometryNodeSwitch", differs, self._given, graph.geometry, input_type="GEOMETRY")
 
     def store(self, name: str, kind: str, domain: str, values: Values) -> None:
         """`kind` is the type that `values` give, which is also stored if Blender has it."""
