@@ -15,13 +15,14 @@ from ..arrays import Floats
 from .motion import Look, Motion, fit_motion
 
 _ATTRIBUTE_SHARE = 0.001  # of its range: the most that an attribute is off, however loose the tolerance
+_WIDEST_RANGE = 1e30  # sums of a wider one could overflow
 
 
 @dataclass(frozen=True, eq=False)
 class CompactForm:
     positions: Motion
     attributes: dict[str, Motion]
-    """Each animated one of floats, as `in_lanes` gives it."""
+    """Each animated one of finite floats: the first three numbers of every element, then the next three, and so on."""
     shapes: list["CompactForm"]
     error: float
     """How far a vertex is from its place at most."""
@@ -41,8 +42,9 @@ def compact_form(
     first, frames = source.first, source.frame_count
     size = float(np.linalg.norm(np.ptp(first.positions[0], axis=0)))
     share = min(tolerance / size, _ATTRIBUTE_SHARE) if size else _ATTRIBUTE_SHARE
-    readers = {name: in_lanes(source.attributes[name]) for name in _float_attributes(source)}
-    bounds = {name: share * _range(source.attributes[name], frames) for name in readers}
+    ranges = {name: _range(source.attributes[name], frames) for name in _float_attributes(source)}
+    bounds = {name: share * span for name, span in ranges.items() if span < _WIDEST_RANGE}
+    readers = {name: _in_lanes(source.attributes[name]) for name in bounds}
     shapes, stretches, gain = list[CompactForm](), list[float](), 0.0
     if source.shapes:
         # An instance's origin, its axes and its shape share the tolerance.
@@ -63,8 +65,8 @@ def compact_form(
     return CompactForm(positions, attributes, shapes, float(error))
 
 
-def in_lanes(read: Read) -> Read:
-    """Values of any shape as vectors: the first three numbers of every element, then the next three, and so on."""
+def _in_lanes(read: Read) -> Read:
+    """Values of any shape as vectors."""
 
     def vectors(start: int, stop: int) -> Floats:
         values = read(start, stop)
@@ -87,4 +89,4 @@ def _range(read: Read, frames: int) -> float:
     """Of the component that varies most."""
     blocks = (read(*span) for span in block_spans(frames, read(0, 1).size))
     ends = [end for block in blocks for end in (block.min((0, 1)), block.max((0, 1)))]
-    return float(np.ptp(np.array(ends, float), axis=0).max())
+    return float(np.ptp(np.array(ends, float), axis=0).max()) if np.isfinite(ends).all() else math.inf

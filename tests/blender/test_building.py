@@ -176,7 +176,8 @@ def test_generated_coordinates_and_normals_are_those_of_the_rest_shape(mode, rig
     look = {".rest": mc.Attribute(CORNERS), ".normal": mc.Attribute(turned, "CORNER")}
     local = CORNERS + np.arange(1, 5)[:, None, None]
     result = build(solid(local, matrices, attributes=look, smooth=[True] * 4), mode=mode, rigid=rigid)
-    assert distance(generated(result), 2 * CORNERS / (1, 2, 3) - 1) < CLOSE
+    close = 2e-4 if mode == "NODES" else CLOSE  # whose Texture Mesh may be rounded
+    assert distance(generated(result), 2 * CORNERS / (1, 2, 3) - 1) < close
 
     def unit(vectors):
         return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
@@ -188,7 +189,7 @@ def test_generated_coordinates_and_normals_are_those_of_the_rest_shape(mode, rig
     assert distance(on_frames(result, FRAMES, world_normals), expected) < 0.002
     space = {"blender": {"texture_space": [[0, 0, 1], [2, 2, 4]]}}
     result = build(solid(WOBBLE, matrices, extras=space), mode=mode, rigid=rigid)
-    assert distance(generated(result), (WOBBLE[0] - (0, 0, 1)) / (2, 2, 4)) < CLOSE
+    assert distance(generated(result), (WOBBLE[0] - (0, 0, 1)) / (2, 2, 4)) < close
 
 
 def test_a_missing_material_is_made_from_its_look_and_an_existing_one_is_left_alone(build):

@@ -106,7 +106,8 @@ def test_onto_a_mesh_keeps_the_users_work_and_mixes_nothing_in(mode, tmp_path, s
     assert [key.name for key in old_mesh.shape_keys.key_blocks] == ["Basis", "Smile"]
     assert (target.animation_data.action, target.data.materials[:]) == (action, [material])
     assert target.vertex_groups["Hem"].weight(3) == 0.5
-    assert [modifier.type for modifier in target.modifiers] == ["MESH_CACHE"] * (mode == "CACHE") + ["TRIANGULATE"]
+    playback = {"CACHE": ["MESH_CACHE"], "NODES": ["NODES", "SMOOTH"]}.get(mode, [])
+    assert [modifier.type for modifier in target.modifiers if modifier.show_render] == [*playback, "TRIANGULATE"]
     assert len(bpy.data.objects) == 3
     assert all(keys.user for keys in bpy.data.shape_keys)
 

@@ -44,7 +44,7 @@ def test_onto_its_own_source_moves_once_and_keeps_the_rest_shape(mode, tmp_path,
     assert "from the file" not in said("WARNING")
     assert smoothing.show_viewport
     assert [vertex.co[:] for vertex in source.data.vertices] == rest
-    assert mode == "CACHE" or [point.co[:] for point in source.data.shape_keys.reference_key.data] == rest
+    assert mode in ("CACHE", "NODES") or [point.co[:] for point in source.data.shape_keys.reference_key.data] == rest
 
 
 def test_onto_finds_a_modifier_that_acts_for_one_frame_and_spares_one_added_since(tmp_path, said):

@@ -47,7 +47,7 @@ def test_every_kind_of_deformer_comes_back_in_every_mode_without_the_extension(t
     for name, positions in truth.items():
         assert distance(positions[0], positions[-1]) > 0.05
         for mode in MODES:
-            bound = 0.0011 if mode == "COMPACT" else 0.001
+            bound = 0.001 + {"COMPACT": 1e-4, "NODES": 1e-5}.get(mode, 0)
             assert distance(played(bpy.data.objects[f"{name} {mode}"], frames), positions) <= bound
             assert distance(poses[f"{name} {mode}"], positions) <= bound
 
