@@ -72,8 +72,9 @@ found["duplicated"] = poses("Sheet.001", halves)
 for way in ("link", "append"):
     ops.wm.read_homefile(use_empty=True)
     getattr(ops.wm, way)(directory=FOLDER + "/saved.blend/Object/", filename="Sheet")
-    assert [one.name for one in bpy.context.scene.objects if one.visible_get() or not one.hide_render] == ["Sheet"]
+    assert [one.name for one in bpy.context.scene.objects if one.visible_get()] == ["Sheet"]
     found[way] = poses("Sheet", halves)
+ops.wm.open_mainfile(filepath="saved.blend")
 bpy.context.scene.frame_end = 60
 ops.wm.alembic_export(filepath="a.abc", as_background_job=False)
 ops.wm.usd_export(filepath="a.usdc", export_animation=True)

@@ -52,8 +52,8 @@ def set_generated(mesh: bpy.types.Mesh, shape: Floats, space: Any = None) -> Non
         _set_texture_mesh(mesh, shape, space)
 
 
-def mark_generated(mesh: bpy.types.Mesh) -> tuple[int, list[float]]:
-    """A vertex, and a position that it has only in the shape from which Generated coordinates are taken.
+def mark_generated(mesh: bpy.types.Mesh) -> tuple[bpy.types.Mesh, int]:
+    """The Texture Mesh, from which Generated coordinates are taken, and a vertex that tells its shape from `mesh`.
 
     Blender runs nodes on that shape too, so those that move vertices must know it, or textures would slide.
     A mesh without such a vertex gets a Texture Mesh, which is its own shape to fewer digits.
@@ -66,8 +66,7 @@ def mark_generated(mesh: bpy.types.Mesh) -> tuple[int, list[float]]:
         shape = (np.rint(own / grain) * grain).astype(np.float32)
         shape[0] = np.maximum(np.nextafter(own[0], np.float32(np.inf)), own[0] + grain)
         _set_texture_mesh(mesh, shape, space)
-    vertex = int(np.abs(shape - own[: len(shape)]).max(1).argmax())
-    return vertex, shape[vertex].tolist()
+    return mesh.texco_mesh, int(np.abs(shape - own[: len(shape)]).max(1).argmax())
 
 
 def enable_texture_mesh(target: Any) -> bpy.types.Modifier | None:

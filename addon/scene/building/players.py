@@ -53,4 +53,6 @@ def add_player(
         player.spare(*mark_generated(target.data))
     if shapes:
         yield from instances.stand_shapes(player, target.name, shapes, present)
+    if form:
+        player.gather()
     return player.finish(target, list(named.HELPERS.values()) if shapes else [])

@@ -79,16 +79,26 @@ def _sum_group(matrices: int) -> bpy.types.NodeTree:
     graph.tree.is_modifier, graph.tree[_MARK] = False, mark
     corrections, frames = (graph.parameter(name, "NodeSocketGeometry") for name in ("Corrections", "Paths"))
     sample = graph.parameter("Sample", "NodeSocketInt")
-    total = _correction(graph, corrections, sample)
+    total, weights = _correction(graph, corrections, sample), _as_floats(graph, 3 * matrices)
     for index in reversed(range(matrices)):  # the small terms first, so that least is lost to rounding
-        weights = [graph.attribute(f"weight {3 * index + axis}", "FLOAT") for axis in range(3)]
+        three = graph.node("ShaderNodeCombineXYZ", *weights[3 * index : 3 * index + 3])
         paths = graph.look_up(frames, f"paths {index}", "FLOAT4X4", sample)
-        term = graph.node("FunctionNodeTransformDirection", graph.node("ShaderNodeCombineXYZ", *weights), paths)
+        term = graph.node("FunctionNodeTransformDirection", three, paths)
         total = graph.vector_math("ADD", total, term)
     mean = graph.look_up(frames, "position", "FLOAT_VECTOR", sample)
     graph.change("GeometryNodeSetPosition", {"Position": graph.vector_math("ADD", total, mean)})
     graph.close()
     return graph.tree
+
+
+def _as_floats(graph: Graph, count: int) -> list[Socket]:
+    """The weights. Blender converts a captured attribute all at once, and any other one value at a time."""
+    graph.change("GeometryNodeCaptureAttribute")
+    node, names = graph.geometry.node, [f"weight {number}" for number in range(count)]
+    for name in names:
+        node.capture_items.new("FLOAT", name)
+        graph.feed(node.inputs[name], graph.attribute(name, "FLOAT"))
+    return [node.outputs[name] for name in names]
 
 
 def _correction(graph: Graph, table: Socket, sample: Socket) -> Socket:

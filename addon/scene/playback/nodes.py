@@ -62,11 +62,12 @@ class Player:
     def move(self, positions: Values) -> None:
         self.graph.change("GeometryNodeSetPosition", {"Position": self._now(positions, "FLOAT_VECTOR")})
 
-    def spare(self, vertex: int, position: list[float]) -> None:
-        """Undo all that was done so far for a geometry that comes with its `vertex` at exactly this `position`."""
+    def spare(self, shape: bpy.types.Mesh, vertex: int) -> None:
+        """Undo all that was done so far for a geometry that comes in this `shape`, which one `vertex` tells apart."""
         graph = self.graph
-        found = graph.look_up(self._given, "position", "FLOAT_VECTOR", vertex)
-        differs = graph.node("FunctionNodeCompare", found, position, 0.0, data_type="VECTOR", operation="NOT_EQUAL")
+        both = self._given, graph.table(bpy.data.objects.new(shape.name, shape))
+        places = (graph.look_up(geometry, "position", "FLOAT_VECTOR", vertex) for geometry in both)
+        differs = graph.node("FunctionNodeCompare", *places, 0.0, data_type="VECTOR", operation="NOT_EQUAL")
         graph.geometry = graph.node("GeometryNodeSwitch", differs, self._given, graph.geometry, input_type="GEOMETRY")
 
     def store(self, name: str, kind: str, domain: str, values: Values) -> None:
@@ -81,6 +82,15 @@ class Player:
         modifier = self.graph.finish(target, PLAYER_MODIFIER)
         move_to_front(target, modifier)
         return modifier
+
+    def gather(self) -> None:
+        """Append puts every object that the nodes read into the scene. In a collection of theirs, they stay hidden."""
+        tree = self.graph.tree
+        collection = tree["data"] = bpy.data.collections.new(f"{tree.name} Data")
+        collection.hide_viewport = collection.hide_render = True
+        sockets = (socket for node in tree.nodes for socket in node.inputs if socket.type == "OBJECT")
+        for one in dict.fromkeys(socket.default_value for socket in sockets if socket.default_value):
+            collection.objects.link(one)
 
     def _now(self, values: Values, kind: str) -> Socket:
         graph, clock = self.graph, self.clock

@@ -56,9 +56,7 @@ def new_table(name: str, rows: int, columns: dict[str, NDArray[Any]]) -> bpy.typ
     for column, values in columns.items():
         whole = "INT8" if values.itemsize == 1 else "INT"
         write_attribute(mesh, column, (whole, "FLOAT_VECTOR", "FLOAT4X4")[values.ndim - 1], "POINT", values)
-    table = bpy.data.objects.new(name, mesh)
-    table.hide_viewport = table.hide_render = True  # Append puts every object that it brings into the scene
-    return table
+    return bpy.data.objects.new(name, mesh)
 
 
 def _lanes(rows: NDArray[Any]) -> list[tuple[str, str, NDArray[Any]]]:
