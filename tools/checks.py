@@ -7,6 +7,7 @@ _TOOLS = ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "numpy==2.4.6", 
 # The stubs say that almost anything of Blender's may be None, and Blender declares properties as annotations.
 _FOR_BPY = ["--no-strict-optional", "--disable-error-code=valid-type", "--follow-imports=silent"]
 _BLENDER_BENCHMARKS = [
+    "benchmarks/blender_nodes.py",
     "benchmarks/blender_scenes.py",
     "benchmarks/scenes.py",
     "benchmarks/blender_speed.py",

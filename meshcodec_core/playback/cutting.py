@@ -9,7 +9,7 @@ from ..animation.source import Read
 from ..arrays import Floats
 from .clip import Analysis, Clip
 
-MOST_PATHS = 48
+MOST_PATHS = 60
 """The time to play a frame follows this, and not the length of the shot."""
 _LONGEST = 256  # frames: the analysis takes the cube of this, and longer clips save next to nothing
 _MOST_SAMPLES = 1 << 22  # elements × frames in a clip, which bounds the memory to fit it

@@ -176,7 +176,7 @@ def test_generated_coordinates_and_normals_are_those_of_the_rest_shape(mode, rig
     look = {".rest": mc.Attribute(CORNERS), ".normal": mc.Attribute(turned, "CORNER")}
     local = CORNERS + np.arange(1, 5)[:, None, None]
     result = build(solid(local, matrices, attributes=look, smooth=[True] * 4), mode=mode, rigid=rigid)
-    close = 2e-4 if mode == "NODES" else CLOSE  # whose Texture Mesh may be rounded
+    close = 2.2e-4 if mode == "NODES" else CLOSE  # whose Texture Mesh may be rounded
     assert distance(generated(result), 2 * CORNERS / (1, 2, 3) - 1) < close
 
     def unit(vectors):

@@ -52,12 +52,14 @@ def change(modifier, name, value):
 
 
 _SURVIVAL = """
+OWN = {"position", "sharp_face", "sharp_edge", "material_index"}
+
 def poses(name, frames):
     result = []
     for frame in frames:
         bpy.context.scene.frame_set(int(frame), subframe=frame % 1)
         now = bpy.context.scene.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
-        assert {one.name for one in now.data.attributes if one.name[0] != "."} <= {"position", "sharp_face"}
+        assert {one.name for one in now.data.attributes if one.name[0] != "."} <= OWN
         result.append([now.matrix_world @ vertex.co for vertex in now.data.vertices])
     return result
 
