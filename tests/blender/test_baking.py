@@ -147,7 +147,7 @@ def test_after_discard_it_plays_without_the_rig_and_the_extension(tmp_path):
     before = poses(one.name for one in objects)
     bake(*objects)
     assert ops.discard() == {"FINISHED"}
-    assert [one.type for one in objects[0].modifiers] == ["NODES"]
+    assert [one.type for one in objects[0].modifiers] == ["NODES", "SMOOTH"]
     assert not any(one.constraints or one.rigid_body for one in objects)
     assert not (bpy.data.shape_keys or objects[2].animation_data.drivers or ops.restore.poll())
     bpy.data.objects["Armature"].pose.bones[0].driver_add("scale", 0).driver.expression = "3"
@@ -170,7 +170,7 @@ def test_trailing_modifiers_stay_live_unless_a_script_says_otherwise(said):
     assert "7.06 kB as a plain cache" in said("INFO")
     sheet.modifiers.remove(sheet.modifiers["Triangulate"])
     bake(sheet, live_modifiers=False)
-    assert [kind for kind, shown, _ in stack(sheet) if shown] == ["NODES", "COLLISION"]
+    assert [kind for kind, shown, _ in stack(sheet) if shown] == ["NODES", "SMOOTH", "COLLISION"]
     assert len(sheet.data.vertices) == 2 * 13**2
 
 
@@ -204,7 +204,7 @@ def test_baking_again_starts_from_the_former_set_up():
     bake(*objects, preset="DRAFT")
     bake(*objects, preset="HERO")
     assert_within(before, poses(before), "HERO")
-    assert objects[0].modifiers.keys() == ["MeshCodec Player", "Armature", "Mirror"]
+    assert objects[0].modifiers.keys() == ["MeshCodec Player", "Use Texture Mesh", "Armature", "Mirror"]
     ops.restore()
     assert_same(before)
     assert datablocks() == blocks
@@ -319,7 +319,7 @@ def test_instances_that_nodes_make_beside_a_mesh():
     nodes.give(nodes.input, nodes.add("InstanceOnPoints", nodes.input, Instance=nodes.add("MeshCube")))
     before = [in_viewport(target, frame) for frame in (1, 7)]
     bake(target, max_error=5e-5)
-    assert not any(shown for kind, shown, _ in stack(target)[2:])
+    assert not any(shown for kind, shown, _ in stack(target)[3:])
     assert all(same_points(in_viewport(target, frame), own) for frame, own in zip((1, 7), before, strict=True))
 
 

@@ -126,3 +126,13 @@ def test_a_rigid_object_that_is_posed_away_from_its_rest_shape_keeps_its_texture
 @pytest.mark.parametrize("name", ["CesiumMan.usdz", "Knight.glb", "RobotExpressive.glb", "phoenix_bird.glb"])
 def test_a_real_character_looks_the_same(name, data_folder, file, tmp_path):
     check_look(character(data_folder / "characters" / name), file, tmp_path, [{"rigid": name[0] in "KR"}], 1.5)
+
+
+def test_the_texture_mesh_outlives_saving_again(file, tmp_path):
+    figure((1, 1, 1))
+    bpy.ops.meshcodec.compress(filepath=file)
+    name = imported(file).name
+    for _ in range(2):
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "saved.blend"))
+        bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "saved.blend"))
+    assert bpy.data.objects[name].data.texco_mesh

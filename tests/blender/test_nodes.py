@@ -6,7 +6,7 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.host.work import TYPES
-from tests.blender.scenes import addon, distance, evaluated, imported, in_fresh_blender, played
+from tests.blender.scenes import addon, distance, evaluated, imported, in_fresh_blender, played, select
 from tests.blender.test_building import (
     CORNERS,
     SIDES,
@@ -19,7 +19,7 @@ from tests.blender.test_building import (
     values_of,
 )
 from tests.blender.test_jobs import import_steps
-from tests.blender.test_look import rendered, set_stage
+from tests.blender.test_look import differing_share, figure, rendered, set_stage
 from tests.playback.test_form import ripples
 
 TOLERANCE = 0.002
@@ -52,7 +52,7 @@ def change(modifier, name, value):
 
 
 _SURVIVAL = """
-OWN = {"position", "sharp_face", "sharp_edge", "material_index"}
+OWN = {"position", "sharp_face", "sharp_edge", "material_index", "custom_normal"}  # the last three are the importers'
 
 def poses(name, frames):
     result = []
@@ -200,3 +200,11 @@ def test_a_cycles_render_has_motion_blur(scene, tmp_path):
         alpha = rendered([result], tmp_path / f"{len(partly_covered)}.png")[:, 3]
         partly_covered.append(((alpha > 0.1) & (alpha < 0.9)).sum())
     assert partly_covered[1] > 1.5 * partly_covered[0]
+
+
+def test_a_bake_keeps_its_texture_in_place(tmp_path):
+    set_stage(subjects := figure((1, 1, 1)), 4)
+    before = rendered(subjects, tmp_path / "before.png")
+    select(*subjects)
+    bpy.ops.meshcodec.bake(preset="HERO")
+    assert differing_share(before, rendered(subjects, tmp_path / "after.png")) < 0.01

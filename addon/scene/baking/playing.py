@@ -11,6 +11,7 @@ from meshcodec_core.host.work import REST, CompactForm
 
 from ...jobs.steps import Steps
 from ..attributes import read_positions, write_positions
+from ..building.look import enable_texture_mesh
 from ..building.objects import build_placed
 from ..building.players import add_player
 from ..building.spaces import IDENTITY, Placed, in_space, is_regular
@@ -57,6 +58,9 @@ def add_players(plan: Plan, record: Record, forms: Mapping[FrameSource, CompactF
     if take.own:
         players.append((yield from add_player(target, take.local(), plan.timing, forms[take.own])))
         record.added.append(players[-1].persistent_uid)
+        if for_textures := enable_texture_mesh(target):
+            players.append(for_textures)
+            record.added.append(for_textures.persistent_uid)
     parts = []
     for source in [one for one in take.sources if one is not take.own]:
         name = f"{target.name} {source.first.kind.title()}"

@@ -15,7 +15,7 @@ from ..state import Overrides, go_to
 from . import bodies
 from .record import Record
 
-_FREED = ("objects", "meshes", "hair_curves", "pointclouds", "actions", "node_groups", "cache_files")
+_FREED = ("objects", "meshes", "hair_curves", "pointclouds", "actions", "node_groups", "collections", "cache_files")
 
 
 def check_local(objects: Iterable[Any]) -> None:

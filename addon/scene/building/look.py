@@ -74,7 +74,8 @@ def enable_texture_mesh(target: Any) -> bpy.types.Modifier | None:
 
     So add a modifier that smooths no times, right after the player. None if there is no need.
     """
-    if not getattr(target.data, "texco_mesh", None) or _TEXTURE_MODIFIER in target.modifiers:
+    has_one = any(one.name.startswith(_TEXTURE_MODIFIER) and one.show_render for one in target.modifiers)
+    if has_one or not getattr(target.data, "texco_mesh", None):
         return None
     modifier = target.modifiers.new(_TEXTURE_MODIFIER, "SMOOTH")
     modifier.iterations = 0
@@ -98,6 +99,9 @@ def _bounds(points: Floats) -> Floats:
 
 def _set_texture_mesh(mesh: bpy.types.Mesh, shape: Floats, space: Floats) -> None:
     holder = mesh.texco_mesh = bpy.data.meshes.new(f"{mesh.name} Rest")
+    # Blender counts that pointer as a user only until the file is reopened, and the next save would drop the mesh.
+    holder.user_clear()
+    mesh["_meshcodec_texture_mesh"] = holder
     holder.vertices.add(len(shape))
     write_positions(holder, shape)
     _set_space(holder, *space)
