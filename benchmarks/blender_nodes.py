@@ -18,14 +18,14 @@ from benchmarks.blender_speed import operators, reset, seconds
 from benchmarks.common import first_diagonal, print_table, sequence
 
 SHARE = 0.001  # of the first frame's diagonal: the tolerance
-_TIMED_FRAMES = 100
+_TIMED_FRAMES = 40
+_MOST_KEYS = 500  # more take minutes to time
 
 
 class Figures(NamedTuple):
     size: int
     importing: float
     frame: float
-    error: float
 
 
 def bounced(shot: mc.Animation, frames: int) -> mc.Animation:
@@ -58,8 +58,7 @@ def measure(shot: mc.Animation, folder: Path, mode: str) -> Figures:
     importing = seconds(lambda: operators.meshcodec.import_animation(filepath=str(path), **settings), reset, runs=1)
     size, timed = saved_size(folder), np.linspace(0, shot.frame_count - 1, _TIMED_FRAMES).astype(int).tolist()
     frame = seconds(lambda: [bpy.context.scene.frame_set(one) for one in timed], runs=5) / len(timed)
-    error = max(np.linalg.norm(shown(index) - pose, axis=1).max() for index, pose in enumerate(shot.positions))
-    return Figures(size, importing, frame, float(error) / first_diagonal(shot))
+    return Figures(size, importing, frame)
 
 
 def shown(frame: int) -> Any:
@@ -78,17 +77,21 @@ def shots() -> Iterator[tuple[str, mc.Animation]]:
 
 def row(name: str, shot: mc.Animation, folder: Path) -> list[object]:
     still = measure(shot.replace(positions=shot.positions[:1]), folder, "NODES").size
-    nodes, keys = (measure(shot, folder, mode) for mode in ("NODES", "FRAMES"))
-    sizes = [(one.size - still) / 1000 for one in (nodes, keys)]
-    times = [1000 * nodes.frame, 1000 * keys.frame, nodes.frame / keys.frame, nodes.importing]
-    return [name, f"{shot.vertex_count:,} × {shot.frame_count:,}", *sizes, *times, f"{nodes.error:.4%}"]
+    keys = measure(shot, folder, "FRAMES") if shot.frame_count <= _MOST_KEYS else None
+    nodes = measure(shot, folder, "NODES")
+    error = max(np.linalg.norm(shown(index) - pose, axis=1).max() for index, pose in enumerate(shot.positions))
+    own = [(nodes.size - still) / 1000, 1000 * nodes.frame, nodes.importing, f"{error / first_diagonal(shot):.5%}"]
+    beside = [(keys.size - still) / 1000, 1000 * keys.frame, nodes.frame / keys.frame] if keys else [""] * 3
+    return [name, f"{shot.vertex_count:,} × {shot.frame_count:,}", *own, *beside]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = [row(name, shot, Path(folder)) for name, shot in shots()]
-    header = ["Shot", "Vertices × frames", "Nodes, kB", "Keys, kB", "Nodes, ms", "Keys, ms", "Ratio", "Import, s"]
-    print_table(f"Geometry Nodes in Blender {bpy.app.version_string}", [*header, "Max error"], rows)
+    header = ["Shot", "Vertices × frames", "kB", "A frame, ms", "Import, s", "Max error"]
+    print_table(
+        f"Geometry Nodes in Blender {bpy.app.version_string}", [*header, "Keys: kB", "ms", "Time over keys'"], rows
+    )
 
 
 if __name__ == "__main__":
