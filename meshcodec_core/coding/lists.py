@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..errors import DamagedFileError
+from .census import Census, rough_row_bits
 from .entropy import Decoder, Encoder
 from .quantise import narrowed
-from .repeats import Finder, Hashes, Repeats, row_hashes, window_distances
+from .repeats import Finder, Repeats
 from .series import Series, folded, read_number, read_series, write_number
 
 # Contexts spare most where rows repeat. So unless runs gain clearly, they are sought again with rows at a lower price.
@@ -21,8 +22,12 @@ _PRICE_SHARES, _CLEAR_GAIN = (1.2, 0.6), 0.7
 _TOGETHER, _APART = range(2)
 _HOPEFUL = {_TOGETHER: 2.0, _APART: 1.05}  # how far a rough estimate may be above the other's, for a trial
 _FEW = 8  # rows that are not worth a search
-_SAMPLE = 1 << 15  # the rows that a rough estimate looks at
-_ROUGH_WINDOWS, _ROUGH_RUN_BITS = (8, 64), 18
+_FEW_BITS = 64  # what the smallest dictionary or runs cost
+_PROMISE = 0.01  # the share of a list's bits that runs must seem to spare, for a search
+_HOPELESS = 1.1  # runs that cost this much more than none are not sought again
+_DICTIONARY_MARGIN = 1.1  # how far its estimate may be above that of spelt rows, for a trial
+# A dictionary has the rows that come often, or all that come twice if that seems much better. In doubt, both are tried.
+_OFTEN, _TWICE, _BETTER = 6, 2, (0.9, 0.98)
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,7 @@ def plan_list(values: Ints, together: bool = False) -> Plan:
     if together or len(rows) < _FEW:
         return Plan((_TOGETHER,)) + _list_plan(rows)
     forms = {_TOGETHER: [rows], _APART: list(rows.T[..., None])}
-    rough = {form: sum(map(_rough_bits, lists)) for form, lists in forms.items()}
+    rough = {form: sum(map(rough_row_bits, lists)) for form, lists in forms.items()}
     hopeful = [form for form in forms if rough[form] <= _HOPEFUL[form] * min(rough.values())]
     plans = (sum(map(_list_plan, forms[form]), Plan((form,))) for form in hopeful)
     return cheapest(plans)
@@ -94,69 +99,62 @@ def rough_bits(values: Ints) -> float:
     if not values.size:
         return 0.0
     rows = values.reshape(len(values), -1)
-    return min(_rough_bits(rows), sum(map(_rough_bits, rows.T[..., None]))) if rows.shape[1] > 1 else _rough_bits(rows)
-
-
-def _rough_bits(values: Ints) -> float:
-    rows = values[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
-    hashes = row_hashes(rows)
-    bits = _row_bits(rows, hashes)
-    sizes = [bits.sum()]
-    for window, distances in zip(_ROUGH_WINDOWS, window_distances(hashes, _ROUGH_WINDOWS), strict=True):
-        seen = (distances > 0).cumsum()
-        covered = seen > np.append(np.zeros(window), seen)[: len(seen)]
-        # A run lasts at least a window, and no longer than its distance stays the nearest.
-        changes = np.flatnonzero((distances > 0) & (np.diff(distances, prepend=0) != 0))
-        runs = np.count_nonzero(np.diff(changes // (2 * window), prepend=-1))
-        sizes.append(bits[~covered].sum() + _ROUGH_RUN_BITS * runs)
-    return min(sizes) * len(values) / len(rows)
+    return (
+        min(rough_row_bits(rows), sum(map(rough_row_bits, rows.T[..., None])))
+        if rows.shape[1] > 1
+        else rough_row_bits(rows)
+    )
 
 
 def _list_plan(rows: Ints) -> Plan:
     if len(rows) < _FEW or (rows == rows[0, 0]).all():
         return Plan((0, 0, Series.of(rows)))
-    hashes = row_hashes(rows)
-    best, bits = Plan((0,)) + _rows_plan(rows, hashes), _row_bits(rows, hashes)
-    finder, discount = Finder(narrowed(folded(rows)), hashes), min(best.bits / bits.sum(), 1)
+    census = Census(rows)
+    best = Plan((0,)) + _rows_plan(census)
+    if best.bits < _FEW_BITS or not census.is_repetitive:
+        return best
+    finder, bits = Finder(narrowed(folded(rows)), census.hashes), census.row_bits()
+    bits *= min(best.bits / bits.sum(), 1)
     for share in _PRICE_SHARES:
-        repeats = finder.repeats(share * discount * bits)
+        repeats = finder.repeats(share * bits, _PROMISE * best.bits)
         if repeats.fresh_count == len(rows):
             break
         fresh = repeats.fresh()
-        plan = plan_repeats(repeats) + _rows_plan(rows[fresh], hashes[fresh])
-        best, is_clear = cheapest([best, plan]), plan.bits < _CLEAR_GAIN * best.bits
-        if is_clear:
+        plan = plan_repeats(repeats) + _rows_plan(Census(rows[fresh], census.hashes[fresh]))
+        best, ratio = cheapest([best, plan]), plan.bits / best.bits
+        if not _CLEAR_GAIN <= ratio <= _HOPELESS:
             break
     return best
 
 
-def _row_bits(rows: Ints, hashes: Hashes) -> Floats:
-    """(rows,) what each costs without contexts: spelt out, or from a dictionary."""
-    spelt = np.zeros(len(rows))
-    for column in rows.T:
-        octaves = np.frexp(folded(column))[1]
-        spelt += np.log2(len(rows) / np.bincount(octaves)[octaves]) + np.maximum(octaves - 1, 0)
-    _, kinds, counts = np.unique(hashes, return_inverse=True, return_counts=True)
-    listed = np.log2(len(rows) / counts)[kinds] + spelt / counts[kinds]
-    return np.maximum(np.minimum(spelt, listed), 0.02)
-
-
 def plan_repeats(repeats: Repeats) -> Plan:
     columns = [column[:, None] for column in (repeats.gaps, repeats.lengths - 1, repeats.distances - 1) if len(column)]
-    return Plan((len(repeats.gaps), *(part for rows in columns for part in _rows_plan(rows, row_hashes(rows)).parts)))
+    return sum((_rows_plan(Census(rows)) for rows in columns), Plan((len(repeats.gaps),)))
 
 
-def _rows_plan(rows: Ints, hashes: Hashes) -> Plan:
+def _rows_plan(census: Census) -> Plan:
+    rows, firsts, kinds, counts = census.rows, census.firsts, census.kinds, census.counts
     plans = [Plan((0, Series.of(rows)))]
-    _, firsts, kinds, counts = np.unique(hashes, return_index=True, return_inverse=True, return_counts=True)
-    if len(rows) >= _FEW and np.array_equal(rows[firsts[kinds]], rows):
-        order, sizes = np.lexsort((firsts, -counts)), {int(np.count_nonzero(counts >= least)) for least in (2, 6)}
-        for size in sorted(sizes - {0}):
+    sizes = _dictionary_sizes(census) if len(rows) >= _FEW and plans[0].bits >= _FEW_BITS else set()
+    if sizes and np.array_equal(rows.take(firsts[kinds], 0), rows):  # two rows may share a hash
+        frequent = np.flatnonzero(counts > 1)
+        order = frequent[np.lexsort((firsts[frequent], -counts[frequent]))]
+        for size in sorted(sizes):
             places = np.zeros(len(counts), np.int64)
             places[order[:size]] = 1 + np.arange(size)
             spelt = np.concatenate([rows[firsts[order[:size]]], rows[places[kinds] == 0]])
             plans.append(Plan((size, Series.of(places[kinds][:, None]), Series.of(spelt))))
     return cheapest(plans)
+
+
+def _dictionary_sizes(census: Census) -> set[int]:
+    """Those that are worth a trial."""
+    counts = census.counts
+    bits = {least: census.dictionary_bits(least) for least in (_OFTEN, _TWICE)}
+    if min(bits.values()) >= _DICTIONARY_MARGIN * (census.spelt_bits * counts).sum():
+        return set()
+    leasts = {_TWICE if bits[_TWICE] < share * bits[_OFTEN] else _OFTEN for share in _BETTER}
+    return {int(np.count_nonzero(counts >= least)) for least in leasts} - {0}
 
 
 def _read_fresh(source: Decoder, count: int, channels: int) -> Ints:

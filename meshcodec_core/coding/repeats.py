@@ -88,19 +88,27 @@ def row_hashes(rows: Ints) -> Hashes:
     return hashes
 
 
+def sorted_by_hash(hashes: Hashes) -> tuple[Ints, Bools]:
+    """The indices, with equal hashes together and in order, and (n - 1,) whether the next in that order is equal.
+
+    An index takes the place of its hash's low bits, since sorting values is many times quicker than `argsort`.
+    """
+    index_mask = np.uint64((1 << len(hashes).bit_length()) - 1)
+    keys = hashes & ~index_mask | np.arange(len(hashes), dtype=np.uint64)
+    keys.sort()
+    return (keys & index_mask).view(np.int64), keys[1:] ^ keys[:-1] <= index_mask
+
+
 def window_distances(hashes: Hashes, windows: tuple[int, ...] = _WINDOWS) -> Ints:
     """(windows, rows) how far back the window that starts at each row was last seen, or 0. Windows are powers of 2."""
     distances, width = np.zeros((len(windows), len(hashes)), np.int32), 1
-    index_bits = np.uint64(len(hashes).bit_length())
     for found, window in zip(distances, windows, strict=True):
         while width < window:
             hashes, width = _joined(hashes[:-width], hashes[width:]), 2 * width
-        keys = np.sort(hashes >> index_bits << index_bits | np.arange(len(hashes), dtype=np.uint64))
-        again = np.flatnonzero(keys[1:] >> index_bits == keys[:-1] >> index_bits)
-        if not len(again):
+        order, again = sorted_by_hash(hashes)
+        if not again.any():
             break
-        later = keys[again + 1]
-        found[(later - (later >> index_bits << index_bits)).astype(np.int64)] = later - keys[again]
+        found[order[1:]] = (order[1:] - order[:-1]) * again
     return distances
 
 
@@ -110,13 +118,20 @@ class Finder:
     def __init__(self, rows: Ints, hashes: Hashes) -> None:
         self._count, self._data, self._width = len(rows), rows.tobytes(), rows.shape[1] * rows.itemsize
         self._candidates = distances = window_distances(hashes)
-        self._offers = [_offer(hashes, *pair) for pair in zip(_WINDOWS, distances, strict=True)]
+        self._hashes = hashes.data
+        self._offers = [_offer(hashes, *pair) for pair in zip(_WINDOWS, distances, strict=True) if pair[1].any()]
 
-    def repeats(self, bits: Floats) -> Repeats:
-        """The runs that cost less than their rows, at `bits` (n,) each."""
+    def repeats(self, bits: Floats, least_gain: float = 0) -> Repeats:
+        """The runs that cost less than their rows, at `bits` (n,) each. None unless they promise `least_gain` bits."""
         sums = np.append(0, bits.cumsum(dtype=np.float64))
-        offered = self._best_offers(sums)
+        gains, stops = self._best_offers(sums)
+        if _joint_gain(gains, stops) <= least_gain:
+            return Repeats.of(self._count, [])
+        return self._taken(stops > 0, sums)
+
+    def _taken(self, offered: Bools, sums: Floats) -> Repeats:
         hopeful, offers, totals = np.append(np.flatnonzero(offered), self._count).data, offered.data, sums.data
+        hashes = self._hashes
         runs: list[tuple[int, int, int]] = []
         recent: list[int] = []
         uses: Counter[int] = Counter()
@@ -124,7 +139,7 @@ class Finder:
         while at < self._count:
             best = 0.0, 0, 0, 0
             for distance in {*(self._candidates[:, at].tolist() if offers[at] else ()), *recent} - {0}:
-                start, stop = self._extent(at, distance, done)
+                start, stop = self._extent(at, distance, done) if hashes[at] == hashes[at - distance] else (at, at)
                 if stop > at:
                     price = _DISTANCE_BITS + math.log2(distance)
                     if distance in uses:
@@ -141,14 +156,14 @@ class Finder:
                 at = at + 1 if at < done + _FLAW else hopeful[bisect_left(hopeful, at + 1)]
         return Repeats.of(self._count, runs)
 
-    def _best_offers(self, sums: Floats) -> Ints:
-        """(rows,) the distance of the run that gains most from each row on, or 0 if none gains."""
-        gains, best = np.zeros(self._count), np.zeros(self._count, np.int32)
+    def _best_offers(self, sums: Floats) -> tuple[Floats, Ints]:
+        """(rows,) twice: the gain and the stop of the run that gains most from each row on, or 0 if none gains."""
+        gains, best = np.zeros(self._count), np.zeros(self._count, np.int64)
         for starts, stops, distances in self._offers:
-            gain = sums[stops] - sums[starts] - np.log2(distances) - _RUN_BITS - _DISTANCE_BITS
-            better = np.flatnonzero(gain > gains[starts])
-            gains[starts[better]], best[starts[better]] = gain[better], distances[better]
-        return best
+            gain = sums.take(stops) - sums.take(starts) - np.log2(distances) - (_RUN_BITS + _DISTANCE_BITS)
+            better = (gain > gains.take(starts)).nonzero()[0]
+            gains[starts[better]], best[starts[better]] = gain[better], stops[better]
+        return gains, best
 
     def _extent(self, at: int, distance: int, earliest: int) -> tuple[int, int]:
         """The rows around `at` that equal those `distance` before them."""
@@ -164,18 +179,27 @@ class Finder:
         return start // width, stop // width
 
 
+def _joint_gain(gains: Floats, stops: Ints) -> float:
+    """About what the offers gain together: each counts by the share of its rows that no earlier one covers."""
+    starts = stops.nonzero()[0]
+    stops = stops[starts]
+    covered = np.maximum(starts, np.append(0, np.maximum.accumulate(stops))[:-1])
+    return float((gains[starts] * np.maximum(stops - covered, 0) / (stops - starts)).sum())
+
+
 def _offer(hashes: Hashes, window: int, distances: Ints) -> tuple[Ints, Ints, Ints]:
     """The starts, stops and distances of one window's matches, followed until the next window takes over."""
-    starts = np.flatnonzero(distances).astype(np.int32)
-    distances, going = distances[starts], np.arange(len(starts))
-    ends = np.flatnonzero((np.diff(starts, append=-1) != 1) | (np.diff(distances, append=0) != 0))
-    stops = np.repeat(
-        starts[ends] + window, np.diff(ends, prepend=-1)
-    )  # windows in a row at one distance are one match
+    starts = distances.nonzero()[0].astype(np.int32)
+    distances = distances.take(starts)
+    # Windows in a row at one distance are one match.
+    is_last = np.append((starts[1:] != starts[:-1] + 1) | (distances[1:] != distances[:-1]), True)
+    stops, backs = starts[is_last] + window, distances[is_last]
+    going = np.arange(len(stops))
     for _ in range(window - 1 if window <= _FOLLOWED else 0):
         going = going[stops[going] < len(hashes)]
-        going = going[hashes[stops[going]] == hashes[stops[going] - distances[going]]]
+        going = going[hashes[stops[going]] == hashes[stops[going] - backs[going]]]
         stops[going] += 1
+    stops = stops.take(is_last.cumsum() - is_last)
     return starts, stops, distances
 
 

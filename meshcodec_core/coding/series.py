@@ -4,7 +4,7 @@ The rows are cut into stretches that are coded side by side, so that one step is
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -59,10 +59,10 @@ class Series:
         values = folded(rows) if signed else rows.astype(np.int64)
         if values.min() == values.max():
             return cls(values, signed, _CONSTANT, int(values[0, 0]), 8 + math.log2(values[0, 0] + 1))
-        level = int(tokens_of(values.sum().reshape(1) // values.size)[0])
+        level = int(TOKEN_FLOORS.searchsorted(values.sum() // values.size, "right")) - 1
         sample = values[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
         methods = [0, _BY_SIZE, *(method for method in range(1, _BY_SIZE) if _may_suit(method, values.size, level))]
-        bits, method = min((_estimate(sample, method, level), method) for method in methods)
+        bits, method = min(zip(_estimates(sample, methods, level), methods, strict=True))
         overhead = 8 + _LANE_BITS * math.sqrt(values.size) + _TIME_BITS * values.size
         return cls(values, signed, method, level, overhead + bits * len(values) / len(sample))
 
@@ -137,22 +137,29 @@ def _code(coder: Coder, count: int, channels: int, method: int, level: int, valu
     return table[past:].T.ravel()[: count * channels].reshape(count, channels)
 
 
-def _estimate(values: Ints, method: int, level: int) -> float:
-    """The bits that counting tokens in each context takes, if every token is learnt at once."""
+def _estimates(values: Ints, methods: list[int], level: int) -> Iterator[float]:
+    """For each method, the bits that counting tokens in each context takes, if every token is learnt at once."""
     count, channels = values.shape
-    table, past = _table(count, channels, method, level, values), _PAST_ROWS * channels
+    table, past = _table(count, channels, _BY_SIZE, level, values), _PAST_ROWS * channels
     channel = np.arange(len(table) - past)[:, None] % channels
-    contexts = _contexts(lambda distance: table[past - distance : -distance], channel, channels, method)
-    tokens = tokens_of(table[past:].ravel())
-    cells = contexts * len(TOKEN_WIDTHS) + tokens.reshape(table[past:].shape)
-    cells = np.bincount(cells.T.ravel()[: values.size])
-    used, totals = np.flatnonzero(cells), np.bincount(np.arange(len(cells)) // len(TOKEN_WIDTHS), cells)
-    prior = _prior(method == _BY_SIZE)
-    nats = (
-        _log_rising(prior[: len(TOKEN_WIDTHS)].sum(), totals).sum()
-        - _log_rising(prior[used % len(prior)], cells[used]).sum()
-    )
-    return float(nats / math.log(2) + TOKEN_WIDTHS[tokens].sum())
+    tokens = tokens_of(table[past:].ravel()).reshape(table[past:].shape)
+    raw_bits, filled = TOKEN_WIDTHS.take(tokens).sum(), values.size - (table.shape[1] - 1) * len(tokens)
+    for method in methods:
+        table[:past] = TOKEN_FLOORS[level] if method == _BY_SIZE else 0
+        contexts = _contexts(lambda distance: table[past - distance : -distance], channel, channels, method)
+        cells = contexts * len(TOKEN_WIDTHS) + tokens
+        counts = np.bincount(cells.ravel())
+        np.subtract.at(counts, cells[filled:, -1], 1)  # the last stretch's padding
+        yield raw_bits + _learnt_bits(counts, _prior(method == _BY_SIZE))
+
+
+def _learnt_bits(counts: Ints, prior: Floats) -> float:
+    """Of `counts` (contexts × tokens,)."""
+    used = (counts > 0).nonzero()[0]
+    counts = counts[used]
+    totals = np.bincount(used // len(TOKEN_WIDTHS), counts)
+    whole = _log_rising(prior[: len(TOKEN_WIDTHS)].sum(), totals).sum()
+    return float(whole - _log_rising(prior[used % len(prior)], counts).sum()) / math.log(2)
 
 
 @cache

@@ -12,6 +12,7 @@ from ..coding.series import read_number
 from ..errors import DamagedFileError
 
 _NO_PALETTE, _OWN_PALETTES, _ONE_PALETTE = range(3)
+_MOST_DISTINCT = 0.9  # the share of distinct values beyond which a palette only adds to the work
 _MOST_SPAN = 1 << 32
 
 
@@ -29,12 +30,14 @@ class Alphabet:
         """Those that are worth a trial, each with the symbols of `whole` (rows, channels)."""
         lows, sizes = whole.min(0), np.ptp(whole, axis=0) + 1
         yield cls(_NO_PALETTE, sizes, lows), whole - lows
-        own, ranks = zip(*(np.unique(column, return_inverse=True) for column in whole.T), strict=True)
-        if (sizes > [2 * len(palette) for palette in own]).any():
-            yield cls._of(_OWN_PALETTES, own, whole.shape[1]), np.stack(ranks, 1)
-            one = np.unique(np.concatenate(own))
-            if len(one) < 0.9 * sum(map(len, own)):
-                yield cls._of(_ONE_PALETTE, (one,), whole.shape[1]), one.searchsorted(whole)
+        own = tuple(_distinct(column) for column in whole.T)
+        if not (sizes > [2 * len(palette) for palette in own]).any():
+            return
+        one, entries = _distinct(np.concatenate(own)), sum(map(len, own))
+        if entries < _MOST_DISTINCT * whole.size:
+            yield cls._of(_OWN_PALETTES, own, whole.shape[1]), np.stack([_ranks(column) for column in whole.T], 1)
+        if len(one) < min(0.9 * entries, _MOST_DISTINCT * whole.size):
+            yield cls._of(_ONE_PALETTE, (one,), whole.shape[1]), _ranks(whole.ravel()).reshape(whole.shape)
 
     @classmethod
     def read(cls, source: Decoder, rows: int, channels: int) -> "Alphabet":
@@ -60,6 +63,16 @@ class Alphabet:
         if self.form == _OWN_PALETTES:
             return np.stack([palette[column] for palette, column in zip(self.palettes, symbols.T, strict=True)], 1)
         return self.palettes[0][symbols] if self.palettes else symbols + self.lows
+
+
+def _distinct(integers: Ints) -> Ints:
+    """As `np.unique`, which since numpy 2.3 hashes them, and takes many times as long."""
+    ordered = np.sort(integers)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
+
+
+def _ranks(integers: Ints) -> Ints:
+    return np.unique(integers, return_inverse=True)[1]
 
 
 def _plan_palette(palette: Ints) -> Plan:

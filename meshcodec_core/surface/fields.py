@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from heapq import nsmallest
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,9 @@ _DOUBT = 4  # bits, times the root of the count: how much a rough size misses in
 _LOOP_SHARE = 1.02  # a predictor that is slow to undo has to be this much better
 _FINALISTS, _FINAL_MARGIN = 4, 1.15  # the ways that are planned in full, if their rough sizes are this near the best
 
+# With so many bits a value, a field is irregular: its rough sizes are close, and its best predictors stay the best.
+_IRREGULAR, _IRREGULAR_MARGIN, _KEPT_PREDICTORS = 4, 1.02, 3
+
 
 @dataclass(frozen=True)
 class _Way:
@@ -42,11 +44,20 @@ class _Way:
     residuals: list[Ints]
     tail: Plan
     share: float = 1.0
+    predictor: Predictor | None = None
+
+    @cached_property
+    def residual_bits(self) -> float:
+        return sum(map(rough_bits, self.residuals))
 
     @cached_property
     def rough_bits(self) -> float:
         fixed = self.layout.plan + self.head + self.tail
-        return self.share * (fixed.bits + sum(rough_bits(one) + _LIST_BITS for one in self.residuals))
+        return self.share * (fixed.bits + self.residual_bits + _LIST_BITS * len(self.residuals))
+
+    @property
+    def is_irregular(self) -> bool:
+        return self.residual_bits > _IRREGULAR * sum(one.size for one in self.residuals)
 
     @cached_property
     def plan(self) -> Plan:
@@ -60,9 +71,12 @@ def plan_field(values: NDArray[Any], whole: Layout) -> Plan:
     keys = keys_of(values)
     if (keys == keys[0]).all():
         return Plan((_CONSTANT,)) + plan_list(keys[0])
-    ways = (way for layout in whole.choices(keys) for way in _ways(values[layout.stored], layout))
-    best = nsmallest(_FINALISTS, ways, key=lambda way: way.rough_bits)
-    margin = _FINAL_MARGIN * best[0].rough_bits + _DOUBT * math.sqrt(len(best[0].layout.stored) * keys.shape[1])
+    best: list[_Way] = []
+    for layout in whole.choices(keys):
+        for way in _ways(values[layout.stored], layout, best):
+            best[:] = sorted([*best, way], key=lambda way: way.rough_bits)[:_FINALISTS]
+    margin = (_IRREGULAR_MARGIN if best[0].is_irregular else _FINAL_MARGIN) * best[0].rough_bits
+    margin += 0 if best[0].is_irregular else _DOUBT * math.sqrt(len(best[0].layout.stored) * keys.shape[1])
     finalists = (way for way in best if way.rough_bits <= margin)
     return min(finalists, key=lambda way: way.share * way.plan.bits).plan
 
@@ -87,7 +101,8 @@ def _may_be_normals(layout: Layout, channels: int, dtype: type[np.generic]) -> b
     return layout.patch.has_rest and len(layout.corner_rows) > 0 and (channels, dtype) == (3, np.float32)
 
 
-def _ways(values: NDArray[Any], layout: Layout) -> Iterator[_Way]:
+def _ways(values: NDArray[Any], layout: Layout, best: list[_Way]) -> Iterator[_Way]:
+    """Those that are worth an estimate. The caller keeps the `best` so far up to date."""
     if _may_be_normals(layout, values.shape[1], values.dtype.type) and are_on_sphere(values):
         yield _Way(_NORMALS, layout, *plan_normals(values, layout.patch, layout.corner_rows))
     whole, tail = as_integers(values, layout.stored_owners)
@@ -96,13 +111,18 @@ def _ways(values: NDArray[Any], layout: Layout) -> Iterator[_Way]:
     if not varying.any():
         yield _Way(_PREDICTED, layout, head, [], tail)
         return
-    stencils = {predictor: layout.neighbourhood.stencil(predictor) for predictor in layout.neighbourhood.predictors}
     for alphabet, symbols in Alphabet.choices(whole[:, varying]):
         described = head + alphabet.plan()
-        for predictor, stencil in stencils.items():
+        for predictor in _likely_predictors(layout, best):
+            stencil = layout.neighbourhood.stencil(predictor)
             residuals = stencil.residuals(symbols, alphabet.sizes)
             lists, share = [residuals[part] for part in stencil.parts], 1 if stencil.others is None else _LOOP_SHARE
-            yield _Way(_PREDICTED, layout, described + Plan((predictor,)), lists, tail, share)
+            yield _Way(_PREDICTED, layout, described + Plan((predictor,)), lists, tail, share, predictor)
+
+
+def _likely_predictors(layout: Layout, best: list[_Way]) -> list[Predictor]:
+    ranked = list(dict.fromkeys(way.predictor for way in best if way.predictor is not None))
+    return ranked[:_KEPT_PREDICTORS] if ranked and best[0].is_irregular else layout.neighbourhood.predictors
 
 
 def _read_integers(source: Decoder, channels: int, layout: Layout) -> Ints:

@@ -22,7 +22,7 @@ _BLANK = 4 * SOURCES  # a triangle's fourth visit
 _CONTINUES = 4  # added to the starting slot of a polygon's later pieces
 _RECORD = 5  # that slot and four operations
 # Literals that are some of the size and turn out much cheaper than their price, in bits, get a second trial.
-_LITERAL_PRICES, _SOME, _MUCH_CHEAPER = (17, 12), 0.1, 4
+_LITERAL_PRICES, _SOME, _MUCH_CHEAPER = (17, 12), 0.2, 4
 _IN_TURN = 0.75
 
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Bools, Ints
 from ..geometry.forest import path_sums
 from .patch import Patch
 from .vectors import dot, largest_part, leading_bits, root
@@ -42,15 +42,19 @@ class Stencil:
 
     def residuals(self, symbols: Ints, sizes: Ints) -> Ints:
         """Of `symbols` (rows, channels), modulo `sizes` (channels,)."""
+        if not (self.a >= 0).any():
+            return symbols
         padded = np.vstack([symbols, np.zeros_like(sizes)])
-        guesses = padded[self.a]
+        guesses = padded.take(self.a, 0)
         if self.others is not None:
             b, c, beta, gamma = self.others
             guesses += (
-                beta[:, None] * (padded[b] - guesses) + gamma[:, None] * (padded[c] - guesses) + _ONE // 2
+                beta[:, None] * (padded.take(b, 0) - guesses)
+                + gamma[:, None] * (padded.take(c, 0) - guesses)
+                + _ONE // 2
                 >> _WEIGHT_BITS
             )
-        return (symbols - guesses + sizes // 2) % sizes - sizes // 2 if (self.a >= 0).any() else symbols
+        return (symbols - guesses + sizes // 2) % sizes - sizes // 2
 
     def symbols(self, residuals: Ints, sizes: Ints) -> Ints:
         if self.others is None:
@@ -77,6 +81,7 @@ class Neighbourhood:
 
     def __init__(self, patch: Patch, corner_rows: Ints, count: int) -> None:
         self._patch, self._rows, self._count = patch, corner_rows, count
+        self._stencils: dict[Predictor, Stencil] = {}
 
     @property
     def predictors(self) -> list[Predictor]:
@@ -84,6 +89,11 @@ class Neighbourhood:
         return list(Predictor)[: 1 + (last if len(self._rows) else Predictor.SLOPE)]
 
     def stencil(self, predictor: Predictor) -> Stencil:
+        if predictor not in self._stencils:
+            self._stencils[predictor] = self._new_stencil(predictor)
+        return self._stencils[predictor]
+
+    def _new_stencil(self, predictor: Predictor) -> Stencil:
         previous = np.arange(self._count) - 1
         if predictor <= Predictor.PREVIOUS:
             return Stencil(previous if predictor else np.full(self._count, -1))
@@ -125,16 +135,25 @@ class Neighbourhood:
         own = corners[heads < tails]
         a = following[own]
         within = np.stack([own, a, preceding[own], following[a]])[:, self._patch.face_sizes[own] > 3]
-        across = np.stack([own, a, following[a]])
-        across = across[:, (rows[across[2]] >= 0) & (rows[across[2]] < rows[own])]
-        sides = tails << 32 | heads
+        within = within[:, self._are_earlier(within)]
+        lacking = np.ones(self._count, bool)
+        lacking[rows[within[0]]] = False
+        across = np.stack([own, a, following[a]])[:, lacking[rows[own]]]
+        across = across[:, (rows[across[2]] >= 0) & (rows[across[2]] < rows[across[0]])]
+        needed = np.zeros(self._count, bool)
+        needed[rows[across[2]]] = needed[tails[:1]] = True  # one more, so that a search has a side to miss
+        corners, sides = corners[needed[tails]], (tails << 32 | heads)[needed[tails]]
         order = sides.argsort(kind="stable")
         wanted = rows[across[2]] << 32 | rows[across[1]]
-        found = order[sides.searchsorted(wanted, sorter=order) % max(len(order), 1)]
+        found = order[sides[order].searchsorted(wanted) % max(len(order), 1)]
         across = np.vstack([across, following[following[corners[found]]]])[:, sides[found] == wanted]
-        every = np.hstack([within, across])
-        every = every[:, ((rows[every[2:]] >= 0) & (rows[every[2:]] < rows[every[0]])).all(0)]
+        every = np.hstack([within, across[:, self._are_earlier(across)]])
         return every[:, np.unique(rows[every[0]], return_index=True)[1]]
+
+    def _are_earlier(self, corners: Ints) -> Bools:
+        """(n,) whether b and c of each parallelogram have rows below its own."""
+        rows = self._rows[corners[2:]]
+        return ((rows >= 0) & (rows < self._rows[corners[0]])).all(0)
 
     def _regular(self, corners: Ints) -> Ints:
         """(2, n) beta and gamma. Across a polygon's side, the edge from c to a goes straight on."""

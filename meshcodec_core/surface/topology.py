@@ -20,7 +20,8 @@ from .pieces import plan_pieces, read_pieces
 
 _STRIDES = (3, 4, 6)  # the corners after which a fan, a grid and a triangulated grid repeat
 _FACE_BITS = 1.0  # a low price, since a copy also takes away what later faces would lean on
-_NEARLY_ALL = 0.9  # with this share of the faces copied, coding them all instead is not worth a trial
+_NEXT_TO_NOTHING = 0.01  # bits a face, at which no other way is worth a trial
+_HARDLY_ANY, _NEARLY_ALL = 0.03, 0.9  # between these shares of copied faces, copying none is worth a trial too
 
 
 def encode_topology(faces: Faces, loose_edges: Ints) -> bytes:
@@ -52,14 +53,17 @@ def decode_topology(
 
 def _plans(faces: Faces) -> Iterator[Plan]:
     """The ways to write `faces` that are worth a trial."""
-    corners, copies = faces.corners, _copies(faces)
-    yield _plan_with_copies(faces, copies)
-    if 0 < copies.lengths.sum() < _NEARLY_ALL * len(faces):
-        yield _plan_with_copies(faces, Repeats.of(len(faces), []))
+    corners = faces.corners
     for stride in _STRIDES:
         steps = np.concatenate([corners[:stride], corners[stride:] - corners[:-stride]])
         if np.count_nonzero(np.abs(steps[stride:]) > 1) <= len(steps) // 8:
-            yield Plan((stride,)) + plan_list(faces.sizes - 3) + plan_list(steps)
+            yield (plan := Plan((stride,)) + plan_list(faces.sizes - 3) + plan_list(steps))
+            if plan.bits < _NEXT_TO_NOTHING * len(faces):
+                return
+    copies = _copies(faces)
+    yield _plan_with_copies(faces, copies)
+    if _HARDLY_ANY * len(faces) < copies.lengths.sum() < _NEARLY_ALL * len(faces):
+        yield _plan_with_copies(faces, Repeats.of(len(faces), []))
 
 
 def _copies(faces: Faces) -> Repeats:
