@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .repeats import Hashes, row_hashes, sorted_by_hash, window_distances
-from .series import folded
+from .series import folded, middle
 
 _SAMPLE = 1 << 14  # the rows that a rough estimate looks at
 _ROUGH_WINDOWS, _ROUGH_RUN_BITS = (8, 64), 18
@@ -55,7 +55,7 @@ class Census:
 
 def rough_row_bits(rows: Ints) -> float:
     """About what `rows` (n, k) take with a dictionary and long runs, judged by those in the middle."""
-    census = Census(rows[max(len(rows) - _SAMPLE, 0) // 2 :][:_SAMPLE])
+    census = Census(middle(rows, _SAMPLE))
     bits = census.row_bits()
     sizes = [bits.sum()]
     if census.is_repetitive:

@@ -15,7 +15,7 @@ from .census import Census, rough_row_bits
 from .entropy import Decoder, Encoder
 from .quantise import narrowed
 from .repeats import Finder, Repeats
-from .series import Series, folded, read_number, read_series, write_number
+from .series import Series, folded, middle, read_number, read_series, write_number
 
 # Contexts spare most where rows repeat. So unless runs gain clearly, they are sought again with rows at a lower price.
 _PRICE_SHARES, _CLEAR_GAIN = (1.2, 0.6), 0.7
@@ -25,6 +25,8 @@ _FEW = 8  # rows that are not worth a search
 _FEW_BITS = 64  # what the smallest dictionary or runs cost
 _PROMISE = 0.01  # the share of a list's bits that runs must seem to spare, for a search
 _HOPELESS = 1.1  # runs that cost this much more than none are not sought again
+# Short runs are slow to find. Among many rows they are sought only if a sample has a use for runs.
+_MANY, _SAMPLE, _LONG_RUN = 1 << 16, 1 << 14, 64
 _DICTIONARY_MARGIN = 1.1  # how far its estimate may be above that of spelt rows, for a trial
 # A dictionary has the rows that come often, or all that come twice if that seems much better. In doubt, both are tried.
 _OFTEN, _TWICE, _BETTER = 6, 2, (0.9, 0.98)
@@ -113,7 +115,8 @@ def _list_plan(rows: Ints) -> Plan:
     best = Plan((0,)) + _rows_plan(census)
     if best.bits < _FEW_BITS or not census.is_repetitive:
         return best
-    finder, bits = Finder(narrowed(folded(rows)), census.hashes), census.row_bits()
+    shortest = _LONG_RUN if len(rows) > _MANY and _list_plan(middle(rows, _SAMPLE)).parts[0] == 0 else 1
+    finder, bits = Finder(narrowed(folded(rows)), census.hashes, shortest), census.row_bits()
     bits *= min(best.bits / bits.sum(), 1)
     for share in _PRICE_SHARES:
         repeats = finder.repeats(share * bits, _PROMISE * best.bits)

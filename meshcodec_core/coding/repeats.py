@@ -23,6 +23,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _RUN_BITS = 8  # what a run's place and length cost, roughly
 _DISTANCE_BITS = 1  # and its distance, beyond the logarithm
 _RECENT = 3  # distances that are tried again, since a pattern tends to go on after a flaw
+_LONG, _PROBE_PARTS = 1 << 16, 8  # a list of so many rows has a period if one such part of it comes again
 _FLAW = 2  # the most rows of such a flaw
 
 
@@ -99,7 +100,7 @@ def sorted_by_hash(hashes: Hashes) -> tuple[Ints, Bools]:
     return (keys & index_mask).view(np.int64), keys[1:] ^ keys[:-1] <= index_mask
 
 
-def window_distances(hashes: Hashes, windows: tuple[int, ...] = _WINDOWS) -> Ints:
+def window_distances(hashes: Hashes, windows: tuple[int, ...]) -> Ints:
     """(windows, rows) how far back the window that starts at each row was last seen, or 0. Windows are powers of 2."""
     distances, width = np.zeros((len(windows), len(hashes)), np.int32), 1
     for found, window in zip(distances, windows, strict=True):
@@ -115,11 +116,13 @@ def window_distances(hashes: Hashes, windows: tuple[int, ...] = _WINDOWS) -> Int
 class Finder:
     """Finds the repeats among `rows` (n, k), for any prices."""
 
-    def __init__(self, rows: Ints, hashes: Hashes) -> None:
+    def __init__(self, rows: Ints, hashes: Hashes, shortest: int = 1) -> None:
+        """Runs below `shortest` rows are found only by luck."""
         self._count, self._data, self._width = len(rows), rows.tobytes(), rows.shape[1] * rows.itemsize
-        self._candidates = distances = window_distances(hashes)
+        windows = tuple(window for window in _WINDOWS if window >= shortest)
+        self._candidates = distances = self._distances(hashes, windows)
         self._hashes = hashes.data
-        self._offers = [_offer(hashes, *pair) for pair in zip(_WINDOWS, distances, strict=True) if pair[1].any()]
+        self._offers = [_offer(hashes, *pair) for pair in zip(windows, distances, strict=True) if pair[1].any()]
 
     def repeats(self, bits: Floats, least_gain: float = 0) -> Repeats:
         """The runs that cost less than their rows, at `bits` (n,) each. None unless they promise `least_gain` bits."""
@@ -128,6 +131,23 @@ class Finder:
         if _joint_gain(gains, stops) <= least_gain:
             return Repeats.of(self._count, [])
         return self._taken(stops > 0, sums)
+
+    def _distances(self, hashes: Hashes, windows: tuple[int, ...]) -> Ints:
+        """As `window_distances`, but without searching the inside of a long run through the middle, as a grid has."""
+        middle, size, width = self._count // 2, self._count // _PROBE_PARTS, self._width
+        probe = self._data[middle * width : (middle + size) * width]
+        period, askew = divmod(self._data.find(probe, (middle + 1) * width) - middle * width, width)
+        if self._count < _LONG or period <= 0 or askew:
+            return window_distances(hashes, windows)
+        flaws = period + np.flatnonzero(hashes[period:] != hashes[:-period])
+        bounds, margin = np.concatenate([[period], flaws, [self._count]]), period + windows[-1]
+        after = bounds.searchsorted(middle + period, "right")
+        inside = np.zeros(self._count, bool)
+        inside[bounds[after - 1] + margin : max(bounds[after] - margin, 0)] = True
+        kept, distances = np.flatnonzero(~inside), np.zeros((len(windows), self._count), np.int32)
+        distances[:, kept] = kept - kept[np.arange(len(kept)) - window_distances(hashes[kept], windows)]
+        distances[-1, inside] = period
+        return distances
 
     def _taken(self, offered: Bools, sums: Floats) -> Repeats:
         hopeful, offers, totals = np.append(np.flatnonzero(offered), self._count).data, offered.data, sums.data

@@ -60,7 +60,7 @@ class Series:
         if values.min() == values.max():
             return cls(values, signed, _CONSTANT, int(values[0, 0]), 8 + math.log2(values[0, 0] + 1))
         level = int(TOKEN_FLOORS.searchsorted(values.sum() // values.size, "right")) - 1
-        sample = values[max(len(values) - _SAMPLE, 0) // 2 :][:_SAMPLE]
+        sample = middle(values, _SAMPLE)
         methods = [0, _BY_SIZE, *(method for method in range(1, _BY_SIZE) if _may_suit(method, values.size, level))]
         bits, method = min(zip(_estimates(sample, methods, level), methods, strict=True))
         overhead = 8 + _LANE_BITS * math.sqrt(values.size) + _TIME_BITS * values.size
@@ -92,6 +92,11 @@ def folded(values: Ints) -> Ints:
     """0, -1, 1, -2 ... as 0, 1, 2, 3 ..."""
     values = values.astype(np.int64, copy=False)
     return values << 1 ^ values >> 63
+
+
+def middle(rows: Ints, most: int) -> Ints:
+    """A sample in one piece, so that it keeps its patterns."""
+    return rows[max(len(rows) - most, 0) // 2 :][:most]
 
 
 def _may_suit(method: int, count: int, level: int) -> bool:

@@ -15,7 +15,7 @@ from ..coding.entropy import Decoder
 from ..coding.lists import Plan, plan_list, read_list
 from ..coding.series import read_number
 from ..errors import DamagedFileError
-from .patch import Patch
+from .patch import Patch, any_channel
 from .prediction import Neighbourhood
 from .sharing import Sharing
 
@@ -76,7 +76,7 @@ class Layout:
 
     def choices(self, keys: Ints) -> Iterator[Layout]:
         """The layouts of `keys` (elements, channels) that are worth a trial. This one must be whole."""
-        present = np.count_nonzero(keys, 1) > 0
+        present = any_channel(keys != 0)
         base = self._without_zeros(present) if present.mean() <= 1 - _SPARSE_SHARE else self
         if Step.BY_VERTEX in base._possible_steps():
             by_vertex = base._shared(Step.BY_VERTEX, keys)
@@ -104,7 +104,7 @@ class Layout:
         return steps | ({Step.BY_SITE} if self.patch.has_rest and self.domain in ("POINT", "CORNER") else set())
 
     def _has_flat_faces(self, keys: Ints) -> bool:
-        return bool((keys[1:] == keys[:-1]).all(1).mean() > 0.5)
+        return bool(any_channel(keys[1:] != keys[:-1]).mean() < 0.5)
 
     def _groups(self, step: Step) -> Ints:
         if step == Step.BY_OBJECT:
@@ -117,7 +117,7 @@ class Layout:
         return self._after(Step.ZEROS, Sharing(np.flatnonzero(present), rows, present.astype(np.int8)))
 
     def _shared(self, step: Step, keys: Ints) -> Layout:
-        return self._after(step, Sharing.found(self._groups(step), keys[self.stored]))
+        return self._after(step, Sharing.found(self._groups(step), keys.take(self.stored, 0)))
 
     def _after(self, step: Step, sharing: Sharing) -> Layout:
         stored, rows = self.stored[sharing.stored], np.append(sharing.rows, -1)[self.rows]

@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import Floats, Ints
 from ..coding.entropy import Decoder
 from ..coding.lists import Plan, plan_list, read_rows, rough_bits
+from ..coding.series import middle
 from ..geometry.forest import parent_differences, path_sums
 
 _REACH = 32
@@ -35,7 +36,7 @@ def _steps(literals: Ints, gaps: Ints) -> Ints:
 def _learnt_gaps(literals: Ints) -> Ints:
     """Each literal's cheapest gap, by prices that follow the choices of the round before."""
     gap_bits, step_bits = np.log2(1 + np.arange(_REACH)), _OCTAVE_BITS * np.log2(1 + abs(np.arange(-_NEAR, _NEAR + 1)))
-    sample = literals[max(len(literals) - _SAMPLE, 0) // 2 :][:_SAMPLE]
+    sample = middle(literals, _SAMPLE)
     for _ in range(_ROUNDS - 1):
         gaps = _cheapest_gaps(sample, gap_bits, step_bits)
         gap_bits = -np.log2(1 + np.bincount(gaps - 1, minlength=_REACH))

@@ -23,7 +23,8 @@ _CONTINUES = 4  # added to the starting slot of a polygon's later pieces
 _RECORD = 5  # that slot and four operations
 # Literals that are some of the size and turn out much cheaper than their price, in bits, get a second trial.
 _LITERAL_PRICES, _SOME, _MUCH_CHEAPER = (17, 12), 0.2, 4
-_IN_TURN = 0.75
+_PARTLY_IN_TURN, _MOSTLY_IN_TURN = 0.2, 0.75
+_QUICK = 1 << 12  # pieces that take so little time that a doubt is settled by trial
 
 
 def cut(sizes: Ints) -> tuple[Ints, Bools]:
@@ -45,7 +46,12 @@ def plan_pieces(faces: Faces) -> Plan:
     corners, triangles = cut(faces.sizes)
     pieces = faces.corners[corners] + np.int32(1)
     pieces[triangles, 3] = 0
-    rises, continues = _rises(pieces), np.diff(corners[:, 0], prepend=-1) == 0
+    continues = np.diff(corners[:, 0], prepend=-1) == 0
+    plans = (_plan_visits(pieces, triangles, continues, rises) for rises in _rises(pieces))
+    return Plan((len(pieces) - len(faces),)) + cheapest(plans)
+
+
+def _plan_visits(pieces: Ints, triangles: Bools, continues: Bools, rises: Ints) -> Plan:
     plans = []
     for price in _LITERAL_PRICES:
         starts, operations, offsets = _visits(pieces, triangles, rises, price)
@@ -58,7 +64,7 @@ def plan_pieces(faces: Faces) -> Plan:
             < (price - _MUCH_CHEAPER) * np.count_nonzero(operations == _LITERAL)
         ):
             break
-    return Plan((len(pieces) - len(faces),)) + cheapest(plans)
+    return cheapest(plans)
 
 
 def read_pieces(source: Decoder, vertex_count: int, face_count: int, most_corners: int) -> tuple[Ints, Ints]:
@@ -86,14 +92,17 @@ def _visits(pieces: Ints, triangles: Bools, rises: Ints, literal_bits: int) -> t
     return starts, np.take_along_axis(operations, slots, 1), np.take_along_axis(offsets, slots, 1)
 
 
-def _rises(pieces: Ints) -> Ints:
-    """(pieces, 4) how far each new vertex is above all in earlier pieces, or 0.
+def _rises(pieces: Ints) -> list[Ints]:
+    """The choices that are worth a trial of (pieces, 4): how far each new vertex is above all in earlier pieces, or 0.
 
-    None counts as new unless the vertices are mostly numbered as the faces reach them.
+    None counts as new unless many vertices are numbered as the faces reach them.
     """
     rises = np.maximum(pieces - np.append(0, np.maximum.accumulate(pieces.max(1))[:-1])[:, None], 0)
-    in_turn = np.count_nonzero((rises > 0) & (rises <= 4))
-    return rises * (in_turn > _IN_TURN * np.count_nonzero(np.diff(np.sort(pieces, None), prepend=0)))
+    vertices = np.count_nonzero(np.diff(np.sort(pieces, None), prepend=0))
+    in_turn = np.count_nonzero((rises > 0) & (rises <= 4)) / vertices
+    if in_turn > _MOSTLY_IN_TURN:
+        return [rises]
+    return [0 * rises, rises] if in_turn > _PARTLY_IN_TURN and len(pieces) <= _QUICK else [0 * rises]
 
 
 def _read_offsets(source: Decoder, operations: Ints) -> Ints:

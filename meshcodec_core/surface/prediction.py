@@ -121,10 +121,8 @@ class Neighbourhood:
     def _neighbours(self) -> Ints:
         """(rows,) the highest lower row that shares a side with each, or -1."""
         _, tails, heads = self._sides
-        keys = np.sort((np.maximum(tails, heads) << 32 | np.minimum(tails, heads))[tails != heads])
-        highest = keys[np.diff(keys >> 32, append=-1) != 0]
-        neighbours = np.full(self._count, -1)
-        neighbours[highest >> 32] = highest & 0xFFFFFFFF
+        apart, neighbours = tails != heads, np.full(self._count, -1)
+        np.maximum.at(neighbours, np.maximum(tails, heads)[apart], np.minimum(tails, heads)[apart])
         return neighbours
 
     @cached_property

@@ -8,7 +8,7 @@ from ..arrays import Ints
 from ..coding.entropy import Decoder
 from ..coding.lists import read_list
 from ..errors import DamagedFileError
-from .patch import first_equal
+from .patch import any_channel, first_equal
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,12 @@ class Sharing:
     def found(cls, groups: Ints, keys: Ints) -> "Sharing":
         """`groups` is (elements,) and `keys` is (elements, channels)."""
         order, later = _grouped(groups)
-        firsts = first_equal(np.column_stack([keys, groups.astype(np.int32)])[order])
+        keys, firsts = keys.take(order, 0), np.arange(len(order))
+        firsts[later] = 0
+        firsts = np.maximum.accumulate(firsts)
+        # Most equal the first of their group, which leaves few to sort.
+        others = np.flatnonzero(any_channel(keys != keys.take(firsts, 0)))
+        firsts[others] = others[first_equal(np.column_stack([keys[others], firsts[others].astype(np.int32)]))]
         is_stored = firsts == np.arange(len(order))
         counts = is_stored.cumsum()
         return cls._of(order, later, np.where(is_stored, 0, counts - counts[firsts] + 1)[later])

@@ -63,6 +63,12 @@ def test_a_grid_costs_next_to_nothing():
     assert len(round_trip(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))) < 90
 
 
+def test_a_flaw_in_a_large_grid_costs_little():
+    quads = grid(200, 200)
+    quads[[700, 35_000], 2] += 9
+    assert len(round_trip(quads)) < 82
+
+
 def test_copies_of_a_piece_cost_next_to_nothing():
     assert len(round_trip(tiled(untidy(6), 1000))) < len(round_trip(untidy(6))) + 25
 
