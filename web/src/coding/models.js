@@ -1,0 +1,92 @@
+// Adaptive probabilities of tokens: "Entropy-coded streams" in docs/spec/format.md.
+
+import { div } from "../arrays.js";
+
+export const TOKENS = 104;
+export const DIRECT = 16;
+export const SLOTS = 65536;
+export const WIDTHS = Int32Array.from({ length: TOKENS }, (_, token) => (token < DIRECT ? 0 : (token >> 1) - 5));
+/** Each token's least magnitude. */
+export const FLOORS = Float64Array.from(WIDTHS, (bits, token) => (bits ? (2 + (token & 1)) * 2 ** bits : token));
+
+const EDGES = [1, 2, 3];
+for (let octave = 0; octave < 12; octave++) EDGES.push(4 << octave, 5 << octave, 6 << octave);
+for (let octave = 14; octave < 30; octave++) EDGES.push(1 << octave);
+export const SCALES = EDGES.length + 1;
+
+const COUNT = 256;
+const MEMORY = 2 ** 19;
+
+/** The context for an expected magnitude, in units of 1/256. @param {number} expectation */
+export function scaleContext(expectation) {
+  if (expectation < 4) return Math.max(expectation, 0);
+  const octave = 31 - Math.clz32(Math.min(expectation, 2 ** 29));
+  return octave >= 14 ? octave + 26 : 3 * octave - 6 + Math.min(expectation >> (octave - 2), 6);
+}
+
+/** @typedef {(context: number, token: number) => number} Prior */
+/** @typedef {{ fewest: number, most: number, divisor: number }} Pace How many symbols pass between two builds. */
+
+/** @type {Prior} */
+const plainPrior = (_, token) => div(128, token + 1);
+
+/** @type {number[][]} */
+const scaledTails = [];
+
+/** @type {Prior} */
+export function scaledPrior(context, token) {
+  const tail = (scaledTails[context % SCALES] ??= Array.from(FLOORS, (least) => {
+    const spread = BigInt(85 + 6 * (EDGES[(context % SCALES) - 1] ?? 0));
+    return least ? Number((3072n * spread ** 4n) / (spread + 256n * BigInt(2 * least - 1)) ** 4n) : 3072;
+  }));
+  return tail[token] - (tail[token + 1] ?? 0);
+}
+
+/** What one stream has learnt about one family of contexts. The tables are (contexts, tokens). */
+export class Model {
+  seen = 0;
+  /** How many more symbols the tables serve. */
+  room = 0;
+
+  /** @param {number} tokens @param {number} contexts @param {boolean} signed @param {Prior} prior @param {Pace} pace */
+  constructor(tokens, contexts, signed, prior = plainPrior, pace = { fewest: 16, most: 8192, divisor: 4 }) {
+    this.tokens = tokens;
+    this.signed = signed;
+    this.pace = pace;
+    this.counts = new Int32Array(contexts * tokens).map((_, i) => 1 + prior(div(i, tokens), i % tokens));
+    this.ends = new Int32Array(contexts * tokens);
+    /** The contexts whose counts have changed since their table was built. */
+    this.stale = new Uint8Array(contexts).fill(1);
+    this.rebuild();
+  }
+
+  /** @param {number} context @param {number} token */
+  learn(context, token) {
+    this.counts[context * this.tokens + token] += COUNT;
+    this.stale[context] = 1;
+  }
+
+  rebuild() {
+    for (let context = 0; context < this.stale.length; context++) if (this.stale[context]) this.#build(context);
+    this.room = Math.min(Math.max(this.pace.fewest, div(this.seen, this.pace.divisor)), this.pace.most);
+    this.seen += this.room;
+  }
+
+  /** @param {number} context */
+  #build(context) {
+    const { counts, ends, tokens } = this;
+    const first = context * tokens;
+    const last = first + tokens;
+    let total = 0;
+    let commonest = first;
+    for (let i = first; i < last; i++) {
+      total += counts[i];
+      if (counts[i] > counts[commonest]) commonest = i;
+    }
+    let end = 0;
+    for (let i = first; i < last; i++) ends[i] = end += 1 + div(counts[i] * (SLOTS - tokens), total);
+    for (let i = commonest; i < last; i++) ends[i] += SLOTS - end;
+    this.stale[context] = +(total > MEMORY);
+    if (total > MEMORY) for (let i = first; i < last; i++) counts[i] = 1 + div((counts[i] - 1) * MEMORY, total);
+  }
+}

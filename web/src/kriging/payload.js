@@ -1,0 +1,96 @@
+// A tile of the `kriging` codec, revision 2: "Layout" and "Settings" in docs/spec/kriging.md.
+
+import { accumulate, clamp, div, sum } from "../arrays.js";
+import { Stream } from "../coding/stream.js";
+import { check } from "../errors.js";
+import { coefficientsOf } from "./coefficients.js";
+import { foresee } from "./foresight.js";
+import { guidesOf, readLinks } from "./graph.js";
+import { networkModel } from "./network.js";
+import { pathsOf } from "./paths.js";
+import { SHAPE, readExponents, readResiduals } from "./residuals.js";
+import { readSpectra } from "./spectra.js";
+
+/** @import { Reader } from "../coding/binary.js" */
+/** @import { Limits } from "../limits.js" */
+/** @import { Part } from "../tiles/parts.js" */
+/** @import { Values } from "../tiles/tile.js" */
+
+const EFFORTS = [
+  { width: 9, shapeSize: 6, growth: 150 },
+  { width: 15, shapeSize: 10, growth: 70 },
+  { width: 24, shapeSize: 16, growth: 20 },
+];
+const SETTINGS = 7;
+
+/** @param {Reader} source @param {Part} part @param {number} frames @param {Limits} limits @returns {Values} */
+export function readKriging(source, part, frames, limits) {
+  const mode = source.uint(89);
+  const [grain, foresight, isLinked] = [div(mode, 18), div(mode, 6) % 3, div(mode, 3) % 2];
+  const { width, shapeSize, growth } = EFFORTS[mode % 3];
+  const rank = source.uint(Math.min(3 * frames, part.count));
+  const [blocks, lessons, step] = [source.uint(frames, 1), source.uint(), source.float()];
+  limits.hold(4 * part.count * rank + 24 * frames * (rank + 1));
+
+  const stream = new Stream(source.rest());
+  const graph = isLinked ? readLinks(stream, part.count, part.edges) : { edges: part.edges, cells: null };
+  const tree = part.hierarchy(width, graph.edges);
+  const exponents = readExponents(stream, tree, grain);
+  const groups = readGroups(stream, rank, growth);
+  const model = networkModel(stream);
+  const residuals = readResiduals(stream, model, tree, exponents, rank);
+  const spectra = readSpectra(stream, model, rank + 1, frames, blocks);
+  applySigns(stream.finish(), [residuals.values, spectra.values]);
+
+  if (foresight) foresee(spectra, foresight);
+  const factors = exponents.subarray(0, part.count).map((exponent) => 2 ** (exponent / 4));
+  const paths = pathsOf(spectra, (1.2 * step) / Math.sqrt(sum(factors.map((factor) => 1 / (factor * factor)))));
+  const guides = guidesOf(tree, graph);
+  const coefficients = coefficientsOf({ tree, guides, groups, residuals, factors, rank, lessons, shapeSize });
+  check(Number.isFinite(sum(coefficients) + sum(paths)), "a position is not finite");
+  return (frame, out) => combine(paths.subarray(3 * frame * (rank + 1)), coefficients, rank, step, out);
+}
+
+/** @param {Stream} stream @param {number} rank @param {number} growth */
+function readGroups(stream, rank, growth) {
+  const cuts = [0];
+  for (let cut = 0; cut < rank; cuts.push(Math.min(cut, rank))) {
+    cut = cut < SHAPE ? Math.min(cut + 2, SHAPE) : cut + clamp(div(cut * growth, 100), 1, 64);
+  }
+  const settings = accumulate(stream.plain(SETTINGS * (cuts.length - 1)), SETTINGS);
+  return cuts.slice(1).map((end, index) => {
+    const [slope, doubt, ...gains] = settings.subarray(SETTINGS * index, SETTINGS * (index + 1));
+    check(slope >= 0 && doubt >= 0, "a group's settings are negative");
+    return { start: cuts[index], end, slope, doubt, gains };
+  });
+}
+
+/** @param {Uint8Array} signs @param {Float64Array[]} arrays */
+function applySigns(signs, arrays) {
+  let bit = 0;
+  for (const values of arrays) {
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] && signs[bit >>> 3] & (128 >> (bit++ & 7))) values[i] = -values[i];
+    }
+  }
+  check(signs.length === Math.ceil(bit / 8), "the signs do not fit the magnitudes");
+}
+
+/** One frame: the mean path plus each vertex's weighted paths.
+ * @param {Float64Array} rows @param {Float32Array} coefficients @param {number} rank @param {number} step @param {Float64Array} out */
+function combine(rows, coefficients, rank, step, out) {
+  for (let i = 0, at = 0; i < out.length; i += 3) {
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    for (let row = 3; row <= 3 * rank; row += 3) {
+      const weight = coefficients[at++];
+      x += weight * rows[row];
+      y += weight * rows[row + 1];
+      z += weight * rows[row + 2];
+    }
+    out[i] = rows[0] + step * x;
+    out[i + 1] = rows[1] + step * y;
+    out[i + 2] = rows[2] + step * z;
+  }
+}
