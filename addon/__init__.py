@@ -11,7 +11,7 @@ import bpy
 from . import command, properties
 from .caches import handlers as cache_handlers
 from .jobs import operator as job
-from .operators import baking, compress, export_input, import_animation, previewing
+from .operators import baking, compress, export_input, export_web, import_animation, previewing
 from .preview import handlers
 from .preview import properties as preview_properties
 from .ui import menus, panels, result
@@ -23,6 +23,7 @@ _CLASSES: tuple[Any, ...] = (
     job.MESHCODEC_OT_cancel,
     compress.MESHCODEC_OT_compress,
     export_input.MESHCODEC_OT_export_input,
+    export_web.MESHCODEC_OT_export_web,
     import_animation.MESHCODEC_OT_import_animation,
     *previewing.CLASSES,
     *baking.CLASSES,

@@ -2,7 +2,7 @@
 
 import argparse
 
-from . import comparison, papers, presets, revisions, speed
+from . import comparison, papers, presets, revisions, speed, web
 
 PARTS = {
     "speed": speed.main,
@@ -10,6 +10,7 @@ PARTS = {
     "papers": papers.main,
     "presets": presets.main,
     "revisions": revisions.main,
+    "web": web.main,
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """`build.py check`: all that can be found without running the product."""
 
-from .environments import environment, run, summarise
+from .environments import environment, run, summarise, web_packages
 
 _TOOLS = ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "numpy==2.4.6", "fake-bpy-module==20261026"]
 
@@ -16,6 +16,7 @@ _BLENDER_BENCHMARKS = [
 ]
 _BLENDER_SOURCE = ["addon", "examples", *_BLENDER_BENCHMARKS]
 _OTHER_SOURCE = ["meshcodec_core", "tools", "benchmarks", "build.py", f"--exclude={'|'.join(_BLENDER_BENCHMARKS)}"]
+_JAVASCRIPT = ["web/**/*.js", "tests/web/*.js", "benchmarks/*.js"]
 
 
 def run_checks() -> int:
@@ -28,4 +29,19 @@ def run_checks() -> int:
         "import directions": ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
         "add-on import": ["-m", "tools.import_addon"],
     }
-    return summarise({name: "passed" if run(python, *command) else "FAILED" for name, command in commands.items()})
+    outcomes = {name: "passed" if run(python, *command) else "FAILED" for name, command in commands.items()}
+    return summarise(outcomes | _check_javascript())
+
+
+def _check_javascript() -> dict[str, str]:
+    if not (node := web_packages()):
+        return {"JavaScript": "skipped, as Node is not on PATH"}
+    commands = {
+        "JavaScript lint": ["eslint/bin/eslint.js", "--config=web/eslint.config.js", *_JAVASCRIPT],
+        "JavaScript formatting": ["prettier/bin/prettier.cjs", "--print-width=120", "--check", *_JAVASCRIPT],
+        "JavaScript types": ["typescript/bin/tsc", "--project", "web"],
+    }
+    return {
+        name: "passed" if run(node, f"web/node_modules/{tool}", *arguments) else "FAILED"
+        for name, (tool, *arguments) in commands.items()
+    }

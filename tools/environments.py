@@ -69,6 +69,17 @@ def gltf_validator() -> str:
     return str(package) if npm else ""
 
 
+def web_packages() -> str | None:
+    """Install what web/package-lock.json lists. Returns Node's path, or None without it."""
+    web, npm = ROOT / "web", shutil.which("npm")
+    record, wanted = web / "node_modules" / "installed.json", (web / "package-lock.json").read_bytes()
+    if npm and not (record.exists() and record.read_bytes() == wanted):
+        if not run(npm, "ci", "--silent", "--no-audit", "--prefix", web):
+            raise SetupError("npm ci failed in web/; its own message is above")
+        record.write_bytes(wanted)
+    return npm and shutil.which("node")
+
+
 def blender(version: str) -> Path:
     """An interpreter in which `import bpy` gives this version of Blender."""
     python_version, requirements = BLENDERS[version]

@@ -118,6 +118,7 @@ def _core_wheel(scratch: Path) -> Path:
     """Built from a copy, since setuptools leaves folders of its own beside the source."""
     source = scratch / "source"
     shutil.copytree(ROOT / "meshcodec_core", source / "meshcodec_core", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "web" / "src", source / "web" / "src")
     (source / "addon").mkdir()  # empty, since the zip has those files already
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)

@@ -18,6 +18,7 @@ from .environments import (
     gltf_validator,
     run,
     summarise,
+    web_packages,
 )
 
 NAMES = ("core", *BLENDERS)
@@ -64,6 +65,7 @@ def _test_core() -> bool:
         oldest = str(environment("oldest", ["numpy==1.24.3", "scipy==1.11.*"], "3.11"))
     except NoPythonError:
         oldest = ""
+    web_packages()
     arguments = ["--numprocesses=2", "--ignore=tests/blender", "--quiet"]
     return run(python, "-m", "pytest", *arguments, MESHCODEC_OTHER_PYTHON=oldest, OPENBLAS_NUM_THREADS="1")
 

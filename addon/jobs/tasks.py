@@ -19,9 +19,11 @@ from meshcodec_core.host.work import (
     aims_of,
     compact_form,
     delivery_source,
+    encode_for_web,
     is_compressed,
     morph_basis,
     open_objects,
+    web_page,
 )
 
 Progress = Callable[[float], None]
@@ -36,6 +38,12 @@ def compress(
 ) -> mc.FileInfo:
     sources = [delivery_source(one) for one in originals] if delivery else originals
     return mc.encode_file(sources, output, progress=progress, **keywords)
+
+
+def write_page(
+    progress: Progress, originals: Sequence[mc.FrameSource], output: Path, title: str, keywords: dict[str, Any]
+) -> int:
+    return output.write_bytes(web_page(encode_for_web(originals, progress=progress, **keywords), title))
 
 
 def unpack(progress: Progress, path: Path, folder: Path) -> tuple[list[mc.FrameSource], float]:

@@ -23,6 +23,7 @@ def _import_entries(menu: Any, context: bpy.types.Context) -> None:
 def _export_entries(menu: Any, context: bpy.types.Context) -> None:
     menu.layout.operator("meshcodec.compress", text="MeshCodec (.mcodec)")
     menu.layout.operator("meshcodec.export_input", text="MeshCodec Uncompressed (.npz, .pc2, .mdd, .obj, .ply)")
+    menu.layout.operator("meshcodec.export_web", text="MeshCodec Web Page (.html)")
 
 
 _MENUS: dict[Any, Any] = {

@@ -71,6 +71,7 @@ def _draw_buttons(layout: bpy.types.UILayout, narrow: bool) -> None:
     main.scale_y = _LARGE
     main.operator("meshcodec.preview", icon="HIDE_OFF")
     main.operator("meshcodec.compress", icon="EXPORT")
+    layout.operator("meshcodec.export_web", icon="WORLD")
     layout.operator("meshcodec.import_animation", icon="IMPORT")
 
 

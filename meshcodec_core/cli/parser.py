@@ -144,6 +144,19 @@ def _batch(parser: ArgumentParser) -> None:
     _progress(parser)
 
 
+def _web(parser: ArgumentParser) -> None:
+    parser.add_argument("input", type=path, metavar="IN", help=_ANIMATION)
+    _output(parser, "OUT.html", "the page to write")
+    parser.add_argument(
+        "--against", nargs="+", default=[], type=path, metavar="SOURCE", help="show it too, and the error as a heat map"
+    )
+    _mesh(parser)
+    _blender(parser)
+    parser.add_argument("--object", action="append", default=[], metavar="NAME", help="only this object of a scene")
+    add_target_flags(parser)
+    _progress(parser)
+
+
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "compress": ("Make a .mcodec file, and check it by decoding", _compress),
     "decompress": ("Turn a .mcodec file into a cache or a sequence", _decompress),
@@ -154,6 +167,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "similar": ("Rank animations by how much they move like another", _similar),
     "bench": ("Compare the codecs on one animation", _bench),
     "batch": ("Compress many shots, going on past failures", _batch),
+    "web": ("Make one web page that plays a shot", _web),
 }
 
 

@@ -22,6 +22,8 @@ from ..playback.motion import TRACK_VECTORS, Motion
 from ..report.bench import bench
 from ..report.page import page
 from ..report.tables import csv_text
+from ..web.page import web_page
+from ..web.shots import encode_for_web
 
 __all__ = [
     "AXES",
@@ -60,6 +62,7 @@ __all__ = [
     "csv_text",
     "delivery_source",
     "described",
+    "encode_for_web",
     "formats",
     "instance_matrices",
     "is_compressed",
@@ -73,4 +76,5 @@ __all__ = [
     "shape_boxes",
     "turned_over",
     "unique_edges",
+    "web_page",
 ]

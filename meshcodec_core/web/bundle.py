@@ -1,12 +1,12 @@
 """Joins ES modules into one script, so that making a page needs no Node.
 
-It knows only the forms that web/src uses: named imports on one line, and exported declarations.
+It knows only the forms that web/src uses: named imports, and exported declarations.
 """
 
 import re
 from pathlib import Path
 
-_IMPORT = re.compile(r'^import (\{.*\}) from "(.+)";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "(.+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?:async )?(?:function\*?|class|const) (?:\[(.*?)\]|(\w+))", re.MULTILINE)
 _COMMENT = re.compile(r"/\*\*.*?\*/ ?|(?:^| )// [^\n]*", re.DOTALL | re.MULTILINE)
 

@@ -1,6 +1,7 @@
 """One HTML file with the player and the compressed shot in it."""
 
 import html
+import zlib
 from base64 import b64encode
 from hashlib import sha256
 from pathlib import Path
@@ -28,14 +29,15 @@ def check_page_name(path: Path) -> None:
 
 def web_page(shot: bytes, title: str, original: bytes = b"", limits: Limits = DEFAULT_LIMITS) -> bytes:
     """`shot` and `original` are playable files. An original has the same objects and vertices."""
-    player, file = sources() / "player", info(shot, limits=limits)
-    script = bundled(player / "main.js")
-    page = Template((player / "page.html").read_text("utf-8")).substitute(
+    folder, file = sources() / "player", info(shot, limits=limits)
+    player, unpacker = bundled(folder / "main.js"), bundled(folder / "unpack.js")
+    page = Template((folder / "page.html").read_text("utf-8")).substitute(
         title=html.escape(title),
         size=f"{byte_size(file.size)}, from {byte_size(file.raw_size)} of positions",
         shot=b64encode(shot).decode(),
         original=b64encode(original).decode(),
-        script=script,
-        digest=b64encode(sha256(script.encode()).digest()).decode(),
+        player=b64encode(zlib.compress(player.encode(), 9)).decode(),
+        unpacker=unpacker,
+        digests=" ".join(f"'sha256-{b64encode(sha256(one.encode()).digest()).decode()}'" for one in (player, unpacker)),
     )
     return page.encode(errors="replace")

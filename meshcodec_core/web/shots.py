@@ -32,7 +32,9 @@ def original_copy(shot: bytes, originals: Sequence[FrameSource], limits: Limits)
         for one, original in zip(objects, originals, strict=True)
     ]
     for one, original in zip(objects, ordered, strict=True):
-        if _counts(one) != _counts(original) or not np.array_equal(one.first.faces.corners, original.first.faces.corners):
+        if _counts(one) != _counts(original) or not np.array_equal(
+            one.first.faces.corners, original.first.faces.corners
+        ):
             raise InputError(f"the source of {one.first.name or 'the shot'} has other frames, vertices or faces")
     error = max(one.max_error or 0 for one in info(shot, limits=limits).objects)
     return encode(ordered, max_error=error / _FINER or _FOR_AN_EXACT_SHOT)

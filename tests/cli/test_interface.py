@@ -22,6 +22,7 @@ FLAGS = {
     "similar": "QUERY CANDIDATE --progress",
     "bench": f"IN --mesh --object --codecs {TARGETS} --points --html --csv --keep --force --progress",
     "batch": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} --jobs --scheduler --progress",
+    "web": f"IN -o --output --force --against --mesh --blender --object {TARGETS} --progress",
 }
 
 

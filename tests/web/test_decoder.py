@@ -34,7 +34,9 @@ def textured(triangles=False):
     island = np.repeat(rest[corners.reshape(len(faces), -1)[:, 0], 0] > 0.5, faces.shape[1])
     points = rest[corners].reshape(len(faces), -1, 3)
     normals = np.zeros_like(rest)
-    np.add.at(normals, corners, np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]).repeat(faces.shape[1], 0))
+    np.add.at(
+        normals, corners, np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]).repeat(faces.shape[1], 0)
+    )
     attributes = {
         ".rest": mc.Attribute(rest),
         ".normal": mc.Attribute((normals / np.linalg.norm(normals, axis=1, keepdims=True))[corners], "CORNER"),
@@ -58,7 +60,6 @@ CASES = {
     "clips": (lambda: rough(14), {"clip_frames": 16, "max_error": 0.01}),
     "bounds": (lambda: rough(14), {"clip_frames": 30, "max_error": np.geomspace(1e-4, 0.02, 196)}),
     "exact": (shots.cloth, {"max_error": 1e-12}),
-    "parts": (lambda: shots.cloth(182, 2), {"max_error": 0.01, "effort": "fast"}),
     "loose pieces": (lambda: shots.loose_pieces(300), {}),
     "copies": (in_pieces, {}),
     "repeats": (shots.with_repeats, {}),

@@ -3,7 +3,10 @@ import * as THREE from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 
 const file = new URLSearchParams(location.search).get("file") ?? "shot.mcodec";
-const { scene: shot, animations: [clip] } = await new MeshCodecLoader().loadAsync(file);
+const {
+  scene: shot,
+  animations: [clip],
+} = await new MeshCodecLoader().loadAsync(file);
 const mixer = new THREE.AnimationMixer(shot);
 const action = mixer.clipAction(clip).play();
 

@@ -30,7 +30,9 @@ export async function decode(bytes, { limits } = {}) {
   try {
     return { objects: await readObjects({ chunks, limits: new Limits(limits), transforms: new Map() }) };
   } catch (error) {
-    throw error instanceof RangeError ? new LimitError("there is not enough memory for this file", { cause: error }) : error;
+    throw error instanceof RangeError
+      ? new LimitError("there is not enough memory for this file", { cause: error })
+      : error;
   }
 }
 
@@ -54,10 +56,21 @@ async function readObjects(file) {
   const objects = [];
   for (const [group, members] of groups.entries()) {
     check(members, "the groups have gaps");
-    const own = await readGroup(file, group, members.map((index) => headers[index]));
+    const own = await readGroup(
+      file,
+      group,
+      members.map((index) => headers[index]),
+    );
     members.forEach((index, i) => (objects[index] = own[i]));
   }
-  headers.forEach(({ shapes }, index) => shapes.length && objects[index].place(shapes.map((shape) => objects[shape]), file.limits));
+  headers.forEach(
+    ({ shapes }, index) =>
+      shapes.length &&
+      objects[index].place(
+        shapes.map((shape) => objects[shape]),
+        file.limits,
+      ),
+  );
   const shapes = new Set(headers.flatMap((header) => header.shapes));
   return objects.filter((_, index) => !shapes.has(index));
 }
@@ -65,9 +78,15 @@ async function readObjects(file) {
 /** @param {File} file @param {number} group @param {Header[]} headers */
 async function readGroup(file, group, headers) {
   const { chunks, limits } = file;
-  const fits = (/** @type {Header} */ one) => one.frames === headers[0].frames && (one.kind !== "INSTANCES" || headers.length === 1);
+  const fits = (/** @type {Header} */ one) =>
+    one.frames === headers[0].frames && (one.kind !== "INSTANCES" || headers.length === 1);
   check(headers.every(fits), "the objects of a group do not fit together");
-  const topologies = readTopologies(chunks.get("TOPO", group), chunks.find("CURV", group) ?? new Uint8Array(), headers, limits);
+  const topologies = readTopologies(
+    chunks.get("TOPO", group),
+    chunks.find("CURV", group) ?? new Uint8Array(),
+    headers,
+    limits,
+  );
   const surfaces = readSurfaces(chunks.find("ATTR", group), topologies, limits);
   const { frames, tracks } = await readMotion(file, group, headers, joinedTopology(topologies));
   const firsts = startsOf(headers.map((header) => header.vertices));
@@ -78,15 +97,26 @@ async function readGroup(file, group, headers) {
     for (const entry of header.moving) {
       const read = await readMoving(file, entry, { frames: header.frames, topology: topologies[index], carrier });
       const { type, domain } = entry;
-      moving.set(entry.name, { type: type.name, domain, channels: type.channels, animated: true, values: (frame = 0) => read(frame) });
+      moving.set(entry.name, {
+        type: type.name,
+        domain,
+        channels: type.channels,
+        animated: true,
+        values: (frame = 0) => read(frame),
+      });
     }
     objects.push(new AnimatedObject(header, topologies[index], surfaces[index], moving, frames, firsts[index]));
   }
   return objects;
 }
 
-/** The frames of a group's positions, or of its instances' matrices.
- * @param {File} file @param {number} group @param {Header[]} headers @param {Topology} topology */
+/**
+ * The frames of a group's positions, or of its instances' matrices.
+ * @param {File} file
+ * @param {number} group
+ * @param {Header[]} headers
+ * @param {Topology} topology
+ */
 async function readMotion({ chunks, limits }, group, headers, topology) {
   const [{ frames: count, kind }] = headers;
   const { vertexCount } = topology;

@@ -13,7 +13,11 @@ export class Frames {
   /** @type {{ frame: number, values: Float32Array }[]} */
   #kept = [];
 
-  /** @param {number} count @param {number} length Of one frame. @param {(frame: number, out: Float32Array) => void} make */
+  /**
+   * @param {number} count
+   * @param {number} length Of one frame.
+   * @param {(frame: number, out: Float32Array) => void} make
+   */
   constructor(count, length, make) {
     this.count = count;
     this.length = length;
@@ -28,8 +32,13 @@ export class Frames {
     return slot.values;
   }
 
-  /** The values from `start` on, blended between the frames on either side.
-   * @param {number} frame @param {number} start @param {number} length @param {Float32Array} out */
+  /**
+   * The values from `start` on, blended between the frames on either side.
+   * @param {number} frame
+   * @param {number} start
+   * @param {number} length
+   * @param {Float32Array} out
+   */
   read(frame, start, length, out = new Float32Array(length)) {
     if (out.length < length) throw new RangeError(`the array has ${out.length} numbers, and needs ${length}`);
     const moment = within(frame, this.count);

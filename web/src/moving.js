@@ -17,7 +17,9 @@ import { domainSize, isFloat } from "./types.js";
 /** @import { Tracks } from "./tracks/tracks.js" */
 /** @import { Values } from "./types.js" */
 /** @typedef {{ chunks: Chunks, limits: Limits, transforms: Map<number, Tracks> }} File */
-/** @typedef {{ frames: number, topology: Topology, carrier?: { tracks: Tracks, track: number, mount: number[] } }} Owner */
+/**
+ * @typedef {{ frames: number, topology: Topology, carrier?: { tracks: Tracks, track: number, mount: number[] } }} Owner
+ */
 
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
 
@@ -27,7 +29,8 @@ export async function readMoving(file, entry, owner) {
   const length = count * entry.type.channels;
   if (entry.coding === "exact") return readExactly(file, entry, owner.frames, length);
   check(isFloat(entry.type) && (entry.coding === "floats" || length === 16), "an attribute does not fit its coding");
-  const make = entry.coding === "floats" ? await readFloats(file, entry, owner, count) : readTransform(file, entry, owner);
+  const make =
+    entry.coding === "floats" ? await readFloats(file, entry, owner, count) : readTransform(file, entry, owner);
   const frames = new Frames(owner.frames, length, make);
   return (frame) => frames.read(frame, 0, length);
 }
@@ -39,7 +42,13 @@ async function readExactly({ chunks, limits }, { settings, channel, type }, fram
   const clips = [];
   for (let start = 0; start < frames; start += clipFrames) {
     const payload = chunks.get("VALS", channel, clips.length);
-    const bits = await readExact(payload, Math.min(clipFrames, frames - start), length, type.storage.BYTES_PER_ELEMENT, limits);
+    const bits = await readExact(
+      payload,
+      Math.min(clipFrames, frames - start),
+      length,
+      type.storage.BYTES_PER_ELEMENT,
+      limits,
+    );
     clips.push(new type.storage(bits));
   }
   return (/** @type {number} */ moment) => {
@@ -61,7 +70,8 @@ async function readFloats({ chunks, limits }, { settings, channel, type, domain 
   const mesh = domain === "POINT" ? topology : { ...cloud(count), ...faces };
   /** @type {Awaited<ReturnType<typeof readChannel>>[]} */
   const channels = [];
-  while (3 * channels.length < varying.length) channels.push(await readChannel(chunks, channel + channels.length, mesh, frames, limits));
+  while (3 * channels.length < varying.length)
+    channels.push(await readChannel(chunks, channel + channels.length, mesh, frames, limits));
   const positions = new Float32Array(3 * count);
   return (/** @type {number} */ frame, /** @type {Float32Array} */ out) => {
     for (let i = 0; i < out.length; i++) out[i] = components[i % type.channels].constant;
@@ -86,7 +96,8 @@ function readTransform({ chunks, limits, transforms }, { coding, channel }, { fr
     const matrix = tracks.matrices(frame).subarray(12 * track);
     for (let i = 0; i < 12; i++) {
       const [row, column] = [i & ~3, i & 3];
-      const turned = matrix[row] * mount[column] + matrix[row + 1] * mount[4 + column] + matrix[row + 2] * mount[8 + column];
+      const turned =
+        matrix[row] * mount[column] + matrix[row + 1] * mount[4 + column] + matrix[row + 2] * mount[8 + column];
       out[i] = turned + (column === 3 ? matrix[i] : 0);
     }
     out[15] = 1;

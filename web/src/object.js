@@ -10,7 +10,9 @@ import { carry } from "./tracks/rotations.js";
 /** @import { Topology } from "./mesh.js" */
 /** @import { Entry } from "./surface/attributes.js" */
 /** @import { Domain, Values } from "./types.js" */
-/** @typedef {{ type: string, domain: Domain, channels: number, animated: boolean, values: (frame?: number) => Values }} Attribute */
+/**
+ * @typedef {{ type: string, domain: Domain, channels: number, animated: boolean, values: (frame?: number) => Values }} Attribute
+ */
 /** @typedef {{ name: string, color: number[], roughness: number, metallic: number }} Material */
 
 const PLAIN_LOOK = [[0.8, 0.8, 0.8, 1], 0.5, 0];
@@ -21,7 +23,8 @@ const texts = (value) => (Array.isArray(value) ? value.map(String) : []);
 /** @param {string} name @param {unknown} look @returns {Material} */
 function materialOf(name, look) {
   const numbers = Array.isArray(look) ? look.flat() : [];
-  const [red, green, blue, alpha, roughness, metallic] = numbers.length === 6 && numbers.every(Number.isFinite) ? numbers : PLAIN_LOOK.flat();
+  const [red, green, blue, alpha, roughness, metallic] =
+    numbers.length === 6 && numbers.every(Number.isFinite) ? numbers : PLAIN_LOOK.flat();
   return { name, color: [red, green, blue, alpha], roughness, metallic };
 }
 
@@ -31,8 +34,14 @@ export class AnimatedObject {
   #frames;
   #start;
 
-  /** @param {Header} header @param {Topology} topology @param {Entry[]} surface
-   * @param {Map<string, Attribute>} moving @param {Frames} frames The group's. @param {number} firstVertex */
+  /**
+   * @param {Header} header
+   * @param {Topology} topology
+   * @param {Entry[]} surface
+   * @param {Map<string, Attribute>} moving
+   * @param {Frames} frames The group's.
+   * @param {number} firstVertex
+   */
   constructor(header, topology, surface, moving, frames, firstVertex) {
     this.#frames = frames;
     this.#start = 3 * firstVertex;
@@ -67,8 +76,12 @@ export class AnimatedObject {
     this.instances = null;
   }
 
-  /** x, y and z of each vertex in the world. Frames count from 0 and may be fractional.
-   * @param {number} frame @param {Float32Array} [out] An array to fill, in place of a new one. @returns {Float32Array} */
+  /**
+   * x, y and z of each vertex in the world. Frames count from 0 and may be fractional.
+   * @param {number} frame
+   * @param {Float32Array} [out] An array to fill, in place of a new one.
+   * @returns {Float32Array}
+   */
   positions(frame, out) {
     return this.instances?.realize(frame, out) ?? this.#frames.read(frame, this.#start, 3 * this.vertexCount, out);
   }
@@ -78,7 +91,11 @@ export class AnimatedObject {
     return this.attributes.get(".visible")?.values(frame)[0] !== 0;
   }
 
-  /** Give an object of instances its shapes, once those exist. @param {AnimatedObject[]} shapes @param {Limits} limits */
+  /**
+   * Give an object of instances its shapes, once those exist.
+   * @param {AnimatedObject[]} shapes
+   * @param {Limits} limits
+   */
   place(shapes, limits) {
     const chosen = this.attributes.get(".shape")?.values();
     check(chosen?.length === this.vertexCount && allBelow(chosen, shapes.length), "an instance has no shape");
@@ -96,7 +113,12 @@ export class Instances {
   #frames;
   #limits;
 
-  /** @param {AnimatedObject[]} shapes @param {Int32Array} chosen @param {Frames} frames Of matrices. @param {Limits} limits */
+  /**
+   * @param {AnimatedObject[]} shapes
+   * @param {Int32Array} chosen
+   * @param {Frames} frames Of matrices.
+   * @param {Limits} limits
+   */
   constructor(shapes, chosen, frames, limits) {
     this.#frames = frames;
     this.#limits = limits;
@@ -113,7 +135,11 @@ export class Instances {
     return this.#frames.read(frame, 0, 12 * this.count, out);
   }
 
-  /** The vertices of every instance of the first shape, then of the second, and so on. @param {number} frame @param {Float32Array} [out] */
+  /**
+   * The vertices of every instance of the first shape, then of the second, and so on.
+   * @param {number} frame
+   * @param {Float32Array} [out]
+   */
   realize(frame, out) {
     this.#limits.check("vertices", this.vertexCount);
     const [matrices, result] = [this.matrices(frame), out ?? new Float32Array(3 * this.vertexCount)];
@@ -121,7 +147,8 @@ export class Instances {
     this.shapes.forEach((shape, index) => {
       const points = shape.positions(frame);
       for (const instance of this.members[index]) {
-        for (let from = 0; from < points.length; from += 3, at += 3) carry(matrices, instance, points, from, result, at);
+        for (let from = 0; from < points.length; from += 3, at += 3)
+          carry(matrices, instance, points, from, result, at);
       }
     });
     return result;

@@ -11,8 +11,12 @@ import { Timeline, settled } from "./drawing/timeline.js";
 
 /** @extends {THREE.Loader<Shot>} */
 export class MeshCodecLoader extends THREE.Loader {
-  /** @param {string} url @param {(shot: Shot) => void} onLoad
-   * @param {(event: ProgressEvent) => void} [onProgress] @param {(error: unknown) => void} [onError] */
+  /**
+   * @param {string} url
+   * @param {(shot: Shot) => void} onLoad
+   * @param {(event: ProgressEvent) => void} [onProgress]
+   * @param {(error: unknown) => void} [onError]
+   */
   load(url, onLoad, onProgress, onError = console.error) {
     const loader = new THREE.FileLoader(this.manager).setPath(this.path).setResponseType("arraybuffer");
     loader.setRequestHeader(this.requestHeader).setWithCredentials(this.withCredentials);
@@ -21,7 +25,8 @@ export class MeshCodecLoader extends THREE.Loader {
       this.manager.itemError(url);
     };
     this.manager.itemStart(url); // so that the manager waits for the decoding too
-    loader.loadAsync(url, onProgress)
+    loader
+      .loadAsync(url, onProgress)
       .then((bytes) => this.parseAsync(/** @type {ArrayBuffer} */ (bytes)))
       .then(onLoad, fail)
       .finally(() => this.manager.itemEnd(url));
@@ -37,7 +42,11 @@ export class MeshCodecLoader extends THREE.Loader {
       node.scale.setScalar(object.unitScale);
       scene.add(node);
       const ends = [...new Set([0, object.frameCount - 1])];
-      return new THREE.NumberKeyframeTrack(`${node.uuid}.frame`, ends.map((frame) => timeline.timeOf(object, frame)), ends);
+      return new THREE.NumberKeyframeTrack(
+        `${node.uuid}.frame`,
+        ends.map((frame) => timeline.timeOf(object, frame)),
+        ends,
+      );
     });
     return { scene, animations: [new THREE.AnimationClip("MeshCodec", timeline.duration, tracks)], objects };
   }
@@ -59,7 +68,9 @@ export class MeshCodecObject extends THREE.Group {
     (instances?.shapes ?? [object]).forEach((shape, index) => {
       for (const primitive of primitivesOf(shape, [...channelsOf(shape).values()])) {
         const geometry = this.#geometry(shape, primitive);
-        const looks = primitive.groups.map(({ material }) => materialFor(material, primitive.mode, shape.colors.size > 0, materials));
+        const looks = primitive.groups.map(({ material }) =>
+          materialFor(material, primitive.mode, shape.colors.size > 0, materials),
+        );
         const material = looks.length > 1 ? looks : looks[0];
         if (instances) this.#addInstances(instances, instances.members[index], primitive, geometry, material);
         else this.add(drawable(primitive, geometry, material));
@@ -83,10 +94,17 @@ export class MeshCodecObject extends THREE.Group {
     const geometry = new THREE.BufferGeometry().setIndex(new THREE.BufferAttribute(primitive.index, 1));
     primitive.groups.forEach(({ start, count }, slot) => geometry.addGroup(start, count, slot));
     const points = new Float32Array(3 * shape.vertexCount);
-    /** @param {string} name @param {number} width @param {boolean} moves @param {(out: Float32Array, frame: number) => void} write */
+    /**
+     * @param {string} name
+     * @param {number} width
+     * @param {boolean} moves
+     * @param {(out: Float32Array, frame: number) => void} write
+     */
     const add = (name, width, moves, write) => {
       const array = new Float32Array(width * primitive.vertexOf.length);
-      const attribute = new THREE.BufferAttribute(array, width).setUsage(moves ? THREE.DynamicDrawUsage : THREE.StaticDrawUsage);
+      const attribute = new THREE.BufferAttribute(array, width).setUsage(
+        moves ? THREE.DynamicDrawUsage : THREE.StaticDrawUsage,
+      );
       geometry.setAttribute(name, attribute);
       write(array, 0);
       if (!moves) return;
@@ -96,15 +114,23 @@ export class MeshCodecObject extends THREE.Group {
         geometry.boundingBox = geometry.boundingSphere = null;
       });
     };
-    add("position", 3, shape.frameCount > 1, (out, frame) => gather(shape.positions(frame, points), primitive.vertexOf, out));
+    add("position", 3, shape.frameCount > 1, (out, frame) =>
+      gather(shape.positions(frame, points), primitive.vertexOf, out),
+    );
     if (primitive.cornerOf) add("normal", 3, shape.frameCount > 1, (out) => primitive.directions(points, out));
-    for (const [name, one] of channelsOf(shape)) add(name, one.channels, one.animated, (out, frame) => out.set(valuesAt(primitive, one, frame)));
+    for (const [name, one] of channelsOf(shape))
+      add(name, one.channels, one.animated, (out, frame) => out.set(valuesAt(primitive, one, frame)));
     return geometry;
   }
 
-  /** three.js has instances only of meshes, so lines and points get an object each, on one geometry.
-   * @param {Instances} instances @param {Int32Array} members @param {Primitive} primitive
-   * @param {THREE.BufferGeometry} geometry @param {THREE.Material | THREE.Material[]} material */
+  /**
+   * three.js has instances only of meshes, so lines and points get an object each, on one geometry.
+   * @param {Instances} instances
+   * @param {Int32Array} members
+   * @param {Primitive} primitive
+   * @param {THREE.BufferGeometry} geometry
+   * @param {THREE.Material | THREE.Material[]} material
+   */
   #addInstances(instances, members, primitive, geometry, material) {
     const mesh = primitive.cornerOf && new THREE.InstancedMesh(geometry, material, members.length);
     const copies = mesh ? [mesh] : Array.from(members, () => drawable(primitive, geometry, material));
@@ -124,24 +150,44 @@ export class MeshCodecObject extends THREE.Group {
   }
 }
 
-/** The UV maps and the active colour, under three.js's names. @param {AnimatedObject} shape @returns {Map<string, Attribute>} */
+/**
+ * The UV maps and the active colour, under three.js's names.
+ * @param {AnimatedObject} shape
+ * @returns {Map<string, Attribute>}
+ */
 function channelsOf({ uvMaps, colors }) {
   const channels = new Map([...uvMaps.values()].slice(0, 4).map((uvs, index) => [`uv${index || ""}`, uvs]));
   const [color] = colors.values();
   return color ? channels.set("color", color) : channels;
 }
 
-/** @param {Primitive} primitive @param {THREE.BufferGeometry} geometry @param {THREE.Material | THREE.Material[]} material */
+/**
+ * @param {Primitive} primitive
+ * @param {THREE.BufferGeometry} geometry
+ * @param {THREE.Material | THREE.Material[]} material
+ */
 function drawable({ mode }, geometry, material) {
-  return new { triangles: THREE.Mesh, lines: THREE.LineSegments, points: THREE.Points }[mode](geometry, material);
+  if (mode === "triangles") return new THREE.Mesh(geometry, material);
+  return mode === "lines" ? new THREE.LineSegments(geometry, material) : new THREE.Points(geometry, material);
 }
 
-/** @param {Material} look @param {Primitive["mode"]} mode @param {boolean} vertexColors @param {Map<string, THREE.Material>} made */
+/**
+ * @param {Material} look
+ * @param {Primitive["mode"]} mode
+ * @param {boolean} vertexColors
+ * @param {Map<string, THREE.Material>} made
+ */
 function materialFor(look, mode, vertexColors, made) {
-  const { name, color: [red, green, blue, opacity], roughness, metallic } = look;
+  const {
+    name,
+    color: [red, green, blue, opacity],
+    roughness,
+    metallic,
+  } = look;
   const common = { name, vertexColors, opacity, transparent: opacity < 1, color: new THREE.Color(red, green, blue) };
   const make = {
-    triangles: () => new THREE.MeshStandardMaterial({ ...common, roughness, metalness: metallic, side: THREE.DoubleSide }),
+    triangles: () =>
+      new THREE.MeshStandardMaterial({ ...common, roughness, metalness: metallic, side: THREE.DoubleSide }),
     lines: () => new THREE.LineBasicMaterial(common),
     points: () => new THREE.PointsMaterial({ ...common, size: 3, sizeAttenuation: false }),
   };

@@ -8,7 +8,11 @@ import { allEdges } from "./mesh.js";
 /** @typedef {{ name: string, channels: number, storage: Storage }} ValueType */
 
 /** @param {string} name @param {number} channels @param {unknown} storage @returns {ValueType} */
-const type = (name, channels, storage = Float32Array) => ({ name, channels, storage: /** @type {Storage} */ (storage) });
+const type = (name, channels, storage = Float32Array) => ({
+  name,
+  channels,
+  storage: /** @type {Storage} */ (storage),
+});
 
 export const TYPES = [
   type("BOOLEAN", 1, Uint8Array),
@@ -37,5 +41,7 @@ export const isFloat = ({ storage }) => storage === /** @type {unknown} */ (Floa
 export function domainSize(domain, topology) {
   if (domain === "EDGE") return allEdges(topology).length / 2;
   const { vertexCount, faceSizes, corners, curveSizes } = topology;
-  return { POINT: vertexCount, FACE: faceSizes.length, CORNER: corners.length, CURVE: curveSizes.length, OBJECT: 1 }[domain];
+  return { POINT: vertexCount, FACE: faceSizes.length, CORNER: corners.length, CURVE: curveSizes.length, OBJECT: 1 }[
+    domain
+  ];
 }

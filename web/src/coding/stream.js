@@ -44,7 +44,7 @@ export class Stream {
   /** One value for each of `contexts`. @param {Model} model @param {Numbers} contexts */
   call(model, contexts, count = contexts.length) {
     const values = new Float64Array(count);
-    for (let start = 0; start < count; ) {
+    for (let start = 0; start < count;) {
       const stop = Math.min(count, start + model.room);
       this.#run(model, contexts, values, start, stop);
       if (!(model.room -= stop - start)) model.rebuild();
@@ -69,7 +69,13 @@ export class Stream {
     return cargo.subarray(0, this.#cargoLength);
   }
 
-  /** @param {Model} model @param {Numbers} contexts @param {Float64Array} values @param {number} start @param {number} stop */
+  /**
+   * @param {Model} model
+   * @param {Numbers} contexts
+   * @param {Float64Array} values
+   * @param {number} start
+   * @param {number} stop
+   */
   #run(model, contexts, values, start, stop) {
     const { ends, tokens, signed } = model;
     const states = this.#states;

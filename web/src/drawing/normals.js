@@ -28,7 +28,10 @@ export class Normals {
     this.custom = new Float32Array(custom.length);
     for (let corner = 0; corner < this.corners.length; corner++) {
       const normal = Array.from(custom.subarray(3 * corner, 3 * corner + 3));
-      this.custom.set(this.#axes(rest, corner).map((axis) => dot(axis, normal)), 3 * corner);
+      this.custom.set(
+        this.#axes(rest, corner).map((axis) => dot(axis, normal)),
+        3 * corner,
+      );
     }
   }
 
@@ -72,7 +75,11 @@ export class Normals {
     }
   }
 
-  /** The fan's normal and two axes across it, which turn with the surface. @param {ArrayLike<number>} points @param {number} corner */
+  /**
+   * The fan's normal and two axes across it, which turn with the surface.
+   * @param {ArrayLike<number>} points
+   * @param {number} corner
+   */
   #axes(points, corner) {
     const { sums, corners } = this;
     const fan = this.fanOf[corner];
@@ -81,14 +88,20 @@ export class Normals {
     return [normal, across, cross(normal, across)];
   }
 
-  /** Write the unit normals of some corners. @param {Float32Array} points @param {Int32Array} wanted @param {Float32Array} out */
+  /**
+   * Write the unit normals of some corners.
+   * @param {Float32Array} points
+   * @param {Int32Array} wanted
+   * @param {Float32Array} out
+   */
   write(points, wanted, out) {
     const { sums, fanOf, custom } = this;
     this.#sumUp(points);
     wanted.forEach((corner, i) => {
       if (custom) {
         const [a, b, c] = this.#axes(points, corner);
-        for (let k = 0, at = 3 * corner; k < 3; k++) out[3 * i + k] = custom[at] * a[k] + custom[at + 1] * b[k] + custom[at + 2] * c[k];
+        for (let k = 0, at = 3 * corner; k < 3; k++)
+          out[3 * i + k] = custom[at] * a[k] + custom[at + 1] * b[k] + custom[at + 2] * c[k];
       } else {
         const at = 3 * fanOf[corner];
         const length = Math.sqrt(sums[at] ** 2 + sums[at + 1] ** 2 + sums[at + 2] ** 2) || 1;

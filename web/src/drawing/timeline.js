@@ -18,7 +18,11 @@ export class Timeline {
     return (frameStart + frame * frameStep) / fps - this.start;
   }
 
-  /** Rounded a little, so that a whole frame's time gives that frame. @param {AnimatedObject} object @param {number} time */
+  /**
+   * Rounded a little, so that a whole frame's time gives that frame.
+   * @param {AnimatedObject} object
+   * @param {number} time
+   */
   frameOf({ frameStart, frameStep, fps }, time) {
     return settled(((time + this.start) * fps - frameStart) / frameStep);
   }

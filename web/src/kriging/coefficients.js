@@ -29,7 +29,8 @@ export function coefficientsOf({ tree, guides, groups, residuals, factors, rank,
   const shape = new Float64Array((count + 1) * SHAPE);
   const predicted = tree.levels[0].end;
   let predictor = new Predictor(tree, shapeSize);
-  for (let v = predicted; v < count; v++) predictor.learn(v, guides.values, guides.columns, 1e-6, 0, 1 / guides.columns);
+  for (let v = predicted; v < count; v++)
+    predictor.learn(v, guides.values, guides.columns, 1e-6, 0, 1 / guides.columns);
   groups.forEach((group, index) => {
     const slice = sliceOf(tree, group, residuals);
     const { columns, steps } = slice;
@@ -57,7 +58,13 @@ export function coefficientsOf({ tree, guides, groups, residuals, factors, rank,
   return coefficients;
 }
 
-/** @param {Predictor} predictor @param {number} vertex @param {Float64Array} values @param {Slice} slice @param {number} noise */
+/**
+ * @param {Predictor} predictor
+ * @param {number} vertex
+ * @param {Float64Array} values
+ * @param {Slice} slice
+ * @param {number} noise
+ */
 function learnMotion(predictor, vertex, values, { columns, residuals }, noise) {
   let squares = 0;
   for (let i = vertex * columns; i < (vertex + 1) * columns; i++) squares += residuals[i] * residuals[i];

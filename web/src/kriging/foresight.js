@@ -5,7 +5,10 @@ import { div } from "../arrays.js";
 /** @import { Spectra } from "./spectra.js" */
 
 const MOST_ROWS = 96;
-const SETTINGS = [{ ridge: 0.3, side: 0.5 }, { ridge: 0.002, side: 0.1 }];
+const SETTINGS = [
+  { ridge: 0.3, side: 0.5 },
+  { ridge: 0.002, side: 0.1 },
+];
 const MEMORY = 0.85;
 
 /** Turn symbols into values, in place. @param {Spectra} spectra @param {number} foresight 1 or 2 */
@@ -46,8 +49,14 @@ function factorise(matrix, n) {
   }
 }
 
-/** Multiply a column by L, and add it to the lower half of `moments`.
- * @param {Float64Array} column @param {number} stride @param {Float64Array} lower @param {Float64Array} moments @param {number} n */
+/**
+ * Multiply a column by L, and add it to the lower half of `moments`.
+ * @param {Float64Array} column
+ * @param {number} stride
+ * @param {Float64Array} lower
+ * @param {Float64Array} moments
+ * @param {number} n
+ */
 function predictColumn(column, stride, lower, moments, n) {
   const symbols = new Float64Array(n).map((_, i) => column[i * stride]);
   const weight = 1 / (symbols.reduce((total, symbol) => total + Math.abs(symbol), 0) / n + 0.6) ** 2;

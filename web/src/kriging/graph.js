@@ -14,8 +14,13 @@ const LINKS = 6;
 const GUIDES = 12;
 const SMOOTHINGS = 16;
 
-/** The mesh's edges and those between its pieces.
- * @param {Stream} stream @param {number} count @param {Int32Array} edges @returns {Graph} */
+/**
+ * The mesh's edges and those between its pieces.
+ * @param {Stream} stream
+ * @param {number} count
+ * @param {Int32Array} edges
+ * @returns {Graph}
+ */
 export function readLinks(stream, count, edges) {
   const forest = new Forest(count);
   for (let i = 0; i < edges.length; i += 2) forest.join(edges[i], edges[i + 1]);
@@ -23,7 +28,10 @@ export function readLinks(stream, count, edges) {
   const coded = stream.plain(3 * pieces.length);
   const cells = [0, 1, 2].map((axis) => accumulate(coded.subarray(axis * pieces.length, (axis + 1) * pieces.length)));
   check(allBelow(coded, CELLS), "a piece lies outside its grid");
-  const links = nearestPieces(cells, coded.reduce((a, b) => Math.max(a, b))).map((piece) => pieces[piece]);
+  const links = nearestPieces(
+    cells,
+    coded.reduce((a, b) => Math.max(a, b)),
+  ).map((piece) => pieces[piece]);
   return { edges: distinctEdges(joined([edges, links]), count), cells: pieces.length === count ? cells : null };
 }
 
@@ -73,7 +81,12 @@ export function guidesOf(tree, { edges, cells }) {
     }
   }
   const places = inverse(order);
-  if (!cells) smooth(values, edges.map((vertex) => places[vertex]), count);
+  if (!cells)
+    smooth(
+      values,
+      edges.map((vertex) => places[vertex]),
+      count,
+    );
   return { values, columns };
 }
 

@@ -53,8 +53,13 @@ class Lists {
     entries[at] = entry;
   }
 
-  /** Refill from the first `most` entries that `donors` has for the vertex.
-   * @param {number} vertex @param {Lists} donors @param {number} most @param {Lists} source */
+  /**
+   * Refill from the first `most` entries that `donors` has for the vertex.
+   * @param {number} vertex
+   * @param {Lists} donors
+   * @param {number} most
+   * @param {Lists} source
+   */
   refill(vertex, donors, most, source) {
     const { entries, sizes, width } = this;
     for (let i = 0; i < Math.min(most, donors.sizes[vertex]); i++) {
@@ -68,8 +73,12 @@ class Lists {
     }
   }
 
-  /** Drop the chosen from a list. `donors` gets the first that it lost, or of a chosen vertex the first that it keeps.
-   * @param {number} vertex @param {Uint8Array} chosen @param {Lists} donors */
+  /**
+   * Drop the chosen from a list. `donors` gets the first that it lost, or of a chosen vertex the first that it keeps.
+   * @param {number} vertex
+   * @param {Uint8Array} chosen
+   * @param {Lists} donors
+   */
   remove(vertex, chosen, donors) {
     const { entries, sizes, width } = this;
     let kept = 0;
@@ -89,7 +98,8 @@ class Lists {
 function firstLists(count, edges, width) {
   const adjacent = new Lists(count, width);
   const hop = 1 << VERTEX_BITS;
-  for (const side of [0, 1]) { // the higher neighbours in rising order, then the lower ones
+  for (const side of [0, 1]) {
+    // the higher neighbours in rising order, then the lower ones
     for (let i = 0; i < edges.length; i += 2) {
       if (adjacent.sizes[edges[i + side]] < width) adjacent.offer(edges[i + side], hop + edges[i + 1 - side]);
     }
@@ -99,16 +109,24 @@ function firstLists(count, edges, width) {
   return lists;
 }
 
-/** Mark the next level in `chosen`. @param {Lists} lists @param {Int32Array} listed Those with entries.
- * @param {number} reach How many entries are rivals. @param {Uint8Array} chosen */
+/**
+ * Mark the next level in `chosen`.
+ * @param {Lists} lists
+ * @param {Int32Array} listed Those with entries.
+ * @param {number} reach How many entries are rivals.
+ * @param {Uint8Array} chosen
+ */
 function choose({ entries, sizes, width }, listed, reach, chosen) {
   const crowds = new Float64Array(sizes.length);
   for (const vertex of listed) {
     let hops = 0;
-    for (let i = 0; i < DONORS; i++) hops += i < sizes[vertex] ? entries[vertex * width + i] >> VERTEX_BITS : MISSING_HOPS;
+    for (let i = 0; i < DONORS; i++)
+      hops += i < sizes[vertex] ? entries[vertex * width + i] >> VERTEX_BITS : MISSING_HOPS;
     crowds[vertex] = hops * 2 ** 32 + hash(vertex);
   }
-  const highest = new Float64Array(listed).map((vertex) => crowds[vertex]).sort()[listed.length - div(listed.length, 5) - 1];
+  const highest = new Float64Array(listed).map((vertex) => crowds[vertex]).sort()[
+    listed.length - div(listed.length, 5) - 1
+  ];
   const undecided = new Uint8Array(sizes.length);
   for (const vertex of listed) undecided[vertex] = +(crowds[vertex] <= highest);
   const forRivals = (/** @type {(a: number, b: number) => void} */ visit) => {
@@ -135,7 +153,7 @@ function peel(lists) {
   const chosen = new Uint8Array(count);
   const donors = new Lists(count, DONORS);
   const levels = [];
-  for (let remaining = range(count); ; ) {
+  for (let remaining = range(count); ;) {
     const listed = remaining.filter((vertex) => lists.sizes[vertex]);
     if (!listed.length) return [remaining, ...levels.reverse()];
     choose(lists, listed, Math.min(5, 1 + div(remaining.length, 24)), chosen);
@@ -171,7 +189,14 @@ export function hierarchy(count, edges, width) {
     shares[row] = 256;
     for (let i = 1; i < size; i++) shares[row] -= shares[row + i] = div(256 * weights[i], total);
   });
-  return { count, width, order, near, shares, levels: peeled.map((_, i) => ({ start: starts[i], end: starts[i + 1] })) };
+  return {
+    count,
+    width,
+    order,
+    near,
+    shares,
+    levels: peeled.map((_, i) => ({ start: starts[i], end: starts[i + 1] })),
+  };
 }
 
 /** @param {Int32Array} order */
@@ -181,8 +206,12 @@ export function inverse(order) {
   return places;
 }
 
-/** Σ share × the neighbour's value, in one column of `values`.
- * @param {Hierarchy} tree @param {number} vertex @param {Float64Array} values */
+/**
+ * Σ share × the neighbour's value, in one column of `values`.
+ * @param {Hierarchy} tree
+ * @param {number} vertex
+ * @param {Float64Array} values
+ */
 export function shared({ near, shares, width }, vertex, values, columns = 1, column = 0) {
   let total = 0;
   for (let i = vertex * width; i < (vertex + 1) * width; i++) total += shares[i] * values[near[i] * columns + column];

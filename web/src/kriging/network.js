@@ -16,7 +16,10 @@ export class Network {
 
   /** @param {string} table */
   constructor(table) {
-    const units = table.trim().split("\n").map((line) => line.trim().split(/ +/).map(Number));
+    const units = table
+      .trim()
+      .split("\n")
+      .map((line) => line.trim().split(/ +/).map(Number));
     this.#weights = Int32Array.from(units.flat());
     /** To be filled before each call of `context`. */
     this.features = new Int32Array(units[0].length - 3);
@@ -39,7 +42,9 @@ export class Network {
       scale += weights[at + 1] * unit;
       shape += weights[at + 2] * unit;
     }
-    return SCALES * (mayBeZero ? clamp(shape >> 12, 0, NEVER_ZERO - 1) : NEVER_ZERO) + clamp(scale >> 12, 0, SCALES - 1);
+    return (
+      SCALES * (mayBeZero ? clamp(shape >> 12, 0, NEVER_ZERO - 1) : NEVER_ZERO) + clamp(scale >> 12, 0, SCALES - 1)
+    );
   }
 }
 
@@ -66,8 +71,13 @@ function tail(scale, shape, token) {
   return div(div(root * root, ONE) * root, ONE);
 }
 
-/** Fade a running mean at the rate 2^−shift.
- * @param {Int32Array} means @param {number} at @param {number} target @param {number} shift */
+/**
+ * Fade a running mean at the rate 2^−shift.
+ * @param {Int32Array} means
+ * @param {number} at
+ * @param {number} target
+ * @param {number} shift
+ */
 export function fade(means, at, target, shift) {
   means[at] += (target - means[at]) >> shift;
 }

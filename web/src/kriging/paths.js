@@ -24,7 +24,8 @@ export function pathsOf({ rows, frequencies, blocks, cuts, values }, meanStep) {
   vectors.forEach((vector, row) => {
     for (let axis = 0; axis < 3; axis++) {
       const path = inverseLapped(vector.subarray(axis * frames, (axis + 1) * frames), cuts, cosines);
-      for (let frame = 0; frame < frames; frame++) paths[(frame * rows + row) * 3 + axis] = path[frame] * (row ? 1 : meanStep);
+      for (let frame = 0; frame < frames; frame++)
+        paths[(frame * rows + row) * 3 + axis] = path[frame] * (row ? 1 : meanStep);
     }
   });
   return paths;
@@ -49,7 +50,11 @@ function orthonormalise(vectors) {
   });
 }
 
-/** @param {Float64Array} spectrum @param {number[]} cuts @param {Float64Array[]} cosines A table for each length so far. */
+/**
+ * @param {Float64Array} spectrum
+ * @param {number[]} cuts
+ * @param {Float64Array[]} cosines A table for each length so far.
+ */
 function inverseLapped(spectrum, cuts, cosines) {
   const blocks = cuts.length - 1;
   const path = new Float64Array(spectrum.length);

@@ -22,9 +22,11 @@ const EFFORTS = [
   { width: 24, shapeSize: 16, growth: 20 },
 ];
 const SETTINGS = 7;
+const MOST_FRAMES = 4096; // far above any encoder's clips; the transform's time grows with their square
 
 /** @param {Reader} source @param {Part} part @param {number} frames @param {Limits} limits @returns {Values} */
 export function readKriging(source, part, frames, limits) {
+  check(frames <= MOST_FRAMES, "a clip is too long");
   const mode = source.uint(89);
   const [grain, foresight, isLinked] = [div(mode, 18), div(mode, 6) % 3, div(mode, 3) % 2];
   const { width, shapeSize, growth } = EFFORTS[mode % 3];
@@ -76,8 +78,14 @@ function applySigns(signs, arrays) {
   check(signs.length === Math.ceil(bit / 8), "the signs do not fit the magnitudes");
 }
 
-/** One frame: the mean path plus each vertex's weighted paths.
- * @param {Float64Array} rows @param {Float32Array} coefficients @param {number} rank @param {number} step @param {Float64Array} out */
+/**
+ * One frame: the mean path plus each vertex's weighted paths.
+ * @param {Float64Array} rows
+ * @param {Float32Array} coefficients
+ * @param {number} rank
+ * @param {number} step
+ * @param {Float64Array} out
+ */
 function combine(rows, coefficients, rank, step, out) {
   for (let i = 0, at = 0; i < out.length; i += 3) {
     let x = 0;

@@ -20,9 +20,15 @@ export class Predictor {
     this.bent = new Float64Array(size);
   }
 
-  /** Learn the first columns of `values` (count + 1, columns) at one vertex.
-   * @param {number} vertex @param {Float64Array} values @param {number} columns
-   * @param {number} noise @param {number} miss @param {number} gain */
+  /**
+   * Learn the first columns of `values` (count + 1, columns) at one vertex.
+   * @param {number} vertex
+   * @param {Float64Array} values
+   * @param {number} columns
+   * @param {number} noise
+   * @param {number} miss
+   * @param {number} gain
+   */
   learn(vertex, values, columns, noise, miss, gain) {
     const { size, offsets, grams } = this;
     const { near, shares, width } = this.tree;
@@ -58,7 +64,8 @@ export class Predictor {
     const { size, grams, system, halves, bent } = this;
     const first = vertex * this.triangle;
     let mean = 0;
-    for (let i = 0; i < size; i++) mean += (halves[i] = grams[first + ((i * (i + 3)) >> 1)] * (0.5 + 1e-12) + 1e-5) / size;
+    for (let i = 0; i < size; i++)
+      mean += (halves[i] = grams[first + ((i * (i + 3)) >> 1)] * (0.5 + 1e-12) + 1e-5) / size;
     const lift = 1 + bend * Math.log(mean);
     for (let i = 0, row = 0; i < size; row += ++i) {
       bent[i] = halves[i] * (lift - bend * Math.log(halves[i]));
@@ -92,8 +99,13 @@ export class Predictor {
     for (let i = 0; i < size; i++) weights[first + i] /= total;
   }
 
-  /** Add W × `source` to `target`, which may be the same. Both are (count + 1, columns).
-   * @param {Float64Array} trusts @param {Float64Array} source @param {Float64Array} target @param {number} columns */
+  /**
+   * Add W × `source` to `target`, which may be the same. Both are (count + 1, columns).
+   * @param {Float64Array} trusts
+   * @param {Float64Array} source
+   * @param {Float64Array} target
+   * @param {number} columns
+   */
   gather(trusts, source, target, columns, transposed = false) {
     const { size, weights } = this;
     const { near, width, count, levels } = this.tree;

@@ -31,7 +31,8 @@ export function readExponents(stream, tree, grain) {
       const vertex = start + offset;
       const mean = (exponents[vertex] = div(shared(tree, vertex, exponents) + 128, 256));
       let spread = 0;
-      for (let i = vertex * width; i < (vertex + 1) * width; i++) spread += shares[i] * Math.abs(exponents[near[i]] - mean);
+      for (let i = vertex * width; i < (vertex + 1) * width; i++)
+        spread += shares[i] * Math.abs(exponents[near[i]] - mean);
       return scaleContext(div(spread, grain));
     });
     stream.call(model, contexts).forEach((value, offset) => {
@@ -47,7 +48,9 @@ function readSizes(stream, tree, rank) {
   if (rank > SHAPE) {
     const model = stream.model(SCALES, false);
     for (const { start, end } of tree.levels) {
-      const contexts = new Int32Array(end - start).map((_, i) => scaleContext(div(shared(tree, start + i, lengths), 256)));
+      const contexts = new Int32Array(end - start).map((_, i) =>
+        scaleContext(div(shared(tree, start + i, lengths), 256)),
+      );
       lengths.set(stream.call(model, contexts), start);
     }
     check(allBelow(lengths, rank - SHAPE + 1), "a vertex has too many residuals");
@@ -75,9 +78,15 @@ function ringWeights({ count, width, near, shares, levels }, exponents) {
   return { fineness, weights };
 }
 
-/** The residuals without their signs.
- * @param {Stream} stream @param {Model} model @param {Hierarchy} tree @param {Float64Array} exponents @param {number} rank
- * @returns {Residuals} */
+/**
+ * The residuals without their signs.
+ * @param {Stream} stream
+ * @param {Model} model
+ * @param {Hierarchy} tree
+ * @param {Float64Array} exponents
+ * @param {number} rank
+ * @returns {Residuals}
+ */
 export function readResiduals(stream, model, tree, exponents, rank) {
   const { count, width, near, shares, levels } = tree;
   const sizes = readSizes(stream, tree, rank);

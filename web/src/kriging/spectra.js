@@ -56,9 +56,15 @@ class Means {
   }
 }
 
-/** The symbols without their signs.
- * @param {Stream} stream @param {Model} model @param {number} rows @param {number} frames @param {number} blocks
- * @returns {Spectra} */
+/**
+ * The symbols without their signs.
+ * @param {Stream} stream
+ * @param {Model} model
+ * @param {number} rows
+ * @param {number} frames
+ * @param {number} blocks
+ * @returns {Spectra}
+ */
 export function readSpectra(stream, model, rows, frames, blocks) {
   const cuts = Array.from({ length: blocks + 1 }, (_, block) => div(block * frames, blocks));
   const frequencies = Math.ceil(frames / blocks);

@@ -16,7 +16,12 @@ class Batch {
   #wireCount = -1;
   #isShaped = false;
 
-  /** @param {WebGL2RenderingContext} gl @param {AnimatedObject} shape @param {Primitive} primitive @param {Int32Array | null} members */
+  /**
+   * @param {WebGL2RenderingContext} gl
+   * @param {AnimatedObject} shape
+   * @param {Primitive} primitive
+   * @param {Int32Array | null} members
+   */
   constructor(gl, shape, primitive, members) {
     this.gl = gl;
     this.shape = shape;
@@ -44,7 +49,12 @@ class Batch {
     }
   }
 
-  /** `errors` are of the vertices, or of the instances. @param {number} frame @param {Float32Array | undefined} matrices @param {Float32Array | undefined} errors */
+  /**
+   * `errors` are of the vertices, or of the instances.
+   * @param {number} frame
+   * @param {Float32Array | undefined} matrices
+   * @param {Float32Array | undefined} errors
+   */
   pose(frame, matrices, errors) {
     const { gl, shape, primitive, members, scratch } = this;
     gl.bindVertexArray(this.array);
@@ -55,9 +65,11 @@ class Batch {
       this.#upload(DIRECTION, 3, scratch);
     }
     const [color] = shape.colors.values();
-    if (color && (color.animated || !this.#isShaped)) this.#upload(COLOR, color.channels, valuesAt(primitive, color, frame));
+    if (color && (color.animated || !this.#isShaped))
+      this.#upload(COLOR, color.channels, valuesAt(primitive, color, frame));
     this.#isShaped = true;
-    if (matrices && members) this.#upload(ROWS, 12, gather(matrices, members, new Float32Array(12 * members.length)), true);
+    if (matrices && members)
+      this.#upload(ROWS, 12, gather(matrices, members, new Float32Array(12 * members.length)), true);
     const rows = members ?? primitive.vertexOf;
     if (errors) this.#upload(HEAT, 1, gather(errors, rows, new Float32Array(rows.length)), !!members);
   }
@@ -89,14 +101,20 @@ class Batch {
 export class Actor {
   #frame = NaN;
 
-  /** @param {WebGL2RenderingContext} gl @param {AnimatedObject} object @param {(frame: number) => Float32Array} [errorsAt] */
+  /**
+   * @param {WebGL2RenderingContext} gl
+   * @param {AnimatedObject} object
+   * @param {(frame: number) => Float32Array} [errorsAt]
+   */
   constructor(gl, object, errorsAt) {
     this.gl = gl;
     this.object = object;
     this.errorsAt = errorsAt;
     this.batches = (object.instances?.shapes ?? [object]).flatMap((shape, index) => {
       const members = object.instances?.members[index] ?? null;
-      return primitivesOf(shape, [...shape.colors.values()].slice(0, 1)).map((primitive) => new Batch(gl, shape, primitive, members));
+      return primitivesOf(shape, [...shape.colors.values()].slice(0, 1)).map(
+        (primitive) => new Batch(gl, shape, primitive, members),
+      );
     });
   }
 

@@ -2,6 +2,7 @@
 
 import { decode } from "../decode.js";
 import { Timeline } from "../drawing/timeline.js";
+import { carriedBytes } from "./carried.js";
 import { Orbit } from "./orbit.js";
 import { RAMP } from "./shaders.js";
 import { Stage } from "./stage.js";
@@ -11,8 +12,8 @@ const element = (id) => /** @type {HTMLInputElement} */ (document.getElementById
 
 /** @param {string} id */
 async function carried(id) {
-  const text = atob(element(id).textContent ?? "");
-  return text ? (await decode(new Uint8Array(text.length).map((_, i) => text.charCodeAt(i)))).objects : null;
+  const bytes = carriedBytes(id);
+  return bytes.length ? (await decode(bytes)).objects : null;
 }
 
 async function start() {

@@ -7,8 +7,11 @@ import { carry } from "../tracks/rotations.js";
 const SAMPLED_FRAMES = 9;
 
 /** @param {AnimatedObject} object */
-export const sampledFrames = ({ frameCount }) =>
-  [...new Set(Array.from({ length: SAMPLED_FRAMES }, (_, i) => Math.round((i * (frameCount - 1)) / (SAMPLED_FRAMES - 1))))];
+export const sampledFrames = ({ frameCount }) => [
+  ...new Set(
+    Array.from({ length: SAMPLED_FRAMES }, (_, i) => Math.round((i * (frameCount - 1)) / (SAMPLED_FRAMES - 1))),
+  ),
+];
 
 /** The least x, y and z, and then the greatest. @param {ArrayLike<number>} points */
 function boxOf(points, box = [Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity]) {
@@ -19,7 +22,11 @@ function boxOf(points, box = [Infinity, Infinity, Infinity, -Infinity, -Infinity
   return box;
 }
 
-/** The vertices, or for each instance two far corners of its shape's box. @param {AnimatedObject} object @param {number} frame */
+/**
+ * The vertices, or for each instance two far corners of its shape's box.
+ * @param {AnimatedObject} object
+ * @param {number} frame
+ */
 function landmarks(object, frame) {
   const { instances } = object;
   if (!instances) return object.positions(frame);
@@ -33,10 +40,14 @@ function landmarks(object, frame) {
   return points;
 }
 
-/** The centre and radius of all that moves, in metres with Y up. A still floor would dwarf it. @param {AnimatedObject[]} objects */
+/**
+ * The centre and radius of all that moves, in metres with Y up. A still floor would dwarf it.
+ * @param {AnimatedObject[]} objects
+ */
 export function boundsOf(objects) {
   const boxes = objects.map(() => /** @type {number[][]} */ ([]));
-  for (let sample = 0; sample < SAMPLED_FRAMES; sample++) { // frame by frame, since a group's objects share the work
+  for (let sample = 0; sample < SAMPLED_FRAMES; sample++) {
+    // frame by frame, since a group's objects share the work
     objects.forEach((object, index) => {
       const frame = sampledFrames(object).at(sample);
       if (frame === undefined) return;
@@ -50,7 +61,12 @@ export function boundsOf(objects) {
   return [...[0, 1, 2].map((axis) => (box[axis] + box[3 + axis]) / 2), radius || 1];
 }
 
-/** In metres, for each vertex or instance. @param {AnimatedObject} object @param {AnimatedObject} original @param {number} frame */
+/**
+ * In metres, for each vertex or instance.
+ * @param {AnimatedObject} object
+ * @param {AnimatedObject} original
+ * @param {number} frame
+ */
 export function errorsOf(object, original, frame) {
   const [a, b] = [landmarks(object, frame), landmarks(original, frame)];
   const errors = new Float32Array(object.instances?.count ?? object.vertexCount);

@@ -12,7 +12,7 @@ export class Orbit {
   yaw = 0.5;
   pitch = 0.3;
   /** Across, up and back from the shot's centre, in its radii. */
-  offset = [0, 0, FOCAL_LENGTH];
+  offset = [0, 0, 0.9 * FOCAL_LENGTH];
 
   /** @param {HTMLElement} element @param {() => void} changed */
   constructor(element, changed) {
@@ -30,11 +30,15 @@ export class Orbit {
       this.#drag(last, event, Math.min(element.clientWidth, element.clientHeight));
       changed();
     };
-    element.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.#zoom(Math.exp(ZOOM_PER_WHEEL * event.deltaY));
-      changed();
-    }, { passive: false });
+    element.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        this.#zoom(Math.exp(ZOOM_PER_WHEEL * event.deltaY));
+        changed();
+      },
+      { passive: false },
+    );
   }
 
   /** @param {PointerEvent} last @param {PointerEvent} event @param {number} pixels Across the view. */
@@ -49,7 +53,8 @@ export class Orbit {
       this.yaw -= TURN_PER_PIXEL * right;
       this.pitch = clamp(this.pitch + TURN_PER_PIXEL * down, -Math.PI / 2, Math.PI / 2);
     }
-    const gap = (/** @type {PointerEvent} */ a, /** @type {PointerEvent} */ b) => 1 + Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
+    const gap = (/** @type {PointerEvent} */ a, /** @type {PointerEvent} */ b) =>
+      1 + Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
     if (other) this.#zoom(gap(last, other) / gap(event, other));
   }
 

@@ -60,15 +60,20 @@ void main() {
 /** Make the program current, and return what finds its uniforms. @param {WebGL2RenderingContext} gl */
 export function useProgram(gl) {
   const program = gl.createProgram();
-  for (const [type, source] of new Map([[gl.VERTEX_SHADER, VERTEX], [/** @type {number} */ (gl.FRAGMENT_SHADER), FRAGMENT]])) {
+  for (const [type, source] of new Map([
+    [gl.VERTEX_SHADER, VERTEX],
+    [/** @type {number} */ (gl.FRAGMENT_SHADER), FRAGMENT],
+  ])) {
     const shader = /** @type {WebGLShader} */ (gl.createShader(type));
     gl.shaderSource(shader, source);
     gl.compileShader(shader);
-    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) throw new Error(`WebGL refuses a shader: ${gl.getShaderInfoLog(shader)}`);
+    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS))
+      throw new Error(`WebGL refuses a shader: ${gl.getShaderInfoLog(shader)}`);
     gl.attachShader(program, shader);
   }
   gl.linkProgram(program);
   gl.useProgram(program);
   const found = new Map();
-  return (/** @type {string} */ name) => found.get(name) ?? found.set(name, gl.getUniformLocation(program, name)).get(name);
+  return (/** @type {string} */ name) =>
+    found.get(name) ?? found.set(name, gl.getUniformLocation(program, name)).get(name);
 }

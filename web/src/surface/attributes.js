@@ -29,15 +29,23 @@ function readLabel(source) {
 /** @param {Label} label */
 const isRest = ({ role, name }) => role === "named" && name === ".rest";
 
-/** Each object's arrays, in its own order. Sharp edges come as pairs.
- * @param {Uint8Array | undefined} body @param {Topology[]} topologies @param {Limits} limits @returns {Entry[][]} */
+/**
+ * Each object's arrays, in its own order. Sharp edges come as pairs.
+ * @param {Uint8Array | undefined} body
+ * @param {Topology[]} topologies
+ * @param {Limits} limits
+ * @returns {Entry[][]}
+ */
 export function readSurfaces(body, topologies, limits) {
   if (!body?.length) return topologies.map(() => []);
   const source = new Reader(body);
   const labels = source.list(() => readLabel(source));
   const lists = new Lists(source.rest());
   const counts = lists.list(topologies.length);
-  check(counts.every((count) => count >= 0), "an object has a negative count of attributes");
+  check(
+    counts.every((count) => count >= 0),
+    "an object has a negative count of attributes",
+  );
   limits.hold(256 * sum(counts));
   const indices = accumulate(lists.list(sum(counts))).map((index) => index - 1);
   check(allBelow(indices, labels.length), "an attribute has no label");
@@ -60,10 +68,21 @@ export function readSurfaces(body, topologies, limits) {
     if (label.role === "slot") continue;
     const gaps = lists.list(own.length);
     const fresh = own.filter((_, i) => !gaps[i]);
-    if (label.role === "sharp") readSharp(lists, fresh.map(({ entry }) => entry), limits);
+    if (label.role === "sharp")
+      readSharp(
+        lists,
+        fresh.map(({ entry }) => entry),
+        limits,
+      );
     for (const hasRest of label.role === "sharp" ? [] : [false, true]) {
       const some = fresh.filter(({ object }) => !!object.rest === hasRest);
-      const arrays = readField(lists, label.type, label.domain, some.map(({ object }) => object), limits);
+      const arrays = readField(
+        lists,
+        label.type,
+        label.domain,
+        some.map(({ object }) => object),
+        limits,
+      );
       some.forEach(({ entry }, i) => (entry.values = arrays[i]));
     }
     own.forEach(({ entry, object }, i) => {
@@ -81,7 +100,10 @@ export function readSurfaces(body, topologies, limits) {
 /** @param {Lists} lists @param {Entry[]} entries @param {Limits} limits */
 function readSharp(lists, entries, limits) {
   const counts = lists.list(entries.length);
-  check(counts.every((count) => count >= 0), "an object has a negative count of sharp edges");
+  check(
+    counts.every((count) => count >= 0),
+    "an object has a negative count of sharp edges",
+  );
   limits.hold(24 * sum(counts));
   const [pairs, starts] = [lists.edges(sum(counts)), startsOf(counts)];
   entries.forEach((entry, i) => (entry.values = pairs.subarray(2 * starts[i], 2 * starts[i + 1])));

@@ -28,9 +28,14 @@ import { joinedTopology } from "./topology.js";
 
 const [CONSTANT, NORMALS] = [0, 2];
 
-/** Each object's values.
- * @param {Lists} lists @param {ValueType} type @param {Domain} domain
- * @param {{ topology: Topology, rest?: Values }[]} objects All with a rest shape, or none. @param {Limits} limits */
+/**
+ * Each object's values.
+ * @param {Lists} lists
+ * @param {ValueType} type
+ * @param {Domain} domain
+ * @param {{ topology: Topology, rest?: Values }[]} objects All with a rest shape, or none.
+ * @param {Limits} limits
+ */
 export function readField(lists, type, domain, objects, limits) {
   const { channels, storage } = type;
   const sizes = objects.map(({ topology }) => domainSize(domain, topology));
@@ -44,7 +49,10 @@ export function readField(lists, type, domain, objects, limits) {
     check(form !== NORMALS || (isFloat(type) && channels === 3), "normals have the wrong type");
     const patch = patchOf(domain, objects, sizes);
     const layout = readLayout(lists, patch);
-    const rows = form === NORMALS ? signZeros(lists, readNormals(lists, patch, layout), () => true) : readRows(lists, type, patch, layout);
+    const rows =
+      form === NORMALS
+        ? signZeros(lists, readNormals(lists, patch, layout), () => true)
+        : readRows(lists, type, patch, layout);
     layout.rowOf.forEach((row, element) => {
       for (let c = 0; c < channels && row >= 0; c++) values[element * channels + c] = rows[row * channels + c];
     });
@@ -53,21 +61,29 @@ export function readField(lists, type, domain, objects, limits) {
   return sizes.map((_, index) => values.subarray(channels * starts[index], channels * starts[index + 1]));
 }
 
-/** @param {Domain} domain @param {{ topology: Topology, rest?: Values }[]} objects @param {number[]} sizes @returns {Patch} */
+/**
+ * @param {Domain} domain
+ * @param {{ topology: Topology, rest?: Values }[]} objects
+ * @param {number[]} sizes
+ * @returns {Patch}
+ */
 function patchOf(domain, objects, sizes) {
   const topology = joinedTopology(objects.map((one) => one.topology));
   const counts = objects.map((one) => one.topology.vertexCount);
   const rest = objects[0].rest ? new Float32Array(3 * topology.vertexCount) : null;
   const firsts = startsOf(counts);
   objects.forEach((one, index) => rest?.set(one.rest ?? [], 3 * firsts[index]));
-  const ownersOf = (/** @type {number[]} */ lengths) => joined(lengths.map((length, owner) => new Int32Array(length).fill(owner)));
+  const ownersOf = (/** @type {number[]} */ lengths) =>
+    joined(lengths.map((length, owner) => new Int32Array(length).fill(owner)));
   const vertexOf = domain === "CORNER" ? topology.corners : domain === "POINT" ? range(topology.vertexCount) : null;
   return { domain, topology, rest, owners: ownersOf(sizes), vertexOwners: ownersOf(counts), vertexOf };
 }
 
 /** @param {Ints} keys @param {ValueType} type */
 function fromKeys(keys, type) {
-  return isFloat(type) ? new Float32Array(new Int32Array(keys).map((key) => (key < 0 ? key ^ 0x7fffffff : key)).buffer) : keys;
+  return isFloat(type)
+    ? new Float32Array(new Int32Array(keys).map((key) => (key < 0 ? key ^ 0x7fffffff : key)).buffer)
+    : keys;
 }
 
 /** @param {Lists} lists @param {ValueType} type @param {Patch} patch @param {Layout} layout */
@@ -82,10 +98,17 @@ function readRows(lists, type, patch, layout) {
   const fill = (/** @type {number} */ channel, /** @type {(row: number) => number} */ integer) =>
     layout.stored.forEach((_, row) => (integers[row * channels + channel] = integer(row)));
   const constants = lists.list(channels - varying.length);
-  range(channels).filter((channel) => !varying.includes(channel)).forEach((channel, i) => fill(channel, () => constants[i]));
+  range(channels)
+    .filter((channel) => !varying.includes(channel))
+    .forEach((channel, i) => fill(channel, () => constants[i]));
   if (varying.length) {
     const alphabets = readAlphabets(lists, varying.length, integers.length);
-    const symbols = readSymbols(lists, patch, layout, alphabets.map(({ size }) => size));
+    const symbols = readSymbols(
+      lists,
+      patch,
+      layout,
+      alphabets.map(({ size }) => size),
+    );
     varying.forEach((channel, i) => fill(channel, (row) => alphabets[i].integer(symbols[row * varying.length + i])));
   }
   const rows = fromKeys(integers, type);
@@ -97,7 +120,9 @@ function readRows(lists, type, patch, layout) {
   const units = lists.list(places.size, onLattice.length).map((exponent) => 2 ** exponent);
   owners.forEach((owner, row) => {
     const first = (places.get(owner) ?? 0) * onLattice.length;
-    onLattice.forEach((channel, i) => (rows[row * channels + channel] = integers[row * channels + channel] * units[first + i]));
+    onLattice.forEach(
+      (channel, i) => (rows[row * channels + channel] = integers[row * channels + channel] * units[first + i]),
+    );
   });
   return signZeros(lists, rows, (at) => onLattice.includes(at % channels));
 }

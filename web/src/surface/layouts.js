@@ -34,7 +34,8 @@ export function readLayout(lists, patch) {
 /** @param {Lists} lists @param {Int32Array} sources Whose value each element has. @param {Int32Array} keys */
 function share(lists, sources, keys) {
   const sorted = sources.filter((source, element) => source === element).sort((a, b) => keys[a] - keys[b] || a - b);
-  const isLater = (/** @type {number} */ element, /** @type {number} */ i) => i > 0 && keys[element] === keys[sorted[i - 1]];
+  const isLater = (/** @type {number} */ element, /** @type {number} */ i) =>
+    i > 0 && keys[element] === keys[sorted[i - 1]];
   const choices = lists.list(sorted.filter(isLater).length);
   /** @type {number[]} */
   const staying = [];

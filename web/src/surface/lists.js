@@ -10,7 +10,12 @@ import { check } from "../errors.js";
 /** @typedef {{ start: number, length: number, distance: number }} Run */
 
 /** For methods 0 to 3: how many earlier values make the context, and the base of their digits. */
-const HISTORIES = [[0, 1], [1, 20], [2, 8], [4, 4]];
+const HISTORIES = [
+  [0, 1],
+  [1, 20],
+  [2, 8],
+  [4, 4],
+];
 const SCALED = 4;
 const CONSTANT = 5;
 const MOST_STRETCH = 64;
@@ -33,7 +38,8 @@ export class Lists {
   #series(n, k) {
     if (!n) return new Float64Array();
     const head = this.number(2 * CONSTANT + 1);
-    const values = head >> 1 === CONSTANT ? new Float64Array(n * k).fill(this.number()) : this.#stretches(n, k, head >> 1);
+    const values =
+      head >> 1 === CONSTANT ? new Float64Array(n * k).fill(this.number()) : this.#stretches(n, k, head >> 1);
     return head & 1 ? values.map(unfolded) : values;
   }
 
@@ -52,7 +58,8 @@ export class Lists {
       for (; at < values.length; at += span) {
         let context = t % k;
         for (let d = 1; d <= digits; d++) context = context * base + Math.min(b(d), base - 1);
-        if (method === SCALED) context = scaleContext(32 * (2 * b(1) + 2 * b(k) + b(2) + b(2 * k) + b(3 * k) + b(4 * k)));
+        if (method === SCALED)
+          context = scaleContext(32 * (2 * b(1) + 2 * b(k) + b(2) + b(2 * k) + b(3 * k) + b(4 * k)));
         contexts[count++] = context;
       }
       this.stream.call(model, contexts, count).forEach((value, stretch) => (values[stretch * span + t] = value));
@@ -84,7 +91,10 @@ export class Lists {
     const runs = Array.from(gaps, (gap, i) => {
       const run = { start: end + gap, length: lengths[i] + 1, distance: distances[i] + 1 };
       end = run.start + run.length;
-      check(Math.min(gap, lengths[i], distances[i]) >= 0 && run.distance <= run.start && end <= n, "a run is out of range");
+      check(
+        Math.min(gap, lengths[i], distances[i]) >= 0 && run.distance <= run.start && end <= n,
+        "a run is out of range",
+      );
       return run;
     });
     return { runs, fresh: n - count - sum(lengths) };
@@ -114,6 +124,8 @@ export class Lists {
     const isChained = n && this.number(1);
     const [firsts, seconds] = [accumulate(this.list(n)), this.list(n)];
     if (isChained) accumulate(seconds);
-    return new Int32Array(2 * n).map((_, i) => (i & 1 ? seconds[i >> 1] : 0) + (i & 1 && isChained ? 0 : firsts[i >> 1]));
+    return new Int32Array(2 * n).map(
+      (_, i) => (i & 1 ? seconds[i >> 1] : 0) + (i & 1 && isChained ? 0 : firsts[i >> 1]),
+    );
   }
 }

@@ -38,14 +38,21 @@ function weightedNormals(patch, layout) {
   const { starts, face, next, previous } = cornerLinks(faceSizes);
   const normals = Array.from(faceSizes, (_, index) => {
     const own = corners.subarray(starts[index], starts[index + 1]);
-    const spokes = cut(Array.from(own, (vertex) => between(rest, own[0], vertex)), 14);
+    const spokes = cut(
+      Array.from(own, (vertex) => between(rest, own[0], vertex)),
+      14,
+    );
     const products = spokes.slice(1).map((spoke, i) => cross(spokes[i], spoke));
-    return scaled(products.reduce((total, product) => total.map((value, axis) => value + product[axis])), ONE);
+    return scaled(
+      products.reduce((total, product) => total.map((value, axis) => value + product[axis])),
+      ONE,
+    );
   });
   const sides = Array.from(corners, (vertex, corner) => scaled(between(rest, vertex, corners[next[corner]]), ONE));
   const totals = Array.from(layout.stored, () => [0, 0, 0]);
   rows.forEach((row, corner) => {
-    const apart = (/** @type {number} */ sign) => norm(sides[corner].map((value, axis) => value + sign * sides[previous[corner]][axis]));
+    const apart = (/** @type {number} */ sign) =>
+      norm(sides[corner].map((value, axis) => value + sign * sides[previous[corner]][axis]));
     const angle = 8 * isqrt(ONE * (2 * ONE - apart(-1))) - apart(1);
     for (let axis = 0; axis < 3 && row >= 0; axis++) totals[row][axis] += div(normals[face[corner]][axis] * angle, ONE);
   });

@@ -36,7 +36,10 @@ export function readPieces(lists, faces, mostCorners, vertexCount) {
 /** @param {Lists} lists @param {number} count */
 function readRecords(lists, count) {
   const sizes = lists.list(COLUMNS).map((size) => size + 1);
-  check(sizes.every((size) => size >= 1 && size <= NONE + 1), "a table has the wrong size");
+  check(
+    sizes.every((size) => size >= 1 && size <= NONE + 1),
+    "a table has the wrong size",
+  );
   const starts = startsOf(sizes);
   const tables = lists.list(starts[COLUMNS]);
   check(allBelow(tables, NONE + 1), "an operation is unknown");
@@ -54,10 +57,17 @@ function readRecords(lists, count) {
   return { heads, operations };
 }
 
-/** What each operation adds to its source; all of the vertex where it has none. @param {Lists} lists @param {Uint8Array} operations */
+/**
+ * What each operation adds to its source; all of the vertex where it has none.
+ * @param {Lists} lists
+ * @param {Uint8Array} operations
+ */
 function readOperands(lists, operations) {
   const offsets = lists.list(countOf(operations, (operation) => operation % 4 === 3));
-  const pairs = lists.list(countOf(operations, (operation) => !operation), 2);
+  const pairs = lists.list(
+    countOf(operations, (operation) => !operation),
+    2,
+  );
   /** @type {number[]} */
   const literals = [];
   const operands = new Int32Array(operations.length);
@@ -73,8 +83,13 @@ function readOperands(lists, operations) {
   return operands;
 }
 
-/** Each piece's four slots, with vertices from 1.
- * @param {Uint8Array} heads @param {Uint8Array} operations @param {Int32Array} operands @param {number} vertexCount */
+/**
+ * Each piece's four slots, with vertices from 1.
+ * @param {Uint8Array} heads
+ * @param {Uint8Array} operations
+ * @param {Int32Array} operands
+ * @param {number} vertexCount
+ */
 function resolve(heads, operations, operands, vertexCount) {
   const count = heads.length;
   const steps = Math.min(count, Math.max(FEWEST_STEPS, isqrt(count)));
@@ -89,7 +104,8 @@ function resolve(heads, operations, operands, vertexCount) {
         const source = operations[4 * piece + visit] >> 2;
         const back = (source + 3) >> 2;
         if (source < VISIT_BEFORE) vertex = source && back <= step ? slots[4 * (piece - back) + ((source - 1) & 3)] : 0;
-        else if (source >= FIRST_VISIT) vertex = source === FIRST_VISIT ? first : open[4 * first + 1 + source - FIRST_VISIT];
+        else if (source >= FIRST_VISIT)
+          vertex = source === FIRST_VISIT ? first : open[4 * first + 1 + source - FIRST_VISIT];
         else if (source > VISIT_BEFORE) vertex = open[4 * vertex + source - VISIT_BEFORE - 1];
         vertex += operands[4 * piece + visit];
         check(vertex >= 1 && vertex <= vertexCount, "a face's vertex is missing");
@@ -97,16 +113,29 @@ function resolve(heads, operations, operands, vertexCount) {
         slots[4 * piece + (((heads[piece] & 3) + visit) % size)] = vertex;
       }
       for (let slot = 0, at = 4 * piece; slot < size; slot++) {
-        noteCorner(changes, open, slots[at + slot], slots[at + ((slot + 1) % size)], slots[at + ((slot + size - 1) % size)]);
+        noteCorner(
+          changes,
+          open,
+          slots[at + slot],
+          slots[at + ((slot + 1) % size)],
+          slots[at + ((slot + size - 1) % size)],
+        );
       }
     }
-    for (let at = 0; at < changes.length; at += 5) for (let i = 0; i < 4; i++) open[4 * changes[at] + i] = changes[at + 1 + i];
+    for (let at = 0; at < changes.length; at += 5)
+      for (let i = 0; i < 4; i++) open[4 * changes[at] + i] = changes[at + 1 + i];
   }
   return slots;
 }
 
-/** Append the vertex and its new lists.
- * @param {number[]} changes @param {Int32Array} open @param {number} vertex @param {number} next @param {number} previous */
+/**
+ * Append the vertex and its new lists.
+ * @param {number[]} changes
+ * @param {Int32Array} open
+ * @param {number} vertex
+ * @param {number} next
+ * @param {number} previous
+ */
 function noteCorner(changes, open, vertex, next, previous) {
   const has = (/** @type {number} */ at, /** @type {number} */ end) => open[at] === end || open[at + 1] === end;
   changes.push(vertex);

@@ -8,7 +8,9 @@ import { between, cut, dot } from "./vectors.js";
 /** @import { Patch } from "./fields.js" */
 /** @import { Layout } from "./layouts.js" */
 /** @import { Lists } from "./lists.js" */
-/** @typedef {{ a: number, b: number, c: number, beta: number, gamma: number }} Parallelogram Rows, and weights of 4096. */
+/**
+ * @typedef {{ a: number, b: number, c: number, beta: number, gamma: number }} Parallelogram Rows, and weights of 4096.
+ */
 
 const [PREVIOUS, LINEAR, NEIGHBOUR, PARALLELOGRAM, UNFOLDED] = [1, 2, 3, 4, 5];
 const ONE = 4096;
@@ -19,14 +21,27 @@ export function cornerRows({ domain, topology }, { rowOf }) {
   return domain === "CORNER" ? rowOf : topology.corners.map((vertex) => rowOf[vertex]);
 }
 
-/** (rows, channels) @param {Lists} lists @param {Patch} patch @param {Layout} layout @param {number[]} sizes Of each channel's alphabet. */
+/**
+ * (rows, channels)
+ * @param {Lists} lists
+ * @param {Patch} patch
+ * @param {Layout} layout
+ * @param {number[]} sizes Of each channel's alphabet.
+ */
 export function readSymbols(lists, patch, layout, sizes) {
   const predictor = lists.number(UNFOLDED);
   const [count, k] = [layout.stored.length, sizes.length];
   const neighbours = predictor >= NEIGHBOUR ? neighboursOf(patch, layout) : new Int32Array(count).fill(-1);
   const parallelograms = predictor >= PARALLELOGRAM ? parallelogramsOf(patch, layout, predictor === UNFOLDED) : [];
-  const classes = neighbours.map((other, row) => (predictor < PARALLELOGRAM || parallelograms[row] ? 0 : other < 0 ? 2 : 1));
-  const residuals = [0, 1, 2].map((kind) => lists.list(countOf(classes, (own) => own === kind), k));
+  const classes = neighbours.map((other, row) =>
+    predictor < PARALLELOGRAM || parallelograms[row] ? 0 : other < 0 ? 2 : 1,
+  );
+  const residuals = [0, 1, 2].map((kind) =>
+    lists.list(
+      countOf(classes, (own) => own === kind),
+      k,
+    ),
+  );
   const taken = [0, 0, 0];
   const x = new Float64Array(count * k);
   for (let row = 0; row < count; row++) {
@@ -65,9 +80,10 @@ function parallelogramsOf(patch, layout, unfolds) {
   check(rest || !unfolds, "a field has no rest shape to unfold");
   const rows = cornerRows(patch, layout);
   const { face, next, previous } = cornerLinks(faceSizes);
-  const side = (/** @type {number} */ from, /** @type {number} */ to) => rows[from] * (layout.stored.length + 1) + rows[to];
+  const side = (/** @type {number} */ from, /** @type {number} */ to) =>
+    rows[from] * (layout.stored.length + 1) + rows[to];
   const firstWith = new Map();
-  for (let corner = rows.length; corner--; ) firstWith.set(side(corner, next[corner]), corner);
+  for (let corner = rows.length; corner--;) firstWith.set(side(corner, next[corner]), corner);
   /** @type {(Parallelogram | undefined)[]} */
   const found = new Array(layout.stored.length);
   for (const isAcross of [false, true]) {

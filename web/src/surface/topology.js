@@ -13,13 +13,23 @@ import { readPieces } from "./pieces.js";
 
 const MOST_STRIDE = 6;
 
-/** Each object's own. @param {Uint8Array} body @param {Uint8Array} curveBody @param {Header[]} headers @param {Limits} limits
- * @returns {Topology[]} */
+/**
+ * Each object's own.
+ * @param {Uint8Array} body
+ * @param {Uint8Array} curveBody
+ * @param {Header[]} headers
+ * @param {Limits} limits
+ * @returns {Topology[]}
+ */
 export function readTopologies(body, curveBody, headers, limits) {
   const source = new Reader(body);
-  const total = (/** @type {"vertices" | "faces" | "corners" | "looseEdges" | "curves"} */ name) => sum(headers.map((one) => one[name]));
+  const total = (/** @type {"vertices" | "faces" | "corners" | "looseEdges" | "curves"} */ name) =>
+    sum(headers.map((one) => one[name]));
   const totals = [total("vertices"), total("faces"), total("corners"), total("looseEdges")];
-  check(totals.every((count) => source.uint() === count), "the faces' counts differ from the header's");
+  check(
+    totals.every((count) => source.uint() === count),
+    "the faces' counts differ from the header's",
+  );
   const [vertexCount, faceCount, cornerCount, edgeCount] = totals;
   limits.hold(16 * sum(totals));
   const lists = new Lists(source.rest());
@@ -30,17 +40,26 @@ export function readTopologies(body, curveBody, headers, limits) {
   const lengths = accumulate(curves.plain(total("curves")));
   curves.finish();
 
-  const [takeSizes, takeCorners, takeEdges, takeLengths] = [faces.sizes, faces.corners, edges, lengths].map((values) => {
-    let at = 0;
-    return (/** @type {number} */ count, shift = 0) => new Int32Array(values.slice(at, (at += count))).map((value) => value - shift);
-  });
+  const [takeSizes, takeCorners, takeEdges, takeLengths] = [faces.sizes, faces.corners, edges, lengths].map(
+    (values) => {
+      let at = 0;
+      return (/** @type {number} */ count, shift = 0) =>
+        new Int32Array(values.slice(at, (at += count))).map((value) => value - shift);
+    },
+  );
   const firsts = startsOf(headers.map((header) => header.vertices));
   return headers.map((header, index) => {
     const [faceSizes, curveSizes] = [takeSizes(header.faces), takeLengths(header.curves)];
-    const [corners, looseEdges] = [takeCorners(header.corners, firsts[index]), takeEdges(2 * header.looseEdges, firsts[index])];
+    const [corners, looseEdges] = [
+      takeCorners(header.corners, firsts[index]),
+      takeEdges(2 * header.looseEdges, firsts[index]),
+    ];
     check(sum(faceSizes) === header.corners && corners.length === header.corners, "the faces do not add up");
     check(allBelow(corners, header.vertices) && allBelow(looseEdges, header.vertices), "a vertex is missing");
-    check(!header.curves || (sum(curveSizes) === header.vertices && curveSizes.every((size) => size > 0)), "the curves do not add up");
+    check(
+      !header.curves || (sum(curveSizes) === header.vertices && curveSizes.every((size) => size > 0)),
+      "the curves do not add up",
+    );
     return { vertexCount: header.vertices, faceSizes, corners, looseEdges, curveSizes };
   });
 }
@@ -58,7 +77,12 @@ function readFaces(lists, faceCount, cornerCount, vertexCount) {
   const pieces = readPieces(lists, fresh, cornerCount, vertexCount);
   const [starts, corners] = [new Int32Array(faceCount + 1), new Int32Array(cornerCount)];
   let [face, takenFaces, takenCorners] = [0, 0, 0];
-  const append = (/** @type {ArrayLike<number>} */ from, /** @type {number} */ first, /** @type {number} */ size, shift = 0) => {
+  const append = (
+    /** @type {ArrayLike<number>} */ from,
+    /** @type {number} */ first,
+    /** @type {number} */ size,
+    shift = 0,
+  ) => {
     check(starts[face] + size <= cornerCount, "the faces do not add up");
     for (let i = 0; i < size; i++) corners[starts[face] + i] = from[first + i] + shift;
     starts[face + 1] = starts[face++] + size;
@@ -79,8 +103,14 @@ export function joinedTopology(parts) {
   return {
     vertexCount: firsts[parts.length],
     faceSizes: joined(parts.map((part) => part.faceSizes)),
-    corners: joined(parts.map((part) => part.corners), firsts),
-    looseEdges: joined(parts.map((part) => part.looseEdges), firsts),
+    corners: joined(
+      parts.map((part) => part.corners),
+      firsts,
+    ),
+    looseEdges: joined(
+      parts.map((part) => part.looseEdges),
+      firsts,
+    ),
     curveSizes: joined(parts.map((part) => part.curveSizes)),
   };
 }

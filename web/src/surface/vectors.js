@@ -12,7 +12,8 @@ export const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * 
 export const norm = (vector) => isqrt(dot(vector, vector));
 
 /** @param {ArrayLike<number>} positions @param {number} from @param {number} to */
-export const between = (positions, from, to) => [0, 1, 2].map((axis) => positions[3 * to + axis] - positions[3 * from + axis]);
+export const between = (positions, from, to) =>
+  [0, 1, 2].map((axis) => positions[3 * to + axis] - positions[3 * from + axis]);
 
 /** Scaled by one power of two to integers of at most `bits` bits. @param {number[][]} vectors @param {number} bits */
 export function cut(vectors, bits) {

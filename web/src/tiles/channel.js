@@ -9,11 +9,21 @@ import { readTile } from "./tile.js";
 /** @import { Topology } from "../mesh.js" */
 /** @import { Tile } from "./tile.js" */
 
-/** @param {Chunks} chunks @param {number} channel @param {Topology} topology @param {number} frames @param {Limits} limits
- * @returns {Promise<(frame: number, out: Float32Array) => void>} */
+/**
+ * @param {Chunks} chunks
+ * @param {number} channel
+ * @param {Topology} topology
+ * @param {number} frames
+ * @param {Limits} limits
+ * @returns {Promise<(frame: number, out: Float32Array) => void>}
+ */
 export async function readChannel(chunks, channel, topology, frames, limits) {
   limits.hold(40 * topology.vertexCount + 4 * frames);
-  const { poses, clipPoses, poseOf, welded, standIn, stillParts, parts } = readPlan(chunks.get("PLAN", channel), topology, frames);
+  const { poses, clipPoses, poseOf, welded, standIn, stillParts, parts } = readPlan(
+    chunks.get("PLAN", channel),
+    topology,
+    frames,
+  );
   const moving = parts.length - stillParts;
   /** @type {Tile[]} */
   const tiles = [];
@@ -21,7 +31,9 @@ export async function readChannel(chunks, channel, topology, frames, limits) {
     const isStill = index < stillParts;
     const part = parts[isStill ? index : stillParts + ((index - stillParts) % moving)];
     const length = isStill ? 1 : Math.min(clipPoses, poses - clipPoses * div(index - stillParts, moving));
-    tiles.push(await readTile(chunks.get("TILE", channel, index), chunks.find("FIXS", channel, index), part, length, limits));
+    tiles.push(
+      await readTile(chunks.get("TILE", channel, index), chunks.find("FIXS", channel, index), part, length, limits),
+    );
   }
   const scratch = new Float64Array(3 * parts.reduce((most, part) => Math.max(most, part.count), 0));
   const still = new Float32Array(stillParts && 3 * topology.vertexCount);

@@ -22,7 +22,13 @@ function readSteps(stream, step, count) {
   return steps;
 }
 
-/** A stream of fields, each (vertices, 3). @param {Uint8Array} bytes @param {Part} part @param {number} step @param {number} length */
+/**
+ * A stream of fields, each (vertices, 3).
+ * @param {Uint8Array} bytes
+ * @param {Part} part
+ * @param {number} step
+ * @param {number} length
+ */
 export function readFields(bytes, part, step, length) {
   const stream = new Stream(bytes);
   const steps = readSteps(stream, step, part.count);
@@ -31,7 +37,8 @@ export function readFields(bytes, part, step, length) {
   const fields = Array.from({ length }, () => {
     const [values, magnitudes, field] = [1, 1, 0].map((imaginary) => new Float64Array(3 * (part.count + imaginary)));
     for (const { start, end } of tree.levels) {
-      const around = (/** @type {Float64Array} */ array, /** @type {number} */ i) => shared(tree, start + div(i, 3), array, 3, i % 3);
+      const around = (/** @type {Float64Array} */ array, /** @type {number} */ i) =>
+        shared(tree, start + div(i, 3), array, 3, i % 3);
       const contexts = new Int32Array(3 * (end - start)).map((_, i) => scaleContext(around(magnitudes, i)));
       stream.call(model, contexts).forEach((symbol, i) => {
         const vertex = tree.order[start + div(i, 3)];
@@ -45,8 +52,14 @@ export function readFields(bytes, part, step, length) {
   return fields;
 }
 
-/** What is to be added to a codec's values.
- * @param {Uint8Array} body @param {Part} part @param {number} frames @param {Limits} limits @returns {Values[]} */
+/**
+ * What is to be added to a codec's values.
+ * @param {Uint8Array} body
+ * @param {Part} part
+ * @param {number} frames
+ * @param {Limits} limits
+ * @returns {Values[]}
+ */
 export function readFixes(body, part, frames, limits) {
   const source = new Reader(body);
   const [seams, corrections] = [source.block(), source.rest()];

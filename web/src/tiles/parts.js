@@ -22,7 +22,7 @@ export class Part {
     this.edges = distinctEdges(pairs, this.count);
   }
 
-  /** That of the part's own edges is made once for all clips. @param {number} width */
+  /** That of the part's own edges is made once for all clips. @param {number} width @param {Int32Array} edges */
   hierarchy(width, edges = this.edges) {
     if (edges !== this.edges) return hierarchy(this.count, edges, width);
     const tree = this.#hierarchies.get(width) ?? hierarchy(this.count, edges, width);
@@ -31,7 +31,12 @@ export class Part {
   }
 }
 
-/** The label of each of `count` items, from runs of equal ones. @param {Stream} stream @param {number} runs @param {number} count */
+/**
+ * The label of each of `count` items, from runs of equal ones.
+ * @param {Stream} stream
+ * @param {number} runs
+ * @param {number} count
+ */
 export function readLabelRuns(stream, runs, count) {
   const ends = accumulate(stream.plain(Math.max(runs - 1, 0), false).map((length) => length + 1));
   check(allBelow(ends, count), "runs of vertices are too long");
@@ -67,7 +72,11 @@ export function readPlan(body, topology, frames) {
   return { poses, clipPoses, poseOf, welded: new Int32Array(welded), standIn, stillParts, parts };
 }
 
-/** @param {Topology} topology @param {Int32Array} standIn @param {Int32Array} labels The part of each unwelded vertex. */
+/**
+ * @param {Topology} topology
+ * @param {Int32Array} standIn
+ * @param {Int32Array} labels The part of each unwelded vertex.
+ */
 function partsOf(topology, standIn, labels) {
   const length = labels.reduce((a, b) => Math.max(a, b)) + 1;
   const [members, pairs] = [0, 1].map(() => Array.from({ length }, () => /** @type {number[]} */ ([])));
@@ -75,7 +84,10 @@ function partsOf(topology, standIn, labels) {
   for (let vertex = 0, next = 0; vertex < standIn.length; vertex++) {
     if (standIn[vertex] === vertex) places[vertex] = members[(partOf[vertex] = labels[next++])].push(vertex) - 1;
   }
-  check(members.every((own) => own.length && own.length <= MOST_VERTICES), "a part is empty or too large");
+  check(
+    members.every((own) => own.length && own.length <= MOST_VERTICES),
+    "a part is empty or too large",
+  );
   const join = (/** @type {number} */ a, /** @type {number} */ b) => {
     if (a !== b && partOf[a] === partOf[b]) pairs[partOf[a]].push(places[a], places[b]);
   };

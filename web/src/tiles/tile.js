@@ -14,8 +14,14 @@ import { readFields, readFixes } from "./fixes.js";
 
 const FLOAT32_MAX = 3.4028234663852886e38;
 
-/** The bits of values that are stored exactly, (frames, count).
- * @param {Uint8Array} payload @param {number} frames @param {number} count @param {number} width Bytes of a value. @param {Limits} limits */
+/**
+ * The bits of values that are stored exactly, (frames, count).
+ * @param {Uint8Array} payload
+ * @param {number} frames
+ * @param {number} count
+ * @param {number} width Bytes of a value.
+ * @param {Limits} limits
+ */
 export async function readExact(payload, frames, count, width, limits) {
   const length = frames * count;
   limits.hold(length * width);
@@ -30,7 +36,13 @@ export async function readExact(payload, frames, count, width, limits) {
   return bits.buffer;
 }
 
-/** @type {Codec} */
+/**
+ * @param {Reader} source
+ * @param {Part} part
+ * @param {number} frames
+ * @param {Limits} limits
+ * @returns {Promise<Values>}
+ */
 async function exact(source, { count }, frames, limits) {
   const values = new Float32Array(await readExact(source.rest(), frames, 3 * count, 4, limits));
   check(values.every(Number.isFinite), "a position is not finite");
@@ -52,8 +64,14 @@ const CODECS = new Map([
   ["lattice", { revision: 1, read: lattice }],
 ]);
 
-/** @param {Uint8Array} body @param {Uint8Array | undefined} fixes @param {Part} part @param {number} frames @param {Limits} limits
- * @returns {Promise<Tile>} */
+/**
+ * @param {Uint8Array} body
+ * @param {Uint8Array | undefined} fixes
+ * @param {Part} part
+ * @param {number} frames
+ * @param {Limits} limits
+ * @returns {Promise<Tile>}
+ */
 export async function readTile(body, fixes, part, frames, limits) {
   const source = new Reader(body);
   const [name, revision] = [source.text(), source.uint()];
@@ -64,7 +82,10 @@ export async function readTile(body, fixes, part, frames, limits) {
   const centre = Float64Array.of(source.float(), source.float(), source.float());
   const scale = 2 ** source.sint();
   check(scale > 0 && scale < Infinity, "a tile's scale is out of range");
-  const stages = [await codec.read(source, part, frames, limits), ...(fixes ? readFixes(fixes, part, frames, limits) : [])];
+  const stages = [
+    await codec.read(source, part, frames, limits),
+    ...(fixes ? readFixes(fixes, part, frames, limits) : []),
+  ];
   const { vertices } = part;
   return (frame, positions, scratch) => {
     const values = scratch.subarray(0, 3 * vertices.length);

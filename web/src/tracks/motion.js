@@ -12,7 +12,12 @@ const NODES = [-1, 1, -3, 3, -5, 5, -7, 7];
 const SIZE_CLASSES = [0, 1, 2, 3, 3, 4, 4, 4, 4, 5];
 const MOST_STEP = 2 ** 20;
 
-/** The number of each (frame, track)'s run, among all the tile's. @param {Stream} stream @param {number} frames @param {number} tracks */
+/**
+ * The number of each (frame, track)'s run, among all the tile's.
+ * @param {Stream} stream
+ * @param {number} frames
+ * @param {number} tracks
+ */
 export function readRests(stream, frames, tracks) {
   const changes = stream.plain(tracks, false);
   check(allBelow(changes, frames), "a track rests too often");
@@ -68,19 +73,31 @@ export class Motion {
       quarters: stream.model(1, false),
     };
     this.#readEnds(stream);
-    for (const { targets, coarseness } of passes(order, runOf.length / tracks)) this.#readPass(stream, targets, coarseness);
+    for (const { targets, coarseness } of passes(order, runOf.length / tracks))
+      this.#readPass(stream, targets, coarseness);
   }
 
   /** @param {Stream} stream */
   #readEnds(stream) {
     const { runOf, tracks } = this;
     const firsts = Array.from({ length: 7 }, () => accumulate(stream.plain(tracks)));
-    for (let track = 0; track < tracks; track++) this.#setEnd(runOf[track], track, firsts.map((column) => column[track]));
+    for (let track = 0; track < tracks; track++)
+      this.#setEnd(
+        runOf[track],
+        track,
+        firsts.map((column) => column[track]),
+      );
     if (this.order === 2) return;
     const lastRuns = runOf.subarray(-tracks);
     const open = range(tracks).filter((track) => !this.posed[lastRuns[track]]);
     const changes = firsts.map(() => stream.plain(open.length));
-    open.forEach((track, i) => this.#setEnd(lastRuns[track], track, firsts.map((column, c) => column[track] + changes[c][i])));
+    open.forEach((track, i) =>
+      this.#setEnd(
+        lastRuns[track],
+        track,
+        firsts.map((column, c) => column[track] + changes[c][i]),
+      ),
+    );
   }
 
   /** @param {number} run @param {number} track @param {number[]} integers */
@@ -95,7 +112,9 @@ export class Motion {
   /** @param {Stream} stream @param {Target[]} targets @param {number} coarseness */
   #readPass(stream, targets, coarseness) {
     const { runOf, tracks, sizes, posed } = this;
-    const [runs, owners, firsts, seconds, contexts] = [0, 1, 2, 3, 4].map(() => new Int32Array(targets.length * tracks));
+    const [runs, owners, firsts, seconds, contexts] = [0, 1, 2, 3, 4].map(
+      () => new Int32Array(targets.length * tracks),
+    );
     const classOf = (/** @type {number} */ run) => SIZE_CLASSES[Math.min(sizes[2 * run] + sizes[2 * run + 1], 9)];
     let count = 0;
     for (const target of targets) {
@@ -119,8 +138,10 @@ export class Motion {
       const [vector, axis] = [div(call, 3), call % 3];
       moved.forEach((sample, i) => {
         const own = 2 * runs[sample];
-        const known = 3 * (sizes[2 * firsts[sample] + vector] + sizes[2 * seconds[sample] + vector]) + 10 * sizes[own + vector];
-        contexts[i] = SCALES * call + scaleContext(div(256 * (known + 3 * vector * sizes[own]), 18 + 9 * vector + 10 * axis));
+        const known =
+          3 * (sizes[2 * firsts[sample] + vector] + sizes[2 * seconds[sample] + vector]) + 10 * sizes[own + vector];
+        contexts[i] =
+          SCALES * call + scaleContext(div(256 * (known + 3 * vector * sizes[own]), 18 + 9 * vector + 10 * axis));
       });
       const values = stream.call(this.models.steps, contexts, moved.length);
       moved.forEach((sample, i) => (sizes[2 * runs[sample] + vector] += Math.min(Math.abs(values[i]), MOST_STEP)));
@@ -130,7 +151,8 @@ export class Motion {
     let next = 0;
     moved.forEach((sample, i) => {
       if (forms[sample] === 2) {
-        for (let call = 0; call < 6; call++) steps[call][i] += (quarters[next + div(call, 3)] >> call % 3) & 1 ? 0.25 : -0.25;
+        for (let call = 0; call < 6; call++)
+          steps[call][i] += (quarters[next + div(call, 3)] >> (call % 3)) & 1 ? 0.25 : -0.25;
         next += 2;
       }
       const step = this.turnSteps[owners[sample]];

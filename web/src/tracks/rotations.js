@@ -2,8 +2,14 @@
 
 /** @typedef {Float32Array | Float64Array} Floats */
 
-/** Multiply a quaternion, on its right, by that of a rotation vector.
- * @param {Float64Array} turns @param {number} at @param {number} x @param {number} y @param {number} z */
+/**
+ * Multiply a quaternion, on its right, by that of a rotation vector.
+ * @param {Float64Array} turns
+ * @param {number} at
+ * @param {number} x
+ * @param {number} y
+ * @param {number} z
+ */
 export function turnBy(turns, at, x, y, z) {
   const angle = Math.sqrt(x * x + y * y + z * z);
   if (!angle) return;
@@ -19,7 +25,13 @@ export function turnBy(turns, at, x, y, z) {
   turns[at + 3] = d * w + s * (a * z + b * y - c * x);
 }
 
-/** Write the left three columns of a matrix. @param {Floats} turns @param {number} from @param {Floats} out @param {number} at */
+/**
+ * Write the left three columns of a matrix.
+ * @param {Floats} turns
+ * @param {number} from
+ * @param {Floats} out
+ * @param {number} at
+ */
 export function writeRotation(turns, from, out, at) {
   const w = turns[from];
   const x = turns[from + 1];
@@ -36,8 +48,15 @@ export function writeRotation(turns, from, out, at) {
   out[at + 10] = 1 - 2 * (x * x + y * y);
 }
 
-/** Write matrix × point. @param {Floats} matrices @param {number} matrix Its number.
- * @param {Floats} points @param {number} from @param {Floats} out @param {number} at */
+/**
+ * Write matrix × point.
+ * @param {Floats} matrices
+ * @param {number} matrix Its number.
+ * @param {Floats} points
+ * @param {number} from
+ * @param {Floats} out
+ * @param {number} at
+ */
 export function carry(matrices, matrix, points, from, out, at) {
   const x = points[from];
   const y = points[from + 1];

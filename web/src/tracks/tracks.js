@@ -23,12 +23,23 @@ import { writeRotation } from "./rotations.js";
 const TILE_TRACKS = 1024;
 const MOST_CLIP_FRAMES = 4096;
 
-/** `vertices` and `objects` are 0 for instances and transforms.
- * @param {Chunks} chunks @param {number} channel @param {number} frames @param {number} vertices @param {number} objects @param {Limits} limits
- * @returns {Tracks} */
+/**
+ * `vertices` and `objects` are 0 for instances and transforms.
+ * @param {Chunks} chunks
+ * @param {number} channel
+ * @param {number} frames
+ * @param {number} vertices
+ * @param {number} objects
+ * @param {Limits} limits
+ * @returns {Tracks}
+ */
 export function readTracks(chunks, channel, frames, vertices, objects, limits) {
   const source = new Reader(chunks.get("RIGD", channel));
-  const [count, clipFrames, runs] = [source.uint(undefined, 1), source.uint(MOST_CLIP_FRAMES, 1), source.uint(vertices)];
+  const [count, clipFrames, runs] = [
+    source.uint(undefined, 1),
+    source.uint(MOST_CLIP_FRAMES, 1),
+    source.uint(vertices),
+  ];
   limits.check("vertices", count);
   const stream = new Stream(source.block());
   const trackOf = readLabelRuns(stream, runs, vertices);
@@ -81,9 +92,14 @@ function readTile(source, frames, tracks, limits) {
   };
 }
 
-/** What multiplies a track's matrix by its stretch.
- * @param {Stream} stream @param {number} frames @param {number} tracks @param {Limits} limits
- * @returns {(frame: number, track: number, out: Float64Array) => void} */
+/**
+ * What multiplies a track's matrix by its stretch.
+ * @param {Stream} stream
+ * @param {number} frames
+ * @param {number} tracks
+ * @param {Limits} limits
+ * @returns {(frame: number, track: number, out: Float64Array) => void}
+ */
 function readStretches(stream, frames, tracks, limits) {
   const units = accumulate(stream.plain(tracks)).map((exponent) => 2 ** exponent);
   check(Number.isFinite(sum(units)), "a stretch is not finite");
@@ -93,11 +109,14 @@ function readStretches(stream, frames, tracks, limits) {
   varying.forEach((track, column) => (columns[track] = column));
   limits.hold(48 * frames * varying.length);
   const firsts = Array.from({ length: 6 }, () => stream.plain(tracks));
-  const changes = firsts.map(() => accumulate(accumulate(stream.plain((frames - 1) * varying.length), varying.length), varying.length));
+  const changes = firsts.map(() =>
+    accumulate(accumulate(stream.plain((frames - 1) * varying.length), varying.length), varying.length),
+  );
   const s = new Float64Array(6);
   return (frame, track, out) => {
     const at = (frame - 1) * varying.length + columns[track];
-    for (let i = 0; i < 6; i++) s[i] = units[track] * (firsts[i][track] + (frame && varies[track] ? changes[i][at] : 0));
+    for (let i = 0; i < 6; i++)
+      s[i] = units[track] * (firsts[i][track] + (frame && varies[track] ? changes[i][at] : 0));
     for (let row = 12 * track; row < 12 * (track + 1); row += 4) {
       out[row + 2] = out[row] * s[4] + out[row + 1] * s[5] + out[row + 2] * (1 + s[0] + s[2]);
       out[row + 1] = out[row] * s[3] + out[row + 1] * (1 + s[0] + s[1]);
