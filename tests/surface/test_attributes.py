@@ -8,7 +8,6 @@ from meshcodec_core.errors import DamagedFileError, LimitError
 from meshcodec_core.limits import DEFAULT_LIMITS, Limits
 from meshcodec_core.surface.attributes import decode_attributes, encode_attributes
 from meshcodec_core.surface.labels import labelled
-from tests.second_decoder.attributes import read_attributes
 from tests.surface.meshes import bare, contents, damaged, dressed, grid, hills, on_lattice, painted, split, surface
 
 
@@ -103,15 +102,3 @@ def test_limits_count_all_fields_and_copies_together():
     held = sum(values.nbytes for one in objects for _, values in labelled(one))
     with pytest.raises(LimitError):
         decode_attributes(encode_attributes(objects), objects, Limits(decoded_bytes=held - 1))
-
-
-@pytest.mark.parametrize(
-    "objects",
-    [[dressed(5), painted(), dressed(3, every_type=True)], [hills(12), hills(9, True), hills(12)], [split(hills(9))]]
-    + [[only(hills(12, triangles), "uv", ".normal")] for triangles in (False, True)],
-)
-def test_a_decoder_written_from_the_specification_agrees(objects):
-    plain = [(one.vertex_count, [face.tolist() for face in one.faces], one.loose_edges.tolist(), 0) for one in objects]
-    for one, read in zip(objects, read_attributes(encode_attributes(objects), plain), strict=True):
-        found = [(label[0], label[3], b"" if rows is None else rows.tobytes()) for label, rows in read]
-        assert found == [(label.role, label.name, values.tobytes()) for label, values in labelled(one)]

@@ -3,12 +3,10 @@ import contextlib
 import numpy as np
 import pytest
 
-from meshcodec_core import for_delivery
 from meshcodec_core.animation import Faces
 from meshcodec_core.errors import DamagedFileError
 from meshcodec_core.surface.topology import decode_topology, encode_topology
-from tests.second_decoder.faces import read_topology
-from tests.surface.meshes import damaged, grid, surface, untidy
+from tests.surface.meshes import damaged, grid, untidy
 
 NO_EDGES = np.zeros((0, 2), np.int32)
 
@@ -96,14 +94,3 @@ def test_damage_is_refused_or_gives_valid_faces(faces):
 def test_counts_that_do_not_match_the_bytes(counts):
     with pytest.raises(DamagedFileError):
         decode_topology(round_trip([[0, 1, 2]]), *counts)
-
-
-@pytest.mark.parametrize(
-    "faces",
-    [untidy(), tiled(untidy(6), 9), Faces.of(grid(30, 30)), for_delivery(surface(untidy(), 576)).faces],
-    ids=["untidy", "copies", "grid", "for delivery"],
-)
-def test_a_decoder_written_from_the_specification_agrees(faces):
-    edges = [[9, 3], [4, 500]]
-    decoded, decoded_edges = read_topology(round_trip(faces, edges), len(faces), len(edges))
-    assert (Faces.of(decoded), decoded_edges) == (faces, edges)

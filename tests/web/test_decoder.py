@@ -10,6 +10,7 @@ import pytest
 import meshcodec_core as mc
 from meshcodec_core.codecs.kriging import trained
 from tests import rigid_shots, shots
+from tests.surface import meshes
 from tests.web import node
 
 FROZEN = node.FOLDER.parent / "frozen"
@@ -68,6 +69,11 @@ CASES = {
     "triangles": (lambda: textured(True), {}),
     "quads for delivery": (lambda: mc.for_delivery(textured()), {}),
     "triangles for delivery": (lambda: [mc.for_delivery(textured(True)), shots.cloth(5, 3)], {}),
+    "untidy faces": (lambda: meshes.surface(meshes.untidy(), 576), {}),
+    "untidy faces for delivery": (lambda: mc.for_delivery(meshes.surface(meshes.untidy(), 576)), {}),
+    "surfaces of every type": (lambda: [meshes.dressed(5), meshes.painted(), meshes.dressed(3, every_type=True)], {}),
+    "surfaces with rest shapes": (lambda: [meshes.hills(12), meshes.hills(9, True), meshes.hills(12)], {}),
+    "split surfaces": (lambda: meshes.split(meshes.hills(9)), {}),
     "rocks": (lambda: rigid_shots.rocks(20, with_transform=True), {}),
     "debris": (lambda: rigid_shots.joined([*rigid_shots.rocks(), shots.cloth(6, 40)]), {"clip_frames": 16}),
     "robot": (lambda: rigid_shots.robot(12), {}),
@@ -112,7 +118,8 @@ def assert_same_values(found, expected):
         if one["animated"] and wanted.dtype.kind == "f":
             np.testing.assert_allclose(values, wanted, 0, TOLERANCE * np.abs(wanted).max(), err_msg=one["name"])
         else:
-            assert values.astype(wanted.dtype).tobytes() == wanted.tobytes(), one["name"]
+            np.testing.assert_array_equal(values, wanted, one["name"])  # JavaScript may change the bits of a NaN
+            assert np.array_equal(np.signbit(values[values == 0]), np.signbit(wanted[wanted == 0]))
 
 
 def camel(name):
