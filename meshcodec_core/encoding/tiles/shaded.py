@@ -16,16 +16,16 @@ from .shading import Judge, Shading, Turns
 from .workbench import Workbench
 
 _FIRST_GAIN = 1.5  # the RMS error that is tolerable, over a vertex's leeway
-_GRADED_RMS_PER_BOUND = 0.87 * RMS_PER_BOUND  # with uneven tolerances, errors have longer tails
+_EVENING = 0.5  # the share of a leeway's first octave from the usual one that is ignored
 _POWER = 0.85  # a normal's error goes as the tolerance to about this power
-_AIM, _CLOSE, _PASS = 0.985, 0.95, 0.999  # of the limit
-_CAUTION = 0.96  # each trial that fails after the first lowers the aim to this share
-_MOST_TRIALS, _PATIENCE = 8, 2  # after so many trials, any that passes will do
+_AIM, _CLOSE, _CLOSE_ENOUGH, _PASS = 0.99, 0.975, 0.9, 0.999  # of the limit
+_CAUTION = 0.98  # each trial that fails after the first lowers the aim to this share
+_MOST_TRIALS, _PATIENCE = 8, 2  # after so many trials, one that passes need only be close enough
 _WIDEST_STEP = 256  # by which one trial may change a gain
 _BISECTIONS = 10
 _UNWEIGHED = 0.1  # a codec that has one tolerance for all starts from this quantile of the leeways
 _FEW = 0.02  # with fewer vertices than this share finer than their bounds, the bounds alone may do
-_WORTH_A_TRIAL = 0.04  # the mean change of the log tolerances
+_WORTH_A_TRIAL = 0.02  # the mean change of the log tolerances
 
 
 class Shaded:
@@ -34,9 +34,12 @@ class Shaded:
         self._judge = Judge(shading, bench.job.positions, bench.job.repeats)
         self._unit = 1 / RMS_PER_BOUND if bench.job.codec.bounded else 1.0
         """The codec's tolerance for an RMS error of 1."""
-        self._coarsest = _GRADED_RMS_PER_BOUND * bounds
+        self._coarsest = RMS_PER_BOUND * bounds
         self._finest = np.minimum(RMS_PER_BOUND * shading.finest / bench.box.scale, self._coarsest)
         self._leeway, self._owners = self._judge.leeway()
+        usual = float(np.median(self._leeway))
+        if 0 < usual < np.inf:
+            self._leeway = _evened(self._leeway, usual)
         self._leeway /= bench.box.scale
         if not bench.job.codec.weighs_vertices:
             self._leeway[:] = np.sort(self._leeway)[int(_UNWEIGHED * len(bounds))]
@@ -46,17 +49,17 @@ class Shaded:
 
     def search(self, by_bounds: Callable[[], Trial]) -> Trial:
         """`by_bounds` gives the best trial for the bounds alone."""
-        best, aim = None, _AIM
+        best, reached, aim = None, 0.0, _AIM
         for attempt in range(_MOST_TRIALS):
             tolerances = self._tolerances(self._gains)
             trial = by_bounds() if not attempt and not self._binds else self._trial(tolerances)
             turns = self._turns(trial, tolerances)
             ratio = turns.ratios().max()
             if ratio <= _PASS:
-                best = trial
+                best, reached = trial, ratio
             elif attempt:
-                aim *= _CAUTION
-            if best and (attempt >= _PATIENCE or (len(self._gains) == 1 and _CLOSE <= ratio <= _PASS)):
+                aim *= _CAUTION**attempt
+            if reached >= (_CLOSE_ENOUGH if attempt >= _PATIENCE else _CLOSE if len(self._gains) == 1 else 1):
                 break
             gains = self._gains_for(turns, tolerances, aim)
             change = np.log(self._tolerances(gains) / tolerances)
@@ -102,3 +105,9 @@ class Shaded:
             holds = turns.hold((self._tolerances(middle) / tolerances) ** _POWER / aim)
             low, high = np.where(holds, middle, low), np.where(holds, high, middle)
         return low if self._bench.job.codec.weighs_vertices else np.full(len(low), low.min())
+
+
+def _evened(leeway: Floats, usual: float) -> Floats:
+    """Near the usual leeway, a vertex's height changes from frame to frame by as much as it differs from others'."""
+    octaves = np.log2(np.maximum(leeway / usual, 1e-30))
+    return usual * 2 ** (octaves - _EVENING * np.clip(octaves, -1, 1))
