@@ -90,9 +90,11 @@ class MESHCODEC_OT_restore(_AfterBake):
     def act(self, objects: list[bpy.types.Object], space: Workspace) -> str:
         from ..scene.baking.summary import listed
         from ..scene.baking.undoing import restore
+        from ..scene.reading.simulations import runs_unbaked
 
         restore(objects)
-        return f"Restored {listed(objects)}"
+        is_unplayed = any(runs_unbaked(one) or one.rigid_body for one in objects)
+        return f"Restored {listed(objects)}" + ". Play from the start to see the simulation" * is_unplayed
 
 
 class MESHCODEC_OT_discard(_AfterBake):

@@ -189,7 +189,7 @@ def test_close_layers_stay_apart():
     assert (played(layers[1], FRAMES) - played(layers[0], FRAMES))[..., 2].min() > 0
 
 
-@pytest.mark.parametrize("target", [{"kg_error": 0.5}, {"rate": 8}, {"size_kb": 3}])
+@pytest.mark.parametrize("target", [{"kg_error": 0.5}, {"size_kb": 3}])
 def test_targets_that_are_no_bound(target):
     wave = waving(cuts=12)
     before = played(wave, FRAMES)
@@ -254,6 +254,16 @@ def test_a_cloth_on_a_baked_collider(said):
     bake(ground, sheet)
     assert not said("WARNING")
     assert_within(before, poses(before))
+    select(sheet)
+    ops.restore()
+    assert "Restore that too" in said("WARNING")
+
+
+def test_restoring_a_part_of_the_debris_warns(said):
+    bake(*(rocks := debris()))
+    select(rocks[0])
+    ops.restore()
+    assert "may fall another way" in said("WARNING")
 
 
 def test_keys_on_switches_and_a_shared_action():

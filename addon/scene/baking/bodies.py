@@ -42,10 +42,12 @@ def settle(baked: Collection[bpy.types.Object]) -> None:
         _thaw()
 
 
-def release() -> None:
-    """After a restore."""
-    if bpy.context.scene.get(_FROZEN) and not any(map(is_baked, _members())):
-        _thaw()
+def release(restored: Collection[bpy.types.Object]) -> None:
+    if not any(map(is_baked, _members())):
+        if bpy.context.scene.get(_FROZEN):
+            _thaw()
+    elif any(map(is_simulated, restored)) and not _cache().is_baked:
+        warn("the rigid bodies may fall another way until those that are still baked are restored too")
 
 
 def dismiss(objects: Sequence[bpy.types.Object]) -> None:

@@ -1,6 +1,6 @@
 """Warnings for what is not baked, and may notice that others are."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import bpy
 
@@ -10,17 +10,18 @@ from ..reading.simulations import runs_unbaked
 from .takes import Take
 
 
+def warn_of_simulations(others: Iterable[bpy.types.Object], baked: Collection[bpy.types.Object], advice: str) -> None:
+    """A simulation can make much of the slightest change to what it touches."""
+    for other in filter(runs_unbaked, others):
+        if near := [one for one in Dependencies(bpy.context.scene, [other]).objects if one in baked]:
+            warn(f'the simulation of "{other.name}" may run another way, as it can touch "{near[0].name}". {advice}')
+
+
 def warn_of_neighbours(takes: Sequence[Take]) -> None:
-    """Call this before the bake. A simulation can make much of the slightest change to what it touches."""
-    scene, baked = bpy.context.scene, {take.target for take in takes}
-    for other in scene.objects:
-        if other not in baked and runs_unbaked(other):
-            near = [one for one in Dependencies(scene, [other]).objects if one in baked]
-            if near:
-                warn(
-                    f'the simulation of "{other.name}" may run another way, as it can touch "{near[0].name}". '
-                    "Bake them together, or bake its cache first"
-                )
+    """Call this before the bake."""
+    baked = {take.target for take in takes}
+    others = [one for one in bpy.context.scene.objects if one not in baked]
+    warn_of_simulations(others, baked, "Bake them together, or bake its cache first")
     for take in takes:
         if take.plays and take.own and take.own.first.kind == "MESH":
             _warn_of_riders(take.target, take.own.first.vertex_count)

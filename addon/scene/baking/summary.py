@@ -41,17 +41,19 @@ def outcome_of(fits: "Mapping[FrameSource, Fit]", made: Sequence[bpy.types.ID], 
     return Outcome(
         list(dict.fromkeys(fit.plan.take.target for fit in fits.values())),
         sum(_POSITION * source.frame_count * realized(source).first.vertex_count for source in fits),
-        size_in_blend(made, folder) - size_in_blend(_materials(made), folder),
+        size_in_blend(made, folder, beside=_materials(made)),
         max(one.max_error for one in reached),
         max(one.normal_error for one in reached),
     )
 
 
-def size_in_blend(blocks: Iterable[bpy.types.ID], folder: Path) -> int:
-    """With all that they use. It is measured by writing them."""
-    path = folder / "measured.blend"
-    bpy.data.libraries.write(str(path), set(blocks), compress=True)
-    return path.stat().st_size
+def size_in_blend(blocks: Iterable[bpy.types.ID], folder: Path, beside: Iterable[bpy.types.ID] = ()) -> int:
+    """What they and all that they use add to a compressed .blend that has those `beside`. Both are written."""
+    path, sizes = folder / "measured.blend", []
+    for contents in blocks, beside:
+        bpy.data.libraries.write(str(path), set(contents), compress=True)
+        sizes.append(path.stat().st_size)
+    return sizes[0] - sizes[1]
 
 
 def listed(objects: Sequence[Any]) -> str:

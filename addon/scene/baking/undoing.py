@@ -13,7 +13,8 @@ from ...jobs.steps import warn
 from ..keys import curves_on
 from ..state import Overrides, go_to
 from . import bodies
-from .record import Record
+from .neighbours import warn_of_simulations
+from .record import Record, is_baked
 
 _FREED = ("objects", "meshes", "hair_curves", "pointclouds", "actions", "node_groups", "collections", "cache_files")
 
@@ -39,7 +40,8 @@ def restore(objects: Sequence[bpy.types.Object]) -> None:
         if lost := [change.place[1] for change in record.changes if _is_lost_constraint(record, change)]:
             warn(f'the constraint "{lost[0]}" of "{record.target.name}" is gone; if it was renamed, switch it on')
     take_back(records)
-    bodies.release()
+    bodies.release(objects)
+    warn_of_simulations(objects, set(filter(is_baked, bpy.context.scene.objects)), "Restore that too")
     go_to(bpy.context.scene, bpy.context.scene.frame_current + bpy.context.scene.frame_subframe)
 
 
