@@ -50,9 +50,13 @@ def outcome_of(fits: "Mapping[FrameSource, Fit]", made: Sequence[bpy.types.ID], 
 def size_in_blend(blocks: Iterable[bpy.types.ID], folder: Path, beside: Iterable[bpy.types.ID] = ()) -> int:
     """What they and all that they use add to a compressed .blend that has those `beside`. Both are written."""
     path, sizes = folder / "measured.blend", []
-    for contents in blocks, beside:
-        bpy.data.libraries.write(str(path), set(contents), compress=True)
-        sizes.append(path.stat().st_size)
+    filler = bpy.data.meshes.new("Filler")  # Blender 4.2 crashes if it is given nothing to write
+    try:
+        for contents in blocks, beside:
+            bpy.data.libraries.write(str(path), {filler, *contents}, compress=True)
+            sizes.append(path.stat().st_size)
+    finally:
+        bpy.data.meshes.remove(filler)
     return sizes[0] - sizes[1]
 
 
