@@ -60,7 +60,8 @@ class MESHCODEC_OT_export_web(RangeSettings, SamplingSettings, AttributeSettings
         target, span = target_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         Target.of(**target)
         check_writable(path)
-        sampling = sampling_keywords(self) | {"live_modifiers": False}  # a browser would show the bare cage
+        sampling = sampling_keywords(self)
+        sampling["live_modifiers"] = False  # a browser would show the bare cage
         originals = yield from sample_into(space.folder, self.objects(), span, **sampling)
         finished, keywords = space.folder / "finished.html", target | attribute_keywords(self)
         size = yield from space.run("Compressing", tasks.write_page, originals, finished, path.stem, keywords)

@@ -87,18 +87,30 @@ function applySigns(signs, arrays) {
  * @param {Float64Array} out
  */
 function combine(rows, coefficients, rank, step, out) {
-  for (let i = 0, at = 0; i < out.length; i += 3) {
-    let x = 0;
-    let y = 0;
-    let z = 0;
-    for (let row = 3; row <= 3 * rank; row += 3) {
-      const weight = coefficients[at++];
-      x += weight * rows[row];
-      y += weight * rows[row + 1];
-      z += weight * rows[row + 2];
+  const count = out.length / 3;
+  // Three vertices share each load from `rows`, which is what limits the speed. The last ones may repeat.
+  for (let a = 0; a < count; a += 3) {
+    const b = Math.min(a + 1, count - 1);
+    const c = Math.min(a + 2, count - 1);
+    // prettier-ignore
+    let ax = 0, ay = 0, az = 0, bx = 0, by = 0, bz = 0, cx = 0, cy = 0, cz = 0;
+    // prettier-ignore
+    for (let row = 3, i = a * rank, j = b * rank, k = c * rank, end = i + rank; i < end; row += 3) {
+      const x = rows[row], y = rows[row + 1], z = rows[row + 2];
+      const u = coefficients[i++], v = coefficients[j++], w = coefficients[k++];
+      ax += u * x; ay += u * y; az += u * z;
+      bx += v * x; by += v * y; bz += v * z;
+      cx += w * x; cy += w * y; cz += w * z;
     }
-    out[i] = rows[0] + step * x;
-    out[i + 1] = rows[1] + step * y;
-    out[i + 2] = rows[2] + step * z;
+    write(a, ax, ay, az);
+    write(b, bx, by, bz);
+    write(c, cx, cy, cz);
+  }
+
+  /** @param {number} vertex @param {number} x @param {number} y @param {number} z */
+  function write(vertex, x, y, z) {
+    out[3 * vertex] = rows[0] + step * x;
+    out[3 * vertex + 1] = rows[1] + step * y;
+    out[3 * vertex + 2] = rows[2] + step * z;
   }
 }
