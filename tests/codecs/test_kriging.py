@@ -212,7 +212,7 @@ def test_kriging_is_the_default_and_the_smallest():
     [
         ("cow", 0.31, 0.645, 2.2),
         ("dance", 0.05, 0.245, 0.36),
-        ("chicken", 0.08, 0.54, 0.68),
+        ("chicken", 0.08, 0.445, 0.55),
         ("jump", 0.40, 0.118, 0.95),
         ("flag", 0.10, 2.50, 2.6),
     ],
