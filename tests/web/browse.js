@@ -39,6 +39,9 @@ try {
     .waitForSelector("body.ready", { state: "attached" })
     .catch(() => Promise.reject(new Error(`${report.errors}`)));
 
+  // With the heat map on, a few pixels of lines differ from draw to draw, so it comes last.
+  if (await page.isVisible("#heat")) await page.uncheck("#heat");
+
   const look = async (name) => {
     await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
     const clip = await page.locator("canvas").boundingBox();
@@ -80,7 +83,7 @@ try {
       }
       await look(name);
     }
-    if (await page.isVisible("#heat")) await page.uncheck("#heat").then(() => look("without heat"));
+    if (await page.isVisible("#heat")) await page.check("#heat").then(() => look("heat"));
     const frame = await page.textContent("#frame");
     await page.click("#play");
     await page.waitForFunction((before) => document.getElementById("frame").textContent !== before, frame);
