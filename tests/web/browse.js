@@ -1,7 +1,6 @@
 // node browse.js CHROMIUM PAGE [SHOT]: use a page in a headless browser, and report what happened as JSON.
 // With a SHOT, PAGE is a path in web/, which is served with it. Otherwise it is opened from disk.
 
-import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
@@ -19,6 +18,18 @@ const server = createServer(async (request, response) => {
 if (shot) await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
 const home = shot ? `http://127.0.0.1:${server.address().port}/` : pathToFileURL(path).href;
 
+/** Runs in the page: how many pixels differ clearly from the picture before, or from the first. Lines flicker faintly. */
+async function changedPixels([png, fromFirst]) {
+  const image = await createImageBitmap(new Blob([Uint8Array.from(png)]));
+  const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+  context.drawImage(image, 0, 0);
+  const { data } = context.getImageData(0, 0, image.width, image.height);
+  const pictures = (globalThis.pictures ??= []);
+  const other = pictures.at(fromFirst ? 0 : -1) ?? data;
+  pictures.push(data);
+  return data.filter((green, i) => i % 4 === 1 && Math.abs(green - other[i]) > 32).length;
+}
+
 const browser = await chromium.launch({ executablePath, args: ["--enable-unsafe-swiftshader", "--disable-quic"] });
 try {
   const page = await browser.newPage({
@@ -26,7 +37,7 @@ try {
     hasTouch: true,
     reducedMotion: "reduce",
   });
-  const report = { errors: [], requests: [], pictures: {} };
+  const report = { errors: [], requests: [], changes: {} };
   page.on("pageerror", (error) => report.errors.push(error.message));
   page.on(
     "console",
@@ -39,15 +50,11 @@ try {
     .waitForSelector("body.ready", { state: "attached" })
     .catch(() => Promise.reject(new Error(`${report.errors}`)));
 
-  // With the heat map on, a few pixels of lines differ from draw to draw, so it comes last.
-  if (await page.isVisible("#heat")) await page.uncheck("#heat");
-
   const look = async (name) => {
     await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
     const clip = await page.locator("canvas").boundingBox();
-    report.pictures[name] = createHash("sha1")
-      .update(await page.screenshot({ clip }))
-      .digest("hex");
+    const png = [...(await page.screenshot({ clip }))];
+    report.changes[name] = await page.evaluate(changedPixels, [png, name === "first again"]);
   };
   const scrub = (share) =>
     page.$eval(
@@ -83,7 +90,7 @@ try {
       }
       await look(name);
     }
-    if (await page.isVisible("#heat")) await page.check("#heat").then(() => look("heat"));
+    if (await page.isVisible("#heat")) await page.uncheck("#heat").then(() => look("without heat"));
     const frame = await page.textContent("#frame");
     await page.click("#play");
     await page.waitForFunction((before) => document.getElementById("frame").textContent !== before, frame);

@@ -33,8 +33,9 @@ def browse(*arguments):
         pytest.skip("Chromium is not on PATH")
     report = node.run("browse.js", chromium, *arguments, packages=True)
     assert report["errors"] == report["requests"] == []
-    assert report["pictures"].pop("first again") == report["pictures"]["first"]
-    assert len(set(report["pictures"].values())) == len(report["pictures"])
+    changes = report["changes"]
+    assert changes.pop("first again") <= 5
+    assert min(count for name, count in changes.items() if name != "first") >= 50, changes
     return report
 
 
@@ -79,7 +80,7 @@ def test_the_page_in_a_browser(tmp_path):
     mc.encode_file(everything(), "fine.mcodec", max_error=1e-4)
     assert meshcodec("web a.mcodec -o a.html --against fine.mcodec")[0] == 0
     report = browse(tmp_path / "a.html")
-    assert "heat" in report["pictures"] and "kB" in report["header"]
+    assert "without heat" in report["changes"] and "kB" in report["header"]
 
 
 def test_a_title_stays_text():
