@@ -18,7 +18,7 @@ const server = createServer(async (request, response) => {
 if (shot) await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
 const home = shot ? `http://127.0.0.1:${server.address().port}/` : pathToFileURL(path).href;
 
-/** Runs in the page: how many pixels differ clearly from the picture before, or from the first. Lines flicker faintly. */
+/** Runs in the page: how many pixels differ clearly from the picture before, or from the first. */
 async function changedPixels([png, fromFirst]) {
   const image = await createImageBitmap(new Blob([Uint8Array.from(png)]));
   const context = new OffscreenCanvas(image.width, image.height).getContext("2d");

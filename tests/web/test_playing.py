@@ -34,8 +34,8 @@ def browse(*arguments):
     report = node.run("browse.js", chromium, *arguments, packages=True)
     assert report["errors"] == report["requests"] == []
     changes = report["changes"]
-    assert changes.pop("first again") <= 5
-    assert min(count for name, count in changes.items() if name != "first") >= 50, changes
+    assert changes.pop("first again") <= 30  # about 14 pixels of lines flicker
+    assert min(count for name, count in changes.items() if name != "first") >= 300, changes
     return report
 
 
