@@ -86,12 +86,11 @@ def row(name: str, shot: mc.Animation, folder: Path) -> list[object]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        rows = [row(name, shot, Path(folder)) for name, shot in shots()]
     header = ["Shot", "Vertices × frames", "kB", "A frame, ms", "Import, s", "Max error"]
-    print_table(
-        f"Geometry Nodes in Blender {bpy.app.version_string}", [*header, "Keys: kB", "ms", "Time over keys'"], rows
-    )
+    header += ["Keys: kB", "ms", "Time over keys'"]
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (row(name, shot, Path(folder)) for name, shot in shots())
+        print_table(f"Geometry Nodes in Blender {bpy.app.version_string}", header, rows)
 
 
 if __name__ == "__main__":

@@ -208,3 +208,10 @@ def test_a_bake_keeps_its_texture_in_place(tmp_path):
     select(*subjects)
     bpy.ops.meshcodec.bake(preset="HERO")
     assert differing_share(before, rendered(subjects, tmp_path / "after.png")) < 0.01
+
+
+def test_a_mesh_that_never_moves_gets_no_player(tmp_path):
+    shot = ripples(1)
+    result = nodes_of(shot.replace(positions=np.tile(shot.positions, (3, 1, 1))), tmp_path)
+    assert (list(bpy.data.objects), result.modifiers[:]) == ([result], [])
+    assert distance(played(result, [2]), shot.positions) == 0

@@ -101,7 +101,12 @@ def with_forms(plans: list[Plan], targets: Sequence[Target], space: Workspace) -
     ]
     forms = yield from space.run("Finding paths", tasks.find_forms, wanted)
     return [
-        replace(plan, form=form, error=form.error and form.error * scale + loss)
+        replace(
+            plan,
+            placed=replace(plan.placed, moves=bool(form.positions.free or form.positions.carriers)),
+            form=form,
+            error=form.error and form.error * scale + loss,
+        )
         for plan, form, scale, loss in zip(plans, forms, scales, losses, strict=True)
     ]
 
