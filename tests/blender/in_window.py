@@ -113,7 +113,7 @@ def bake_and_undo():
     assert stack() == ["SUBSURF", "WAVE"]
     for operator in bpy.ops.meshcodec.bake, bpy.ops.meshcodec.restore:
         yield from run(operator)
-    for expected in ["NODES"], ["SUBSURF", "WAVE"]:
+    for expected in ["NODES", "SMOOTH"], ["SUBSURF", "WAVE"]:  # the second modifier serves the textures
         yield from press("Z", ctrl=True)
         assert stack() == expected
 
