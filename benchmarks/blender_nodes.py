@@ -57,7 +57,12 @@ def measure(shot: mc.Animation, folder: Path, mode: str) -> Figures:
     settings = {"mode": mode, "tolerance": SHARE * first_diagonal(shot), "frame_start": 0, "up_axis": "Z"}
     importing = seconds(lambda: operators.meshcodec.import_animation(filepath=str(path), **settings), reset, runs=1)
     size, timed = saved_size(folder), np.linspace(0, shot.frame_count - 1, _TIMED_FRAMES).astype(int).tolist()
-    frame = seconds(lambda: [bpy.context.scene.frame_set(one) for one in timed], runs=5) / len(timed)
+
+    def play() -> None:
+        for one in timed:
+            bpy.context.scene.frame_set(one)
+
+    frame = seconds(play, runs=5) / len(timed)
     return Figures(size, importing, frame)
 
 

@@ -1,12 +1,12 @@
 """How a decoded surface shades, measured from the definitions and without any of the product's code."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 
-def turned_degrees(original: Any, decoded: Any, faces: Iterable[Sequence[int]]) -> Any:
+def turned_degrees(original: Any, decoded: Any, faces: Iterable[Any]) -> Any:
     """(frames, vertices) the angle between the two normals. NaN where the original has a fold, or no area."""
     triangles = np.array([(face[0], face[at - 1], face[at]) for face in faces for at in range(2, len(face))])
     (before, areas), (after, _) = _normals(original, triangles), _normals(decoded, triangles)

@@ -96,7 +96,7 @@ def test_clips_on_dask_give_the_same_bytes(scheduler):
 
 def test_what_is_up_to_date():
     assert statuses() == {"a": "done"}
-    assert statuses("--max-error 0.1% --mode hybrid --attribute-error 0.2% --jobs 2") == {"a": "skipped"}
+    assert statuses("--preset standard --mode hybrid --attribute-error 0.2% --jobs 2") == {"a": "skipped"}
     assert statuses("--max-error 1%") == {"a": "done"}
     mc.save(waving(7), "shots/a.npz")
     assert statuses("--max-error 1%") == {"a": "done"}
