@@ -43,7 +43,8 @@ def test_missing_and_foreign_files_are_named(tmp_path):
 
 
 def test_files_from_a_newer_version_say_so(data):
-    revised = rebuilt(data, lambda chunk, body: body.replace(b"wavelet\1", b"wavelet\x63", chunk.tag == b"TILE"))
+    named = b"wavelet" + bytes([mc.CODECS["wavelet"].revision])
+    revised = rebuilt(data, lambda chunk, body: body.replace(named, b"wavelet\x63", chunk.tag == b"TILE"))
     unknown_codec = rebuilt(data, lambda _, body: body.replace(b"wavelet", b"seventh"))
     for newer in (data[:8] + b"\3" + data[9:], revised, unknown_codec, rebuilt(data, extra=[(b"RIGS", b"?")])):
         with pytest.raises(mc.NewerFileError, match="newer version"):
