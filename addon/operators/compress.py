@@ -1,17 +1,15 @@
 """The selected objects into one .mcodec file."""
 
-import os
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
-from meshcodec_core import CODECS, InputError
+from meshcodec_core import CODECS
 from meshcodec_core.host import Target
 
-from ..jobs.operator import SamplingJob
 from ..jobs.steps import Steps
-from ..jobs.workspace import Workspace, check_writable, deliver, user_path
+from ..jobs.workspace import Workspace, check_writable, deliver
 from ..settings import (
     AttributeSettings,
     CodecSettings,
@@ -29,6 +27,7 @@ from ..settings import (
 )
 from ..ui.fields import draw_codec, draw_precision, draw_range, draw_sampling, draw_target
 from ..units import result_text
+from .one_file import OneFileJob
 
 _SUFFIX = ".mcodec"
 
@@ -42,23 +41,17 @@ def encoding_keywords(operator: Any) -> dict[str, Any]:
 
 
 class MESHCODEC_OT_compress(
-    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, DeliverySettings, SamplingJob
+    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, DeliverySettings, OneFileJob
 ):
     """Compress the animation of the selected objects, as they look with their modifiers, into one file"""
 
     bl_idname = "meshcodec.compress"
     bl_label = "Compress"
+    suffix = _SUFFIX
 
     filepath: path_property("The .mcodec file to write")
     filter_glob: StringProperty(description="The files to list", default=f"*{_SUFFIX}", options={"HIDDEN"})
     check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
-        return self.choose_file(context, _SUFFIX)
-
-    def check(self, context: bpy.types.Context) -> bool:
-        typed, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, _SUFFIX)
-        return typed != self.filepath
 
     def draw(self, context: bpy.types.Context) -> None:
         for draw in (draw_target, draw_precision, draw_range, draw_sampling, draw_codec):
@@ -68,9 +61,7 @@ class MESHCODEC_OT_compress(
         from ..jobs import tasks
         from ..scene.reading.sampling import FrameRange, sample_into
 
-        if self.filepath.endswith(("/", os.sep)):
-            raise InputError(f"{self.filepath} is a folder; give the file's name too")
-        path = user_path(self.filepath and bpy.path.ensure_ext(self.filepath, _SUFFIX))
+        path = self.destination()
         keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         check_writable(path)
         originals = yield from sample_into(space.folder, self.objects(), span, **sampling_keywords(self))

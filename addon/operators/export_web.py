@@ -1,17 +1,12 @@
 """The selected objects as one web page that plays them."""
 
-import os
-from typing import Any
-
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
-from meshcodec_core import InputError
 from meshcodec_core.host import Target, byte_size
 
-from ..jobs.operator import SamplingJob
 from ..jobs.steps import Steps
-from ..jobs.workspace import Workspace, check_writable, deliver, user_path
+from ..jobs.workspace import Workspace, check_writable, deliver
 from ..settings import (
     AttributeSettings,
     RangeSettings,
@@ -24,26 +19,21 @@ from ..settings import (
     target_keywords,
 )
 from ..ui.fields import draw_range, draw_target
+from .one_file import OneFileJob
 
 _SUFFIX = ".html"
 
 
-class MESHCODEC_OT_export_web(RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, SamplingJob):
+class MESHCODEC_OT_export_web(RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, OneFileJob):
     """Write one web page that plays the selected objects in any browser, without Blender or a network"""
 
     bl_idname = "meshcodec.export_web"
     bl_label = "Export for Web"
+    suffix = _SUFFIX
 
     filepath: path_property("The .html file to write")
     filter_glob: StringProperty(description="The files to list", default=f"*{_SUFFIX}", options={"HIDDEN"})
     check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
-        return self.choose_file(context, _SUFFIX)
-
-    def check(self, context: bpy.types.Context) -> bool:
-        typed, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, _SUFFIX)
-        return typed != self.filepath
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_target(self.layout, self)
@@ -54,9 +44,7 @@ class MESHCODEC_OT_export_web(RangeSettings, SamplingSettings, AttributeSettings
         from ..jobs import tasks
         from ..scene.reading.sampling import FrameRange, sample_into
 
-        if self.filepath.endswith(("/", os.sep)):
-            raise InputError(f"{self.filepath} is a folder; give the file's name too")
-        path = user_path(self.filepath and bpy.path.ensure_ext(self.filepath, _SUFFIX))
+        path = self.destination()
         target, span = target_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
         Target.of(**target)
         check_writable(path)
