@@ -6,7 +6,7 @@ Names load on first use, so that importing the package costs nothing, not even n
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 if TYPE_CHECKING:
     from .animation import Animation, Attribute, ColorAttribute, Faces, FrameSource, Material
