@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..jobs.operator import status
+from ..operators.baking import selected_baked
 from ..properties import settings_of
 from ..selection import selected_meshes
 from .fields import draw_codec, draw_precision, draw_range, draw_sampling, draw_target
@@ -32,7 +33,7 @@ class MESHCODEC_PT_main(Sidebar):
         if status.steps:
             _draw_progress(layout.column(align=True))
         else:
-            _draw_buttons(layout.column(align=True), is_narrow(context))
+            _draw_buttons(layout, context)
         for level, message in status.messages:
             draw_wrapped(layout, context, message, _ICONS[level])
 
@@ -43,17 +44,15 @@ class MESHCODEC_PT_advanced(Sidebar):
     bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: bpy.types.Context) -> None:
-        draw_precision(self.layout, settings_of(context.scene))
-        draw_range(self.layout, settings_of(context.scene))
-        draw_sampling(self.layout, settings_of(context.scene))
-        draw_codec(self.layout, settings_of(context.scene))
+        for draw in (draw_precision, draw_range, draw_sampling, draw_codec):
+            draw(self.layout, settings_of(context.scene))
         if not status.steps:
             self.layout.operator("meshcodec.export_input")
 
 
 class MESHCODEC_PT_compare(Sidebar):
     bl_label = "Compare Codecs"
-    bl_parent_id = "MESHCODEC_PT_main"
+    bl_parent_id = "MESHCODEC_PT_advanced"
     bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -66,12 +65,15 @@ class MESHCODEC_PT_compare(Sidebar):
             self.layout.operator("meshcodec.compare_codecs", text="Compare")
 
 
-def _draw_buttons(layout: bpy.types.UILayout, narrow: bool) -> None:
-    main = layout.column(align=True) if narrow else layout.row(align=True)
-    main.scale_y = _LARGE
-    main.operator("meshcodec.preview", icon="HIDE_OFF")
-    main.operator("meshcodec.compress", icon="EXPORT")
-    layout.operator("meshcodec.export_web", icon="WORLD")
+def _draw_buttons(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    """Look first; then the three places that a shot can go; then the way back in."""
+    look = layout.row()
+    look.scale_y = _LARGE
+    look.operator("meshcodec.preview", icon="HIDE_OFF")
+    uses, bake = layout.column(align=True), "Bake Again" if selected_baked(context) else "Bake in Place"
+    uses.operator("meshcodec.compress", text="Compress to File", icon="EXPORT")
+    uses.operator("meshcodec.bake", text=bake, icon="GEOMETRY_NODES")
+    uses.operator("meshcodec.export_web", icon="WORLD")
     layout.operator("meshcodec.import_animation", icon="IMPORT")
 
 

@@ -61,8 +61,23 @@ class MESHCODEC_PT_result(Sidebar):
         _draw_display(layout, context, preview)
         if preview.report and Path(preview.report).is_file():
             layout.operator("wm.path_open", text="Open Report", icon="URL").filepath = preview.report
-        layout.prop(preview, "keep")
         layout.operator("meshcodec.clear_preview", icon="TRASH")
+
+
+class MESHCODEC_PT_inspect(Sidebar):
+    bl_label = "Inspect"
+    bl_parent_id = "MESHCODEC_PT_result"
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, preview = self.layout, preview_of(context.scene)
+        _draw_worst(layout.column(align=True), context, preview)
+        layout.prop(preview, "exaggerate", slider=True)
+        layout.prop(preview, "keep")
+
+
+def _chosen(preview: Any) -> int:
+    return min(preview.active_result, len(preview.results) - 1)
 
 
 def _subject(preview: Any) -> str:
@@ -93,15 +108,18 @@ def _draw_cells(layout: bpy.types.UILayout, name: str, cells: list[str]) -> None
 
 
 def _draw_figures(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
-    index = min(preview.active_result, len(preview.results) - 1)
-    result = preview.results[index]
-    figures, column = figures_of(result), layout.box().column(align=True)
+    figures, column = figures_of(preview.results[_chosen(preview)]), layout.box().column(align=True)
     for name in figures if preview.report else _OF_A_PREVIEW:
         row = column.row(align=True)
         row.label(text=name)
         value = row.row()
         value.alignment = "RIGHT"
         value.label(text=figures[name].partition(" (")[0] if is_narrow(context) else figures[name])
+
+
+def _draw_worst(layout: bpy.types.UILayout, context: bpy.types.Context, preview: Any) -> None:
+    index = _chosen(preview)
+    result = preview.results[index]
     where = "" if is_narrow(context) else f", {result.worst_element} {result.worst_vertex}"
     worst = f"Worst: Frame {result.worst_frame:g}{where}"
     layout.operator("meshcodec.show_worst", text=worst, icon="ZOOM_SELECTED").index = index
@@ -124,7 +142,6 @@ def _draw_display(layout: bpy.types.UILayout, context: bpy.types.Context, previe
         _draw_legend(layout.column(align=True), preview)
     if preview.colors != "MATERIALS" and any(copy.kind in ("CURVES", "POINTS") for copy in preview.copies):
         draw_wrapped(layout, context, "Hair and points show these colors in Material Preview and renders", "INFO")
-    layout.prop(preview, "exaggerate", slider=True)
 
 
 def _draw_legend(layout: bpy.types.UILayout, preview: Any) -> None:
@@ -144,4 +161,4 @@ def _draw_legend(layout: bpy.types.UILayout, preview: Any) -> None:
         top.label(text=length_text(preview.id_data, largest_error(preview)))
 
 
-CLASSES = MESHCODEC_UL_results, MESHCODEC_PT_result
+CLASSES = MESHCODEC_UL_results, MESHCODEC_PT_result, MESHCODEC_PT_inspect

@@ -1,4 +1,4 @@
-"""Text that fits the sidebar, however wide the user has made it."""
+"""Text and buttons that fit the sidebar, however wide the user has made it."""
 
 import textwrap
 from typing import Any
@@ -11,6 +11,11 @@ _MARGINS, _LETTER = 80, 5.7  # likewise: the tabs, the padding and an icon; an a
 
 def is_narrow(context: bpy.types.Context) -> bool:
     return _width(context) < _NARROW
+
+
+def side_by_side(layout: bpy.types.UILayout, context: bpy.types.Context) -> bpy.types.UILayout:
+    """A row for two buttons, or a column where they would not fit."""
+    return layout.column(align=True) if is_narrow(context) else layout.row(align=True)
 
 
 def draw_wrapped(layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: Any) -> None:
