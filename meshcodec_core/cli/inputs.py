@@ -1,16 +1,18 @@
 """The animations that a command's arguments name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import formats
 from ..animation import FrameSource
+from ..animation.choosing import all_chosen, chosen
 from ..decoding.decode import open_objects
 from ..encoding.lengths import metres
 from ..errors import InputError
-from ..files import scenes
-from ..files.paths import has_objects, is_compressed, open_frames
+from ..files.paths import has_objects, is_compressed, on_mesh, open_frames
+from ..files.scenes import is_scene, open_scene
+from ..formats import opening
 from ..formats.common import warn
 from ..limits import Limits
 
@@ -20,26 +22,34 @@ T = TypeVar("T")
 def all_objects(
     paths: list[str], mesh: str | None, limits: Limits, blender: str | None = None, names: Sequence[str] = ()
 ) -> list[FrameSource]:
-    """One object for each path, and all of those in a .mcodec file or a scene. `names` picks among a scene's.
+    """One object for each path, and of a .mcodec file or a scene all, or those with these `names`.
 
     Frames of one sequence, as from *.obj, are one. Instances stay compact.
     """
-    if names and not any(map(scenes.is_scene, paths)):
-        raise InputError("--object picks objects of a USD, Alembic, FBX, glTF or .blend file, and none was given")
+    if names and not any(map(has_objects, paths)):
+        raise InputError("--object picks objects of a .mcodec file or a scene, and none was given")
     sources: list[FrameSource] = []
+    for path in _each_sequence_once(paths):
+        own = _objects_in(path, limits, blender, names)
+        sources += own if mesh is None else [on_mesh(chosen(own, None, path), path, mesh, limits, blender)]
+    return sources
+
+
+def _each_sequence_once(paths: list[str]) -> Iterator[str]:
     frames: set[Path] = set()
     for path in paths:
-        if Path(path).absolute() in frames:
-            continue
-        if Path(path).is_file() and len(sequence := formats.files_read(path)) > 1:
-            frames.update(map(Path.absolute, sequence))
-        if is_compressed(path) and mesh is None:
-            sources += open_objects(path, instances=True, limits=limits)
-        elif scenes.is_scene(path) and mesh is None:
-            sources += scenes.open_scene(path, limits, blender, names)
-        else:
-            sources.append(open_frames(path, mesh, instances=True, limits=limits, blender=blender))
-    return sources
+        if Path(path).absolute() not in frames:
+            if Path(path).is_file() and len(sequence := formats.files_read(path)) > 1:
+                frames.update(map(Path.absolute, sequence))
+            yield path
+
+
+def _objects_in(path: str, limits: Limits, blender: str | None, names: Sequence[str]) -> list[FrameSource]:
+    if is_compressed(path):
+        return all_chosen(open_objects(path, instances=True, limits=limits), names, path)
+    if is_scene(path):
+        return open_scene(path, limits, blender, names)
+    return [formats.open_frames(path, limits)]
 
 
 def one_object(
@@ -64,11 +74,11 @@ def by_name(text: str | None, open_object: Callable[[str | int | None], T]) -> T
 
 def files_read(paths: list[str], mesh: str | None = None) -> list[Path]:
     groups = [*map(formats.files_read, paths), *([] if mesh is None else [formats.mesh_files(mesh)])]
-    return formats.with_side_files(groups) + [file for path in paths for file in scenes.side_files(path)]
+    return formats.with_side_files(groups)
 
 
 def states_unit(path: str) -> bool:
-    return is_compressed(path) or scenes.states_unit(path) or formats.states_unit(path)
+    return is_compressed(path) or opening.states_unit(path)
 
 
 def check_units(keywords: dict[str, Any], paths: list[str]) -> None:

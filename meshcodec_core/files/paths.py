@@ -4,12 +4,14 @@ from pathlib import Path
 
 from .. import formats
 from ..animation import Animation, Animations, FrameSource
+from ..animation.choosing import chosen
 from ..animation.instances import realized_counts
 from ..container.chunks import MAGIC
 from ..errors import InputError
+from ..format_table import BY_SUFFIX, Holds, suffix_text
 from ..formats.common import AnyPath, reading
 from ..limits import DEFAULT_LIMITS, Limits
-from .scenes import chosen, is_scene, open_scene, save_scene
+from .scenes import is_scene, open_scene, save_scene
 from .surfaces import with_surface
 
 
@@ -57,16 +59,22 @@ def open_frames(
         raise InputError(f"{path} holds one object; only a .mcodec file or a scene has several to choose from")
     else:
         source = formats.open_frames(path, limits)
-    if mesh is not None or not instances:
-        source = as_mesh(source, path, limits)
-    if mesh is None:
-        return source
+    if mesh is not None:
+        return on_mesh(source, path, mesh, limits, blender)
+    return source if instances else as_mesh(source, path, limits)
+
+
+def on_mesh(
+    source: FrameSource, path: AnyPath, mesh: AnyPath | Animation, limits: Limits, blender: AnyPath | None
+) -> FrameSource:
+    """The positions of `source`, which was read from `path`, on the surface of `mesh`."""
     if isinstance(mesh, Animation):
-        return with_surface(source, path, as_mesh(FrameSource.of(mesh), "the mesh", limits), "the mesh")
-    surface = (
-        open_frames(mesh, limits=limits, blender=blender) if has_objects(mesh) else formats.open_mesh(mesh, limits)
-    )
-    return with_surface(source, path, as_mesh(surface, mesh, limits), f"the mesh {mesh}")
+        surface, label = as_mesh(FrameSource.of(mesh), "the mesh", limits), "the mesh"
+    elif has_objects(mesh):
+        surface, label = open_frames(mesh, limits=limits, blender=blender), f"the mesh {mesh}"
+    else:
+        surface, label = as_mesh(formats.open_mesh(mesh, limits), mesh, limits), f"the mesh {mesh}"
+    return with_surface(as_mesh(source, path, limits), path, surface, label)
 
 
 def save(
@@ -85,12 +93,16 @@ def save(
     """
     if is_compressed(path):
         raise InputError(f"{path}: save() writes exact copies; use encode_file() to compress within an error")
-    if not names_scene(path):
-        formats.write(FrameSource.of(animation), path, sequence_format, overwrite)  # type: ignore[arg-type]
-    elif sequence_format is None:
-        save_scene(FrameSource.all_of(animation), path, overwrite, blender)
+    sources = FrameSource.all_of(animation)
+    if names_scene(path):
+        if sequence_format is not None:
+            raise InputError(f"the format {sequence_format} does not fit the name {path}")
+        save_scene(sources, path, overwrite, blender)
+    elif len(sources) == 1:
+        formats.write(sources[0], path, sequence_format, overwrite)
     else:
-        raise InputError(f"the format {sequence_format} does not fit the name {path}")
+        scenes = suffix_text(Holds.SCENE, written=True)
+        raise InputError(f"{path} takes one object, not {len(sources)}; save them one by one, or as {scenes}")
 
 
 def names_scene(output: AnyPath) -> bool:
@@ -105,7 +117,7 @@ def has_objects(path: AnyPath) -> bool:
 def is_compressed(path: AnyPath) -> bool:
     """By its extension, or by its first bytes if that names no format."""
     path = Path(path)
-    if (suffix := path.suffix.lower()) == ".mcodec" or suffix in formats.SUFFIXES:
+    if (suffix := path.suffix.lower()) == ".mcodec" or suffix in BY_SUFFIX:
         return suffix == ".mcodec"
     try:
         if not path.is_file():

@@ -11,25 +11,21 @@ from ...decoding.views import coarse_mesh
 from ...disk.outputs import check_replaceable, distinct, file_stem
 from ...errors import InputError
 from ...files.paths import as_mesh, is_compressed, names_scene, save
-from ...formats import usd
+from ...format_table import format_of, suffix_text
 from ...report.notation import counted
 from ..console import progress_display, show
 from ..flags import limits_of
 from ..inputs import by_name
-
-_WITH_INSTANCES = ".npz", *usd.SUFFIXES
 
 
 def run(arguments: Namespace) -> None:
     if arguments.detail is not None and (arguments.frames or arguments.partial):
         arguments.usage_error("--detail cannot be combined with --frames or --partial")
     if is_compressed(arguments.output):
-        raise InputError(
-            f"{arguments.output}: decompress writes .npz, .pc2, .mdd, .obj, .ply, USD, .abc, .fbx, .glb or a folder"
-        )
+        raise InputError(f"{arguments.output}: decompress writes a folder, or {suffix_text(written=True)}")
     sources = _decoded(arguments) if arguments.detail is None else _coarse(arguments)
-    suffix = "" if formats.is_folder(arguments.output) else Path(arguments.output).suffix.lower()
-    if suffix not in _WITH_INSTANCES:
+    known = None if formats.is_folder(arguments.output) else format_of(arguments.output)
+    if not (known and known.has_instances):
         sources = [as_mesh(source, arguments.input, limits_of(arguments)) for source in sources]
     objects = (_write_scene if names_scene(arguments.output) else _write_each)(sources, arguments)
     lines = [

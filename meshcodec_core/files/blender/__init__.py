@@ -16,15 +16,12 @@ from urllib.parse import unquote
 from ...animation import FrameSource
 from ...animation.source import Read, with_readers
 from ...disk.atomic import replacing
-from ...errors import InputError, MeshCodecError, OutputError
+from ...errors import MeshCodecError, OutputError
 from ...formats.common import AnyPath, reading
 from ...limits import Limits
 from ..spool import Spool
 from .fitting import fitted
 from .program import programs, run
-
-_WRITTEN = ".abc", ".fbx", ".glb"
-SUFFIXES = (*_WRITTEN, ".gltf", ".blend")
 
 
 class _Scratch:
@@ -51,8 +48,6 @@ def open_objects(path: Path, limits: Limits, blender: AnyPath | None, names: Seq
 
 
 def write(sources: Sequence[FrameSource], path: Path, overwrite: bool, blender: AnyPath | None) -> None:
-    if (suffix := path.suffix.lower()) not in _WRITTEN:
-        raise InputError(f"{path}: {suffix} files are only read; Blender writes {', '.join(_WRITTEN)} for MeshCodec")
     with reading(path):
         candidates = programs(blender)
     scratch = _Scratch()
@@ -60,7 +55,7 @@ def write(sources: Sequence[FrameSource], path: Path, overwrite: bool, blender: 
         with replacing(path, overwrite) as file:
             with Spool(scratch.folder / "frames") as spool:
                 parked = [spool.copy(source) for source in fitted(sources, path)]
-            result = scratch.folder / f"result{suffix}"
+            result = scratch.folder / f"result{path.suffix.lower()}"
             try:
                 run(candidates, scratch.folder, "write", parked, result)
             except MeshCodecError as error:
@@ -71,7 +66,7 @@ def write(sources: Sequence[FrameSource], path: Path, overwrite: bool, blender: 
         scratch.remove()
 
 
-def buffer_files(path: Path) -> list[Path]:
+def side_files(path: Path) -> list[Path]:
     """Those beside a .gltf file that hold its geometry."""
     if path.suffix.lower() == ".gltf":
         with suppress(OSError, ValueError, LookupError, TypeError):

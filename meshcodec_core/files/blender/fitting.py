@@ -8,10 +8,10 @@ from ... import formats
 from ...animation import FrameSource
 from ...animation.attributes import NORMAL, VISIBLE
 from ...animation.instances import chain_edges
+from ...format_table import BY_SUFFIX
 from ...formats.common import warn
 from ...formats.losses import warn_of_losses
 
-_LABELS = {".abc": "Blender's Alembic", ".fbx": "FBX", ".glb": "glTF"}
 _ON_CURVES = "radius", "curve_type", "cyclic", "resolution"
 _WHOLE = 1e-3  # of a frame
 
@@ -28,7 +28,7 @@ def fitted(sources: Sequence[FrameSource], path: Path) -> list[FrameSource]:
             "the live modifiers": bool(modifiers) and suffix != ".abc",
             "the materials' looks": bool(first.material_looks) and suffix == ".abc",
         }
-        warn_of_losses(first, _LABELS[suffix], _ON_CURVES if is_curves else (NORMAL,), further)
+        warn_of_losses(first, BY_SUFFIX[suffix].label, _ON_CURVES if is_curves else (NORMAL,), further)
         source = _without(source, [VISIBLE])  # some exporters would drop the object
         results.append(source if is_curves else _as_mesh(source))
     return results

@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 from ...animation.source import Read, reader_of
 from ...errors import InputError, MeshCodecError
 from ...limits import Limits
-from ..common import raw_frames, reading
+from ..common import reading
+from ..raw import raw_frames
 
 _BEST_RATIO = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
 _CHUNK = 1 << 22

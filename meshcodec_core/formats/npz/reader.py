@@ -17,8 +17,9 @@ from ...animation.attributes import TYPES, checked_attribute, described
 from ...animation.source import Read
 from ...errors import InputError
 from ...limits import Limits
-from ..common import position_reader, reading
+from ..common import reading
 from ..omissions import Omissions
+from ..raw import position_reader
 from .archive import Archive, unzipping
 from .arrays import EDGES, JSON_TEXTS, NAME_LISTS, PER_FACE, SCALARS, shape_prefix
 
@@ -61,7 +62,7 @@ class _Object:
         parts = {"name": name, **self._surface(), **self._descriptions()}
         elements = self._vertices + len(parts["faces"].corners) + len(parts.get("loose_edges", ()))
         attributes, readers = self._attributes(elements)
-        read = position_reader(self._path, self._archive.frames(f"{self._prefix}positions"), omissions.note_rounding)
+        read = position_reader(self._path, self._archive.frames(f"{self._prefix}positions"), omissions)
         first = Animation(read(0, 1), **parts, attributes=attributes, shapes=[shape.first for shape in shapes])
         readers = {key: self._typed(key, first.attributes[key], reader) for key, reader in readers.items()}
         return FrameSource(first, self._frames, read, readers, shapes)

@@ -54,7 +54,7 @@ def parse(path: Path, data: bytes, limits: Limits) -> MeshFile:
     )
 
 
-def libraries(path: Path) -> list[Path]:
+def side_files(path: Path) -> list[Path]:
     """The MTL files that an OBJ file draws on."""
     statements = Statements(path.read_bytes())
     return library_files(path.parent, statements.names(statements.find(b"mtllib"), b"mtllib"))

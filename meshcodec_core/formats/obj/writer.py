@@ -10,7 +10,7 @@ from .materials import library_text
 from .states import NO_MATERIAL
 
 
-def frame_files(source: FrameSource, comment: str, library_name: str) -> tuple[FrameFiles, bytes]:
+def frame_files(source: FrameSource, comment: str, library_name: str, style: str) -> tuple[FrameFiles, bytes]:
     """Also the contents of the MTL file, or none if no material has a look."""
     first, colors = source.first, vertex_colors(source.first)
     held = held_motions(first)

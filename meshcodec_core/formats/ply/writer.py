@@ -14,12 +14,13 @@ from .attributes import columns_of, held_attributes
 _TYPE_NAMES = {"<f4": "float", "|u1": "uchar", "|i1": "char", "<i2": "short", "<i4": "int"}
 
 
-def frame_files(source: FrameSource, comment: str, as_text: bool) -> FrameFiles:
-    first = source.first
+def frame_files(source: FrameSource, comment: str, library_name: str, style: str) -> tuple[FrameFiles, bytes]:
+    """PLY has no material library."""
+    first, as_text = source.first, style == "ply-ascii"
     held = held_motions(first) + held_attributes(first)
     is_smooth = first.smooth is not None and bool(first.smooth.any())
     warn_of_mesh_losses(first, "PLY", held, {"materials": bool(first.materials), "smooth shading": is_smooth})
-    return FrameFiles(source, held, lambda pose: _contents(pose, comment, as_text))
+    return FrameFiles(source, held, lambda pose: _contents(pose, comment, as_text)), b""
 
 
 def _contents(first: Animation, comment: str, as_text: bool) -> Contents:

@@ -8,13 +8,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...animation import Animation, FrameSource
+from ...animation import FrameSource
 from ...arrays import Floats
 from ...errors import InputError
 from ...limits import Limits
-from ..common import Append, cut_off, position_reader, raw_frames, reading, warn
+from ..common import Append, reading, warn
 from ..omissions import Omissions
-from .surface import warn_of_surface
+from .positions import POSITION_BYTES, Positions, cut_off, warn_of_surface
 
 _COUNTS_SIZE = 8
 _DEFAULT_TIMING = 24.0, 1.0
@@ -27,10 +27,8 @@ def open_frames(path: Path, limits: Limits) -> FrameSource:
         times = np.frombuffer(file.read(4 * time_count), order + "f4")
     omissions = Omissions(path)
     fps, start = _timing(path, times, omissions)
-    raw = raw_frames(path, _COUNTS_SIZE + 4 * time_count, (vertices, 3), np.dtype(order + "f4"))
-    read = position_reader(path, raw, omissions.note_rounding)
-    first = Animation(read(0, 1), fps=fps, frame_start=start, name=path.stem)
-    return omissions.attached(FrameSource(first, frames, read))
+    positions = Positions(_COUNTS_SIZE + 4 * time_count, frames, vertices, order)
+    return positions.source(path, omissions, fps=fps, frame_start=start)
 
 
 @contextmanager
@@ -52,14 +50,14 @@ def _layout(path: Path, counts: bytes) -> tuple[str, int, int, int]:
         counted, vertices = struct.unpack(order + "ii", counts)
         # Some exporters write a rest pose, with or without a time, that their header leaves out.
         for frames, times in (counted, counted), (counted + 1, counted), (counted + 1, counted + 1):
-            if counted > 0 and vertices > 0 and held == 4 * times + 12 * vertices * frames:
+            if counted > 0 and vertices > 0 and held == 4 * times + POSITION_BYTES * vertices * frames:
                 if order == "<":
                     warn(f"{path}: assumed to be little-endian, as only then do its counts match its size")
                 if frames > counted:
                     warn(f"{path}: its header counts {counted} frames but it holds {frames}; assumed all are wanted")
                 return order, vertices, frames, times
     counted, vertices = struct.unpack(">ii", counts)
-    if counted > 0 and vertices > 0 and 4 * counted <= held < counted * (4 + 12 * vertices):
+    if counted > 0 and vertices > 0 and 4 * counted <= held < counted * (4 + POSITION_BYTES * vertices):
         raise cut_off(held - 4 * counted, counted, vertices)
     raise InputError(f"cut off or not an MDD file: its size does not fit {counted} frames of {vertices} vertices")
 

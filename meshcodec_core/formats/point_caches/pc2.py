@@ -9,12 +9,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...animation import Animation, FrameSource
+from ...animation import FrameSource
 from ...errors import InputError
 from ...limits import Limits
-from ..common import Append, cut_off, position_reader, raw_frames, reading, warn
+from ..common import Append, reading, warn
 from ..omissions import Omissions
-from .surface import warn_of_surface
+from .positions import POSITION_BYTES, Positions, cut_off, warn_of_surface
 
 _MAGIC = b"POINTCACHE2\0"
 _HEADER = struct.Struct("<12siiffi")  # magic, version, vertices, start frame, frames per sample, samples
@@ -24,20 +24,16 @@ def open_frames(path: Path, limits: Limits) -> FrameSource:
     with reading(path), path.open("rb") as file:
         vertices, start, step, frames = _header(file.read(_HEADER.size))
         held = path.stat().st_size - _HEADER.size
-        if held < 12 * vertices * frames:
+        if held < POSITION_BYTES * vertices * frames:
             raise cut_off(held, frames, vertices)
         limits.check(vertices=vertices, frames=frames)
     omissions = Omissions(path)
-    if extra := held - 12 * vertices * frames:
+    if extra := held - POSITION_BYTES * vertices * frames:
         omissions.add([f"what follows the {frames} frames that the header counts"], f"ignored {extra} bytes")
     if not (math.isfinite(start) and 0 < step < math.inf):
         warn(f"{path}: its start frame {start:g} and step {step:g} are not usable; assumed 1 and 1")
         start = step = 1.0
-    read = position_reader(
-        path, raw_frames(path, _HEADER.size, (vertices, 3), np.dtype("<f4")), omissions.note_rounding
-    )
-    first = Animation(read(0, 1), frame_start=start, frame_step=step, name=path.stem)
-    return omissions.attached(FrameSource(first, frames, read))
+    return Positions(_HEADER.size, frames, vertices, "<").source(path, omissions, frame_start=start, frame_step=step)
 
 
 @contextmanager

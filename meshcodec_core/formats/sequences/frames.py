@@ -13,15 +13,13 @@ from ...animation import Animation, Attribute, FrameSource
 from ...animation.attributes import described
 from ...arrays import Floats
 from ...errors import InputError
+from ...format_table import BY_SUFFIX
 from ...limits import Limits
 from ..common import reading
 from ..mesh_files.frame import MeshFile
 from ..mesh_files.normals import are_authored, shaded
-from ..obj import reader as obj_reader
 from ..omissions import Omissions
-from ..ply import reader as ply_reader
 
-_PARSERS = {".obj": obj_reader.parse, ".ply": ply_reader.parse}
 _Block = dict[str | None, NDArray[Any]]
 _POSITIONS = None  # their key in a block, beside the attributes' names
 
@@ -89,7 +87,7 @@ class Frames:
 
     def _parsed(self, frame: int, data: bytes) -> MeshFile:
         path = self._files[frame]
-        return _PARSERS[path.suffix.lower()](path, data, self._limits)
+        return BY_SUFFIX[path.suffix.lower()].module.parse(path, data, self._limits)
 
     def _positions(self, file: MeshFile) -> Floats:
         rounded = file.stated.astype(np.float32)

@@ -9,10 +9,11 @@ from itertools import pairwise
 from pathlib import Path
 
 from ...errors import InputError
+from ...format_table import Holds, suffixes
 from ..common import listed, reading, warn
 from ..omissions import Omissions
 
-SUFFIXES = ".obj", ".ply"
+SUFFIXES = suffixes(Holds.FRAME)
 _DIGITS = re.compile(r"([0-9]+)")
 
 

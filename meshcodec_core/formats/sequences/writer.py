@@ -17,14 +17,14 @@ from pathlib import Path
 
 from ...animation import FrameSource
 from ...arrays import Floats
-from ...disk.atomic import written_meanwhile
+from ...disk.atomic import replacing, written_meanwhile
 from ...disk.locks import exclusive
 from ...disk.ownership import in_the_way
 from ...errors import InputError, OutputError
 from ..common import Append
 from ..mesh_files.comment import first_number
 from ..mesh_files.writing import FrameFiles
-from .ownership import LEAST_DIGITS, files_at, library_of, own_files
+from .ownership import LEAST_DIGITS, files_at, is_own_library, library_of, own_files
 
 
 @contextmanager
@@ -57,6 +57,19 @@ def create(path: Path, source: FrameSource, files: FrameFiles, library: bytes, o
                 _exchange_alone(path, staging, before)
     except OSError as error:
         raise OutputError(f"cannot write to {folder}: {error.strerror or error}") from error
+
+
+@contextmanager
+def create_single(path: Path, files: FrameFiles, library: bytes, overwrite: bool) -> Iterator[Append]:
+    """One frame, under the very name that the user gave."""
+    beside = library_of(path)
+    with replacing(path, overwrite) as file:
+        if library and os.path.lexists(beside) and not is_own_library(beside):
+            raise in_the_way(beside)
+        yield lambda positions: file.writelines(files(positions))
+        if library:
+            with replacing(beside, overwrite) as side_file:
+                side_file.write(library)
 
 
 def refuse_interrupted(frame: Path) -> None:
