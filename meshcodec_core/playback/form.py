@@ -12,7 +12,7 @@ from ..animation.faces import fan_triangles
 from ..animation.instances import largest_stretches, shape_boxes
 from ..animation.source import Read, block_spans
 from ..arrays import Floats
-from .motion import Look, Motion, fit_motion
+from .motion import Motion, NormalLimit, fit_motion
 
 _ATTRIBUTE_SHARE = 0.001  # of its range: the most that an attribute is off, however loose the tolerance
 _WIDEST_RANGE = 1e30  # sums of a wider one could overflow
@@ -40,10 +40,7 @@ def compact_form(
     approximate is kept as it is.
     """
     first, frames = source.first, source.frame_count
-    size = float(np.linalg.norm(np.ptp(first.positions[0], axis=0)))
-    share = min(tolerance / size, _ATTRIBUTE_SHARE) if size else _ATTRIBUTE_SHARE
-    ranges = {name: _range(source.attributes[name], frames) for name in _float_attributes(source)}
-    bounds = {name: share * span for name, span in ranges.items() if span < _WIDEST_RANGE}
+    bounds = _attribute_bounds(source, tolerance)
     readers = {name: _in_lanes(source.attributes[name]) for name in bounds}
     shapes, stretches, gain = list[CompactForm](), list[float](), 0.0
     if source.shapes:
@@ -57,12 +54,20 @@ def compact_form(
             compact_form(shape, tolerance / (stretch or 1), normal_error)
             for shape, stretch in zip(source.shapes, stretches, strict=True)
         ]
-    look = Look(fan_triangles(first.faces), normal_error) if normal_error else None
-    positions = fit_motion(source.read, frames, tolerance, look, source.rigid, progress)
+    limit = NormalLimit(fan_triangles(first.faces), normal_error) if normal_error else None
+    positions = fit_motion(source.read, frames, tolerance, limit, source.rigid, progress)
     attributes = {name: fit_motion(read, frames, bounds[name]) for name, read in readers.items()}
     error = positions.error + (gain * attributes[AXES].error if AXES in attributes else 0)
     error += max((stretch * shape.error for shape, stretch in zip(shapes, stretches, strict=True)), default=0)
     return CompactForm(positions, attributes, shapes, float(error))
+
+
+def _attribute_bounds(source: FrameSource, tolerance: float) -> dict[str, float]:
+    """For each attribute that can be approximated."""
+    size = float(np.linalg.norm(np.ptp(source.first.positions[0], axis=0)))
+    share = min(tolerance / size, _ATTRIBUTE_SHARE) if size else _ATTRIBUTE_SHARE
+    ranges = {name: _range(source.attributes[name], source.frame_count) for name in _float_attributes(source)}
+    return {name: share * span for name, span in ranges.items() if span < _WIDEST_RANGE}
 
 
 def _in_lanes(read: Read) -> Read:

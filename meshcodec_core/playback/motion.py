@@ -42,7 +42,7 @@ class Motion:
 
 
 @dataclass(frozen=True)
-class Look:
+class NormalLimit:
     """The normals of `triangles` may turn by so many `degrees`."""
 
     triangles: Ints
@@ -53,7 +53,7 @@ def fit_motion(
     read: Read,
     frames: int,
     tolerance: float,
-    look: Look | None = None,
+    limit: NormalLimit | None = None,
     rigid: Rigid | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Motion:
@@ -65,21 +65,22 @@ def fit_motion(
     rounding = _TRACK_ROUNDING * reach
     if rigid and tolerance > 2 * rounding and (carried := moves & (rigid.tracks >= 0)).any():
         used, tracks[carried] = np.unique(rigid.tracks[carried], return_inverse=True)
-        bound, turn = (tolerance - rounding) / _TRACK_GAIN, min(look.degrees if look else math.inf, _USUAL_TURN)
-        shape[carried], vectors = _as_vectors(rigid, used, carried, frames, bound / axis_error(turn))
+        bound = (tolerance - rounding) / _TRACK_GAIN
+        turn = min(limit.degrees, _USUAL_TURN) if limit else _USUAL_TURN
+        shape[carried], vectors = _as_vectors(rigid, used, carried, frames, bound / _axis_error(turn))
         carriers = list(fit_clips(vectors, frames, bound))
         error = _TRACK_GAIN * max(clip.error for clip in carriers) + rounding
     members, rows = np.flatnonzero(moves & (tracks < 0)), np.full(len(first), -1, np.int32)
     rows[members] = np.arange(len(members))
     if len(members):
-        shading = _shading(read, members, look) if look and len(look.triangles) else None
+        shading = _shading(read, members, limit) if limit and len(limit.triangles) else None
         for clip in fit_clips(lambda start, stop: read(start, stop)[:, members], frames, tolerance, shading):
             free.append(clip)
             progress(sum(len(one.mean) for one in free) / frames)
     return Motion(shape, rows, tracks, free, carriers, max([error, *(clip.error for clip in free)]))
 
 
-def axis_error(degrees: float) -> float:
+def _axis_error(degrees: float) -> float:
     """How far each of three unit axes may be off, for no normal to turn by more than `degrees`."""
     return math.sin(math.radians(degrees)) / (1 + math.sqrt(3))
 
@@ -118,9 +119,9 @@ def _as_vectors(rigid: Rigid, used: Ints, carried: Bools, frames: int, shortest:
     return points / levers[owners, None], read
 
 
-def _shading(read: Read, members: Ints, look: Look) -> Shading:
+def _shading(read: Read, members: Ints, limit: NormalLimit) -> Shading:
     """For clips of the `members` among the vertices that `read` gives."""
-    surface = Surface(look.triangles, read(0, 1).shape[1])
+    surface = Surface(limit.triangles, read(0, 1).shape[1])
 
     def for_clip(start: int, vectors: Floats) -> Callable[[Clip], float]:
         whole = np.array(read(start, start + len(vectors)))
@@ -130,7 +131,7 @@ def _shading(read: Read, members: Ints, look: Look) -> Shading:
             whole[:, members], turns = clip.played(), Percentile(whole.size // 3)
             for run, normals in originals:
                 turns.add(surface.chords(normals, whole[run]))
-            return turns.degrees / look.degrees
+            return turns.degrees / limit.degrees
 
         return excess
 
