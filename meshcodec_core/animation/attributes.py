@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
@@ -112,12 +112,25 @@ class Material:
     roughness: float = 0.5
     metallic: float = 0.0
 
-    @staticmethod
-    def checked(look: Material) -> Material:
-        if not isinstance(look, Material):
-            raise InputError(f"a material's look must be a Material, not {type(look).__name__}")
-        color = tuple(as_number(part, "base_color") for part in shaped(look.base_color, float, (4,), "base_color"))
-        return Material(color, as_number(look.roughness, "roughness"), as_number(look.metallic, "metallic"))
+
+def checked_material(look: Material) -> Material:
+    if not isinstance(look, Material):
+        raise InputError(f"a material's look must be a Material, not {type(look).__name__}")
+    color = tuple(as_number(part, "base_color") for part in shaped(look.base_color, float, (4,), "base_color"))
+    return Material(color, as_number(look.roughness, "roughness"), as_number(look.metallic, "metallic"))
+
+
+def color_as_attribute(color: ColorAttribute) -> Attribute:
+    return Attribute(color.values, color.domain, f"{color.storage}_COLOR")
+
+
+def fitting_types(dtype: DTypeLike, element: tuple[int, ...]) -> list[str]:
+    """Those for elements of this shape that are booleans, integers or floats as `dtype` is, whatever its width."""
+
+    def family(of: DTypeLike) -> str:
+        return np.dtype(of).kind.replace("u", "i")
+
+    return [name for name, one in TYPES.items() if (family(one.dtype), one.shape) == (family(dtype), element)]
 
 
 def described(name: str) -> str:
@@ -157,22 +170,26 @@ def checked_attribute(name: str, attribute: Attribute, count: int, frames: int) 
     if dtype is not np.float32 and converted is not values and not np.array_equal(converted, values):
         raise InputError(f"{what} has values that the type {kind} cannot hold")
     result = Attribute(converted, attribute.domain, kind)
-    if reserved and ((kind, result.domain) != reserved[:2] or result.animated > reserved.may_move):
-        raise InputError(
-            f"{name} must be {'' if reserved.may_move else 'a still '}{reserved.type} on {reserved.domain}"
-        )
-    if reserved and not np.isfinite(converted).all():
-        raise InputError(f"{what} must be finite")
+    if reserved:
+        _check_reserved(name, result, reserved)
     return result
+
+
+def _check_reserved(name: str, attribute: Attribute, reserved: _Reserved) -> None:
+    has_form = (attribute.type, attribute.domain) == (reserved.type, reserved.domain)
+    if not has_form or (attribute.animated and not reserved.may_move):
+        still = "" if reserved.may_move else "a still "
+        raise InputError(f"{name} must be {still}{reserved.type} on {reserved.domain}")
+    if not np.isfinite(attribute.values).all():
+        raise InputError(f"{reserved.phrase} must be finite")
 
 
 def _inferred_type(values: NDArray[Any], count: int, frames: int, what: str) -> str:
     """A shape that could be still or animated, as (3, 3) on three points in three frames, is taken as still."""
-    family = values.dtype.kind.replace("u", "i")
     for leading in ((count,), (frames, count)):
-        for name, (dtype, element) in TYPES.items():
-            if np.dtype(dtype).kind == family and values.shape == leading + element:
-                return name
+        fitting = fitting_types(values.dtype, values.shape[len(leading) :])
+        if fitting and values.shape[: len(leading)] == leading:
+            return fitting[0]
     raise InputError(
         f"{what} has {values.dtype} of shape {values.shape}, which is no type on {count} elements "
         f"and 1 or {frames} frames; the types are {', '.join(TYPES)}"

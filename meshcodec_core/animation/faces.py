@@ -1,4 +1,4 @@
-"""Polygons of any size, as two flat arrays."""
+"""Polygons of any size, as two flat arrays, and the edges of faces and curves."""
 
 from __future__ import annotations
 
@@ -85,17 +85,39 @@ def turned_over(starts: Ints, sizes: Ints) -> Ints:
     return start + (start - np.arange(len(start))) % size
 
 
+def face_sides(faces: Faces) -> Ints:
+    """(corners, 2) from each corner's vertex to the next around its face."""
+    return np.stack([faces.corners, faces.corners[faces.next_corners()]], 1)
+
+
+def edge_keys(pairs: Ints) -> Ints:
+    """(n,) one number for each of `pairs` (n, 2), whichever way it runs."""
+    a, b = pairs.astype(np.int64, copy=False).T
+    return np.minimum(a, b) << 32 | np.maximum(a, b)
+
+
 def unique_edges(pairs: Ints) -> Ints:
     """(n, 2) the distinct unordered pairs of `pairs`, lower vertex first, sorted."""
-    a, b = pairs.astype(np.int64, copy=False).T
-    keys = np.sort(np.minimum(a, b) << 32 | np.maximum(a, b))
+    keys = np.sort(edge_keys(pairs))
     keys = keys[np.diff(keys, prepend=-1) != 0]
     return np.stack([keys >> 32, keys & 0xFFFFFFFF], 1)
 
 
 def all_edges(faces: Faces, loose_edges: Ints) -> Ints:
     """(n, 2) the sides of `faces` and the `loose_edges`, in the order of `unique_edges`."""
-    return unique_edges(np.vstack([np.stack([faces.corners, faces.corners[faces.next_corners()]], 1), loose_edges]))
+    return unique_edges(np.vstack([face_sides(faces), loose_edges]))
+
+
+def chain_edges(curve_sizes: Ints) -> Ints:
+    """(n, 2) from each point of a curve to the next."""
+    has_next = np.ones(int(curve_sizes.sum()), bool)
+    has_next[curve_sizes.cumsum() - 1] = False
+    return np.flatnonzero(has_next)[:, None] + np.arange(2)
+
+
+def lines_of(loose_edges: Ints, curve_sizes: Ints) -> Ints:
+    """(n, 2) the loose edges, and those along the curves: for what holds only meshes."""
+    return np.vstack([loose_edges, chain_edges(curve_sizes)])
 
 
 def fan_triangles(faces: Faces) -> Ints:

@@ -1,14 +1,11 @@
 """Instances as the geometry that they stand for, for readers and formats that know only meshes."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from .attributes import AXES, REST, SHAPE, TRANSFORM, ColorAttribute, described, domain_size
-from .faces import Faces
+from ..arrays import Floats
+from .attributes import AXES, REST, SHAPE, TRANSFORM, described
+from .copies import Copies
+from .faces import chain_edges as chain_edges
 from .model import Animation
 from .source import FrameSource, block_spans, carried
 
@@ -33,9 +30,10 @@ def realized(source: FrameSource) -> FrameSource:
 
     kept = {name: one for name, one in first.attributes.items() if one.domain == "OBJECT"}
     lost = [name for owner in (first, *first.shapes) for name in owner.attributes if name not in (*_PLACING, *kept)]
+    lost += first.colors  # one for each instance, where the mesh gets those of the shapes
     mesh = first.replace(
         positions=read(0, 1),
-        **_copied_surfaces([shape.first for shape, _ in used], [len(own) for _, own in used]),
+        **Copies([shape.first for shape, _ in used], [len(own) for _, own in used]).surface(),
         kind="MESH",
         shapes=(),
         attributes=kept,
@@ -99,63 +97,7 @@ def largest_stretch(linear: Floats) -> Floats:
     return np.sqrt(np.abs(linear.swapaxes(-1, -2) @ linear).sum(-1).max(-1))
 
 
-def chain_edges(curve_sizes: Ints) -> Ints:
-    """(n, 2) from each point of a curve to the next."""
-    has_next = np.ones(int(curve_sizes.sum()), bool)
-    has_next[curve_sizes.cumsum() - 1] = False
-    return np.flatnonzero(has_next)[:, None] + np.arange(2)
-
-
 def _placed(shape: FrameSource, matrices: Floats, start: int) -> Floats:
     frames, count = matrices.shape[:2]
     points = shape.first.positions if shape.frame_count == 1 else shape.read(start, start + frames)
     return carried(np.tile(points, (1, count, 1)), matrices, np.repeat(np.arange(count), shape.first.vertex_count))
-
-
-def _copied_surfaces(shapes: Sequence[Animation], copies: Sequence[int]) -> dict[str, Any]:
-    """Keywords of `Animation` for so many `copies` of each of `shapes`."""
-    starts = np.cumsum([0, *(count * shape.vertex_count for shape, count in zip(shapes, copies, strict=True))])
-    materials = list(dict.fromkeys(name for shape in shapes for name in shape.materials or [""]))
-
-    def tiled(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
-        return np.concatenate([np.concatenate([part] * count) for part, count in zip(parts, copies, strict=True)])
-
-    def renumbered(parts: Sequence[Ints]) -> Ints:
-        firsts = (
-            start + shape.vertex_count * np.arange(n) for start, shape, n in zip(starts, shapes, copies, strict=False)
-        )
-        return np.concatenate(
-            [np.add.outer(own, part).reshape(-1, *part.shape[1:]) for own, part in zip(firsts, parts, strict=True)]
-        )
-
-    def slots(shape: Animation) -> Ints:
-        own = np.array([materials.index(name) for name in shape.materials or [""]])
-        return own.take(_or_zeros(shape.material_indices, len(shape.faces), np.int32), mode="clip")
-
-    def color(name: str, like: ColorAttribute, shape: Animation) -> Floats:
-        if name in shape.colors and shape.colors[name].domain == like.domain:
-            return shape.colors[name].values
-        return np.ones((domain_size(like.domain, shape.vertex_count, shape.faces, shape.loose_edges, 0), 4), np.float32)
-
-    colors = {name: one for shape in shapes for name, one in shape.colors.items()}
-    return {
-        "faces": Faces(tiled([one.faces.sizes for one in shapes]), renumbered([one.faces.corners for one in shapes])),
-        "loose_edges": renumbered([np.vstack([one.loose_edges, chain_edges(one.curve_sizes)]) for one in shapes]),
-        "sharp_edges": renumbered([one.sharp_edges for one in shapes]),
-        "smooth": tiled([_or_zeros(one.smooth, len(one.faces), bool) for one in shapes]),
-        "materials": materials if any(materials) else (),
-        "material_indices": tiled([slots(one) for one in shapes]) if any(materials) else None,
-        "material_looks": {name: look for shape in shapes for name, look in shape.material_looks.items()},
-        "uv_maps": {
-            name: tiled([_or_zeros(one.uv_maps.get(name), (len(one.faces.corners), 2), np.float32) for one in shapes])
-            for name in dict.fromkeys(name for shape in shapes for name in shape.uv_maps)
-        },
-        "colors": {
-            name: ColorAttribute(tiled([color(name, like, one) for one in shapes]), like.domain, like.storage)
-            for name, like in colors.items()
-        },
-    }
-
-
-def _or_zeros(values: NDArray[Any] | None, shape: int | tuple[int, int], dtype: type) -> NDArray[Any]:
-    return np.zeros(shape, dtype) if values is None else values

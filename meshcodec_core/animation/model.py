@@ -10,7 +10,17 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Ints
 from ..errors import InputError
-from .attributes import AXES, SHAPE, Attribute, ColorAttribute, Material, checked_attribute, described, domain_size
+from .attributes import (
+    AXES,
+    SHAPE,
+    Attribute,
+    ColorAttribute,
+    Material,
+    checked_attribute,
+    checked_material,
+    described,
+    domain_size,
+)
 from .checks import as_indices, as_names, as_number, as_plain_data, checked_positions, shaped
 from .faces import Faces, all_edges
 
@@ -100,7 +110,7 @@ class Animation:
         self.kind, self.curve_sizes, self.shapes = kind, as_indices(curve_sizes, "curve_sizes").ravel(), tuple(shapes)
         self.attributes = {str(key): self._attribute(str(key), one) for key, one in (attributes or {}).items()}
         self._check_kind()
-        self.material_looks = {str(key): Material.checked(look) for key, look in (material_looks or {}).items()}
+        self.material_looks = {str(key): checked_material(look) for key, look in (material_looks or {}).items()}
         self.parents = as_names(parents, "parents")
         self.collections = tuple(as_names(path, "each of collections") for path in collections)
         self.omissions = tuple(dict.fromkeys(as_names(omissions, "omissions")))

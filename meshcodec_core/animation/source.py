@@ -124,11 +124,9 @@ class FrameSource:
 
     def load(self) -> Animation:
         def whole(name: str, attribute: Attribute) -> Attribute:
-            return (
-                replace(attribute, values=self.attributes[name](0, self.frame_count))
-                if attribute.animated
-                else attribute
-            )
+            if not attribute.animated:
+                return attribute
+            return replace(attribute, values=self.attributes[name](0, self.frame_count))
 
         return self.first.replace(
             positions=self.read(0, self.frame_count),
@@ -168,6 +166,13 @@ def with_readers(source: FrameSource, wrap: Callable[[Read], Read]) -> FrameSour
         shapes=[with_readers(shape, wrap) for shape in source.shapes],
         rigid=source.rigid and replace(source.rigid, read=wrap(source.rigid.read)),
     )
+
+
+def with_attributes(source: FrameSource, attributes: Mapping[str, Attribute], **changes: Any) -> FrameSource:
+    """`source` with only these, and with other `changes` to its first frame. An animated one keeps its reader."""
+    moving = [name for name, one in attributes.items() if one.type and one.animated]
+    readers = {name: read for name, read in source.attributes.items() if name in moving}
+    return replace(source, first=source.first.replace(attributes=attributes, **changes), attributes=readers)
 
 
 def reader_of(frames: NDArray[Any]) -> Read:

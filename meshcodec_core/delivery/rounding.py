@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..animation.colors import from_srgb
 from ..arrays import Floats
 
 UV_STEP = 2.0**-13
 NORMAL_STEP = 2.0**-7  # half a cell's diagonal is then 0.39° on the unit sphere
 _LEVELS = 255
-_SRGB_KNEE, _SRGB_SLOPE, _SRGB_OFFSET, _SRGB_POWER = 0.04045, 12.92, 0.055, 2.4
 
 
 def rounded_uvs(uvs: Floats) -> Floats:
@@ -25,9 +25,7 @@ def rounded_normals(normals: Floats) -> Floats:
 def rounded_colors(colors: Floats) -> Floats:
     """Linear RGBA as the nearest that bytes hold: sRGB, with linear alpha. Values beyond 0 to 1 stay as they are."""
     steps = np.arange(_LEVELS + 1) / _LEVELS
-    curved = ((steps + _SRGB_OFFSET) / (1 + _SRGB_OFFSET)) ** _SRGB_POWER
-    linear = np.where(steps <= _SRGB_KNEE, steps / _SRGB_SLOPE, curved)
-    nearest = np.concatenate([_nearest(colors[:, :3], linear), _nearest(colors[:, 3:], steps)], 1)
+    nearest = np.concatenate([_nearest(colors[:, :3], from_srgb(steps)), _nearest(colors[:, 3:], steps)], 1)
     return np.where((colors >= 0) & (colors <= 1), nearest, colors)
 
 

@@ -2,7 +2,6 @@
 
 import filecmp
 import os
-import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,11 +21,13 @@ def replacing(path: str | os.PathLike[str], overwrite: bool = True) -> Iterator[
     Without `overwrite`, a file at `path` is an error. One that appears during the block always is.
     """
     target = Path(os.path.realpath(path))  # write through a link, not over it
-    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}{os.environ.get(TAG_VARIABLE, '')}.part")
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}{os.environ.get(TAG_VARIABLE, '')}.part")
     try:
         existed = target.exists()
         if existed and not overwrite:
             raise OutputError(f"{path} exists, and was left as it is")
+        if existed and not target.is_file():  # a rename would do away with a device or a pipe
+            raise OutputError(f"cannot write {path}: it is not an ordinary file")
         file = temporary.open("x+b")
         try:
             with file:

@@ -40,11 +40,12 @@ def file_stem(name: str) -> str:
 def distinct(names: Iterable[str], key: Callable[[str], str] = str.casefold) -> list[str]:
     """`names`, with _2, _3... after those whose `key` an earlier one has. File systems may ignore case."""
     taken: dict[str, str] = {}
+    counts: dict[str, int] = {}  # the last number that was tried for each name
     for name in names:
-        free, count = name, 1
+        free = name
         while key(free) in taken:
-            count += 1
-            free = f"{name}_{count}"
+            counts[name] = counts.get(name, 1) + 1
+            free = f"{name}_{counts[name]}"
         taken[key(free)] = free
     return list(taken.values())
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..animation import Animation, Attribute, FrameSource
 from ..animation.attributes import NORMAL, REST, described
+from ..animation.source import with_attributes
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..formats.common import AnyPath, listed, warn
@@ -34,13 +35,9 @@ def with_surface(source: FrameSource, path: AnyPath, mesh: FrameSource, label: s
         lost += [f"the motion of {described(name)}" for name in mesh.attributes if name not in kept]
     if lost:
         warn(f"{path}: with {label}, left out {listed(lost)}")
-    first = own.replace(
-        **{part: getattr(surface, part) for part in _SURFACE},
-        attributes=_still_attributes(surface) | kept,
-        omissions=[*own.omissions, *surface.omissions, *lost],
-    )
-    readers = {name: reader for name, reader in source.attributes.items() if name in kept}
-    return replace(source, first=first, attributes=readers)
+    parts = {part: getattr(surface, part) for part in _SURFACE}
+    omissions = [*own.omissions, *surface.omissions, *lost]
+    return with_attributes(source, _still_attributes(surface) | kept, **parts, omissions=omissions)
 
 
 def _still_attributes(surface: Animation) -> dict[str, Attribute]:

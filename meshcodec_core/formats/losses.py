@@ -1,6 +1,6 @@
 """What a format has no place for. Writers say so here."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ..animation import Animation
 from ..animation.attributes import REST, TRANSFORM, VISIBLE, described
@@ -17,5 +17,9 @@ def warn_of_losses(first: Animation, label: str, held: Collection[str], further:
         if not (name in held or name in _UNSAID or always_visible):
             is_motion = name in first.uv_maps or name in first.colors
             lost.append(f'the motion of "{name}"' if is_motion else described(name))
+    say_lost(label, lost)
+
+
+def say_lost(label: str, lost: Sequence[str]) -> None:
     if lost:
         warn(f"left out what {label} cannot hold: {listed(lost)}; an .npz keeps everything")

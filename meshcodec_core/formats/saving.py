@@ -31,11 +31,20 @@ def write(source: FrameSource, path: AnyPath, sequence_format: str | None = None
 
     `sequence_format` is one of the formats' `styles`: what a folder gets, OBJ by default.
     """
-    if not _destination(path, source.frame_count, sequence_format).format.has_instances:
-        source = without_instances(source, path)
+    source = _fitted(source, path, sequence_format)
     with _appending(path, source, sequence_format, overwrite) as append:
         for block in source.blocks():
             append(block)
+
+
+@contextmanager
+def writing(
+    source: FrameSource, path: AnyPath, sequence_format: str | None = None, overwrite: bool = True
+) -> Iterator[Iterator[object]]:
+    """`write`, for a caller that must stay responsive: each step of the iterator writes one frame."""
+    source = _fitted(source, path, sequence_format)
+    with _appending(path, source, sequence_format, overwrite) as append:
+        yield (append(frame[None]) for block in source.blocks() for frame in block)
 
 
 def create(
@@ -71,6 +80,11 @@ def without_instances(source: FrameSource, path: AnyPath) -> FrameSource:
     if lost := [phrase for phrase in mesh.omissions if phrase not in source.omissions]:
         warn(f"{path}: the instances are made one mesh, without {listed(lost)}")
     return mesh
+
+
+def _fitted(source: FrameSource, path: AnyPath, style: str | None) -> FrameSource:
+    has_instances = _destination(path, source.frame_count, style).format.has_instances
+    return source if has_instances else without_instances(source, path)
 
 
 def _destination(path: AnyPath, frame_count: int, style: str | None) -> _Destination:

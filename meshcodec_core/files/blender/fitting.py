@@ -7,7 +7,8 @@ from pathlib import Path
 from ... import formats
 from ...animation import FrameSource
 from ...animation.attributes import NORMAL, VISIBLE
-from ...animation.instances import chain_edges
+from ...animation.faces import chain_edges
+from ...animation.source import with_attributes
 from ...format_table import BY_SUFFIX
 from ...formats.common import warn
 from ...formats.losses import warn_of_losses
@@ -29,7 +30,8 @@ def fitted(sources: Sequence[FrameSource], path: Path) -> list[FrameSource]:
             "the materials' looks": bool(first.material_looks) and suffix == ".abc",
         }
         warn_of_losses(first, BY_SUFFIX[suffix].label, _ON_CURVES if is_curves else (NORMAL,), further)
-        source = _without(source, [VISIBLE])  # some exporters would drop the object
+        shown = {name: one for name, one in first.attributes.items() if name != VISIBLE}  # or exporters may drop it
+        source = with_attributes(source, shown)
         results.append(source if is_curves else _as_mesh(source))
     return results
 
@@ -55,13 +57,5 @@ def _as_mesh(source: FrameSource) -> FrameSource:
     first = source.first
     if first.kind == "MESH":
         return source
-    source = _without(source, [name for name, one in first.attributes.items() if one.domain == "CURVE"])
-    return replace(
-        source, first=source.first.replace(kind="MESH", curve_sizes=(), loose_edges=chain_edges(first.curve_sizes))
-    )
-
-
-def _without(source: FrameSource, names: Sequence[str]) -> FrameSource:
-    kept = {name: one for name, one in source.first.attributes.items() if name not in names}
-    readers = {name: read for name, read in source.attributes.items() if name in kept}
-    return replace(source, first=source.first.replace(attributes=kept), attributes=readers)
+    kept = {name: one for name, one in first.attributes.items() if one.domain != "CURVE"}
+    return with_attributes(source, kept, kind="MESH", curve_sizes=(), loose_edges=chain_edges(first.curve_sizes))

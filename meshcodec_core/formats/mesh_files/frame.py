@@ -7,8 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...animation import Animation, Faces
-from ...arrays import Floats, Ints
+from ...animation.colors import from_srgb
+from ...animation.faces import edge_keys, face_sides
+from ...arrays import Bools, Floats, Ints
 
+BRIGHTEST = 1e6
+"""Colours are clipped to this, so that no curve makes them infinite."""
+_LARGEST = float(np.finfo(np.float32).max)
 _NINE_DIGITS = 5.01e-9  # the share of a number that writing it with nine digits can change
 
 
@@ -28,8 +33,8 @@ class MeshFile:
     """Animation's keywords from the file's comment, if it has one."""
     open_ended: bool
     """Its last line has numbers but no line end, as when a file is cut off."""
-    witness: Callable[[], bytes | None] = lambda: None
-    """Bytes whose presence in another file says, without parsing it, that its UVs and colours look the same."""
+    shares_values: Callable[[bytes], bool] = lambda data: False
+    """Whether another file has the same UVs and colours, as far as that shows without parsing it."""
 
     def meant(self, rounded: Floats) -> Floats:
         """`stated`, unless those are only the `rounded` positions as we print them."""
@@ -37,10 +42,16 @@ class MeshFile:
         return rounded if ours else self.stated
 
 
+def unusable_rows(table: Floats) -> Bools | None:
+    """(rows,) which have a number that is NaN, or infinite as float32. None if there are none."""
+    if table.min() >= -_LARGEST and table.max() <= _LARGEST:
+        return None
+    return ~(np.abs(table) <= _LARGEST).all(axis=1)
+
+
 def linear_colors(srgba: Floats) -> Floats:
     """(n, 4) linear RGBA from sRGB with a linear alpha."""
-    rgb = np.clip(np.nan_to_num(srgba[:, :3]), 0, 1e6)
-    rgb = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    rgb = from_srgb(np.clip(np.nan_to_num(srgba[:, :3]), 0, BRIGHTEST))
     return np.column_stack([rgb, np.clip(np.nan_to_num(srgba[:, 3]), 0, 1)])
 
 
@@ -48,6 +59,4 @@ def loose_only(edges: Ints, faces: Faces) -> Ints:
     """Those of `edges` (n, 2) that no face has."""
     if not (len(edges) and len(faces)):
         return edges
-    sides = np.column_stack([faces.corners, faces.corners[faces.next_corners()]])
-    keys = [np.sort(pairs.astype(np.int64), axis=1) @ [1 << 31, 1] for pairs in (edges, sides)]
-    return edges[~np.isin(keys[0], keys[1])]
+    return edges[~np.isin(edge_keys(edges), edge_keys(face_sides(faces)))]

@@ -4,9 +4,12 @@ import numpy as np
 
 from ...animation import Animation, Attribute, Faces
 from ...animation.attributes import NORMAL
+from ...animation.faces import edge_keys, face_sides
 from ...arrays import Bools, Floats, Ints
+from ...geometry.forest import piece_roots
 
 _ALIKE = np.cos(np.radians(1))  # far above the rounding of four decimals, and below what shows in a render
+_SKEW = np.sqrt([2.0, 3.0, 5.0])  # no two normals of a few decimals lie equally far along this
 
 
 def shaded(mesh: Animation, stated: Floats | None) -> Animation:
@@ -16,14 +19,14 @@ def shaded(mesh: Animation, stated: Floats | None) -> Animation:
     faces, stated = mesh.faces, _unit(stated)
     flat, angles = _corner_geometry(mesh.faces, mesh.positions[0])
     if mesh.smooth is None:
-        smooth = np.logical_or.reduceat(stated.any(axis=1), faces.starts)
+        smooth = np.logical_or.reduceat(_are_given(stated), faces.starts)
     else:
         smooth = mesh.smooth | np.logical_or.reduceat(_differ(stated, flat), faces.starts)
     blends = np.repeat(smooth, faces.sizes)
     plain = np.where(blends[:, None], _blended(flat, angles * blends, faces.corners), flat)
     if not _differ(stated, plain).any():
         return mesh.replace(smooth=smooth)
-    custom = Attribute(np.where(stated.any(axis=1, keepdims=True), stated, plain), "CORNER")
+    custom = Attribute(np.where(_are_given(stated)[:, None], stated, plain), "CORNER")
     return mesh.replace(smooth=smooth, attributes=mesh.attributes | {NORMAL: custom})
 
 
@@ -32,8 +35,8 @@ def are_authored(mesh: Animation, stated: Floats | None) -> bool:
     if stated is None:
         return False
     stated = _unit(stated)
-    _, fans = np.unique(np.column_stack([mesh.faces.corners, stated]), axis=0, return_inverse=True)
-    return bool(_differ(stated, _blended(*_corner_geometry(mesh.faces, mesh.positions[0]), fans.ravel())).any())
+    fans = _stated_fans(mesh.faces.corners, stated)
+    return bool(_differ(stated, _blended(*_corner_geometry(mesh.faces, mesh.positions[0]), fans)).any())
 
 
 class Shading:
@@ -59,54 +62,75 @@ class Shading:
     def _bases(self, pose: Floats) -> Floats:
         """(corners, 3, 3): two directions along the surface, and the plain normal. A fan's corners share them."""
         normals, corners = _blended(*_corner_geometry(self._faces, pose), self._fans), self._faces.corners
-        leaders = np.unique(self._fans, return_index=True)[1][self._fans]
-        across = _unit(np.cross(normals, pose[corners[self._faces.next_corners()[leaders]]] - pose[corners]))
+        across = _unit(np.cross(normals, pose[corners[self._faces.next_corners()[self._fans]]] - pose[corners]))
         return np.stack([np.cross(across, normals), across, normals], 1)
 
 
 def _fans(mesh: Animation) -> Ints:
-    """(corners,) numbers from 0, equal for the corners of a vertex between which the shading is smooth."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
+    """(corners,) the first corner of each one's fan: those of a vertex between which the shading is smooth."""
     faces, following = mesh.faces, mesh.faces.next_corners()
-    smooth = np.ones(len(following), bool) if mesh.smooth is None else np.repeat(mesh.smooth, faces.sizes)
-    ends = np.sort(np.stack([faces.corners, faces.corners[following]]).astype(np.int64), axis=0)
-    keys, sharp = ends[0] << 32 | ends[1], np.sort(mesh.sharp_edges.astype(np.int64), axis=1)
-    soft = np.flatnonzero(smooth & ~np.isin(keys, sharp[:, 0] << 32 | sharp[:, 1]))
-    soft = soft[np.argsort(keys[soft], kind="stable")]
-    shared = keys[soft[:-1]] == keys[soft[1:]]
-    ours, theirs = soft[:-1][shared], soft[1:][shared]
+    ours, theirs = _soft_sides(mesh)
     opposed = faces.corners[ours] != faces.corners[theirs]
     near, far = np.where(opposed, following[theirs], theirs), np.where(opposed, theirs, following[theirs])
-    links = np.concatenate([ours, following[ours]]), np.concatenate([near, far])
-    return connected_components(coo_array((np.ones(len(links[0])), links), (len(keys),) * 2), directed=False)[1]
+    links = np.vstack([np.stack([ours, near], 1), np.stack([following[ours], far], 1)])
+    return piece_roots(links, len(following))
+
+
+def _soft_sides(mesh: Animation) -> tuple[Ints, Ints]:
+    """The pairs of corners whose sides lie along one edge that is not sharp, in two smooth faces."""
+    keys = edge_keys(face_sides(mesh.faces))
+    smooth = True if mesh.smooth is None else np.repeat(mesh.smooth, mesh.faces.sizes)
+    soft = np.flatnonzero(smooth & ~np.isin(keys, edge_keys(mesh.sharp_edges)))
+    soft = soft[np.argsort(keys[soft], kind="stable")]
+    shared = keys[soft[:-1]] == keys[soft[1:]]
+    return soft[:-1][shared], soft[1:][shared]
+
+
+def _stated_fans(vertices: Ints, normals: Floats) -> Ints:
+    """(corners,) equal for the corners of a vertex that have the same normal."""
+    signatures = _dot(normals, np.broadcast_to(_SKEW, normals.shape))  # one number sorts far quicker than three
+    order = np.lexsort([signatures, vertices])
+    begins = (np.diff(vertices[order]) != 0) | (np.diff(signatures[order]) != 0)
+    fans = np.zeros(len(order), np.int64)
+    fans[order[1:]] = begins.cumsum()
+    return fans
 
 
 def _corner_geometry(faces: Faces, pose: Floats) -> tuple[Floats, Floats]:
     """For each corner, its face's normal and its angle."""
     following = faces.next_corners()
-    points = pose.astype(np.float64)[faces.corners]
+    points = pose.astype(np.float64).take(faces.corners, 0)
     points -= np.repeat(points[faces.starts], faces.sizes, axis=0)
-    normals = _unit(np.add.reduceat(np.cross(points, points[following]), faces.starts))
-    leaving = _unit(points[following] - points)
+    ahead = points.take(following, 0)
+    normals = _unit(np.add.reduceat(np.cross(points, ahead), faces.starts))
+    leaving = _unit(ahead - points)
     angles = np.empty(len(points))
-    angles[following] = np.arccos(np.clip(-(leaving * leaving[following]).sum(axis=1), -1, 1))
+    angles[following] = np.arccos(np.clip(-_dot(leaving, leaving.take(following, 0)), -1, 1))
     return np.repeat(normals, faces.sizes, axis=0), angles
 
 
 def _blended(normals: Floats, weights: Floats, groups: Ints) -> Floats:
     """For each corner, the weighted mean direction of its group."""
-    return _unit(np.column_stack([np.bincount(groups, axis * weights) for axis in normals.T]))[groups]
+    return _unit(np.column_stack([np.bincount(groups, axis * weights) for axis in normals.T])).take(groups, 0)
 
 
 def _differ(ours: Floats, theirs: Floats) -> Bools:
     """A missing normal, or that of a face with no area, agrees with any."""
-    return ours.any(axis=1) & theirs.any(axis=1) & ((ours * theirs).sum(axis=1) < _ALIKE)
+    return _are_given(ours) & _are_given(theirs) & (_dot(ours, theirs) < _ALIKE)
+
+
+def _are_given(units: Floats) -> Bools:
+    return _dot(units, units) > 0
+
+
+def _dot(ours: Floats, theirs: Floats) -> Floats:
+    return np.einsum("ij,ij->i", ours, theirs, dtype=np.float64)
 
 
 def _unit(vectors: Floats) -> Floats:
     """0 for a vector that has no direction."""
     with np.errstate(all="ignore"):
-        unit = vectors / np.linalg.norm(vectors.astype(np.float64), axis=1, keepdims=True)
-    return np.where(np.isfinite(unit).all(axis=1, keepdims=True), unit, 0)
+        lengths = np.sqrt(_dot(vectors, vectors))
+        unit = vectors / lengths[:, None]
+    unit[~((lengths > 0) & (lengths < np.inf))] = 0
+    return unit

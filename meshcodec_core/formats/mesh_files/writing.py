@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...animation import Animation, FrameSource
-from ...animation.instances import chain_edges
-from ...arrays import Floats, Ints
+from ...animation.colors import to_srgb
+from ...arrays import Floats
 from ..losses import warn_of_losses
+from .frame import BRIGHTEST
 
 Contents: TypeAlias = Callable[[Floats], bytes]
 """From a frame (vertices, 3) to its file."""
@@ -53,14 +54,8 @@ def vertex_colors(first: Animation) -> Floats | None:
     """(vertices, 4) the first colour attribute on the vertices, as sRGB with a linear alpha."""
     if not (names := _vertex_color_names(first)):
         return None
-    rgba = np.clip(np.nan_to_num(first.colors[names[0]].values.astype(np.float64)), 0, 1e6)
-    rgb = rgba[:, :3]
-    return np.column_stack([np.where(rgb <= 0.0031308, rgb * 12.92, 1.055 * rgb ** (1 / 2.4) - 0.055), rgba[:, 3]])
-
-
-def lines_of(first: Animation) -> Ints:
-    """(n, 2) the loose edges, and those along the curves."""
-    return np.vstack([first.loose_edges, chain_edges(first.curve_sizes)])
+    rgba = np.clip(np.nan_to_num(first.colors[names[0]].values.astype(np.float64)), 0, BRIGHTEST)
+    return np.column_stack([to_srgb(rgba[:, :3]), rgba[:, 3]])
 
 
 def warn_of_mesh_losses(first: Animation, label: str, held: Collection[str], further: dict[str, bool]) -> None:

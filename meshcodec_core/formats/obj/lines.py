@@ -1,6 +1,7 @@
 """The statements of an OBJ file, found by their keywords with array operations."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ _CONTINUATION = re.compile(rb"\\[ \t]*\n")
 _INDENT = re.compile(rb"\n[ \t]+")
 _NAME_COMMENT = re.compile(rb"[ \t]#[ \t].*")  # "Material #25" is a name
 _KEYWORD = re.compile(rb"#MRGB|[^#\s]{1,20}")
-_LOWER_CASE = 0x20
+_LOWER_CASE, _TAB = 0x20, ord("\t")
 
 
 class Statements:
@@ -24,7 +25,7 @@ class Statements:
         if b"\\" in text:
             text = _CONTINUATION.sub(_continued, text)
         self._index(text if text.endswith(b"\n") else text + b"\n")
-        if np.isin(self._initials, list(b" \t")).any():
+        if ((self._initials == SPACE) | (self._initials == _TAB)).any():
             self._index(_INDENT.sub(b"\n", b"\n" + self.text)[1:])
 
     def _index(self, text: bytes) -> None:
@@ -32,14 +33,18 @@ class Statements:
         self._characters = np.frombuffer(text, np.uint8)
         self._bounds = np.concatenate([[0], np.flatnonzero(self._characters == NEWLINE) + 1])
         self._initials = self._characters[self._bounds[:-1]]
+        seconds = self._characters.take(self._bounds[:-1] + 1, mode="clip")
+        self._openings = _opening(self._initials.astype(np.uint16), np.where(seconds > SPACE, seconds, SPACE))
 
     def __len__(self) -> int:
         return len(self._initials)
 
     def find(self, keyword: bytes) -> Ints:
         """The lines that begin with `keyword`, in either case."""
-        lines = np.flatnonzero(self._initials | _LOWER_CASE == keyword[0])
-        for place, letter in enumerate(keyword[1:], 1):
+        lines = np.flatnonzero(self._openings == _opening(*keyword.ljust(2)[:2]))
+        if len(keyword) == 1 or not len(lines):
+            return lines
+        for place, letter in enumerate(keyword[2:], 2):
             lines = lines[self._characters[self._bounds[lines] + place] | _LOWER_CASE == letter]
         return lines[self._characters[self._bounds[lines] + len(keyword)] <= SPACE]
 
@@ -65,8 +70,9 @@ class Statements:
             text = text[np.repeat(wanted, np.diff(self._bounds[lines[0] : lines[-1] + 2]))]
         else:
             text = text.copy()
+        line_starts = np.cumsum(lengths) - lengths
         for place in range(len(keyword)):
-            text[np.cumsum(lengths) - lengths + place] = SPACE
+            text[line_starts + place] = SPACE
         return without_comments(text.tobytes())
 
     def rows(self, lines: Ints, text: bytes, dtype: type) -> Rows:
@@ -84,6 +90,11 @@ class Statements:
 
     def _line_number(self, line: int) -> int:
         return int(line) + 1 + self.text.count(b"\r", 0, self._bounds[line])
+
+
+def _opening(first: Any, second: Any) -> Any:
+    """The first two characters of a line, or of each, as one number in lower case. That tells most keywords."""
+    return (first | _LOWER_CASE) << 8 | second | _LOWER_CASE
 
 
 def _continued(match: re.Match[bytes]) -> bytes:

@@ -1,6 +1,7 @@
 """One OBJ file as one mesh: all its groups and objects, with the vertices in the file's order."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...errors import InputError
 from ...limits import Limits
 from ..common import warn
 from ..mesh_files.comment import commented_timing
-from ..mesh_files.frame import MeshFile, linear_colors, loose_only
+from ..mesh_files.frame import MeshFile, linear_colors, loose_only, unusable_rows
 from ..mesh_files.text import SPACE, Rows
 from .lines import Statements
 from .materials import library_files
@@ -21,7 +22,6 @@ _FREE_FORM = "cstype deg bmat step curv curv2 surf parm trim hole scrv sp end co
 _OMISSIONS = dict.fromkeys(_FREE_FORM.split(), "the free-form curves and surfaces") | {"#mrgb": "the ZBrush polypaint"}
 _UV_LINE = b"\nvt "
 _SLASH = ord("/")
-_LARGEST = float(np.finfo(np.float32).max)
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,42 @@ class _Corners:
     """(corners,) likewise."""
 
 
+class _FaceText:
+    """The arguments of all `f` statements. Exporters number the normals anew in each frame, so those do not count."""
+
+    def __init__(self, text: bytes) -> None:
+        self._text = text
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _FaceText) and (self._text == other._text or self._bare == other._bare)
+
+    @cached_property
+    def _bare(self) -> bytes:
+        return _without_normals(self._text)
+
+
+class _UvLines:
+    """The bytes of a file from its first `vt` line to the end of its last."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+
+    def are_in(self, other: bytes) -> bool:
+        """Only faces follow them as a rule, so they are first looked for equally far from the end."""
+        lines, from_end = self._found
+        return bool(lines) and (other.startswith(lines, len(other) - from_end) or lines in other)
+
+    @cached_property
+    def _found(self) -> tuple[bytes, int]:
+        data = self._data
+        start, stop = data.find(_UV_LINE), data.find(b"\n", data.rfind(_UV_LINE) + 1)
+        return data[start : stop + 1] if 0 <= start < stop else b"", len(data) - start
+
+
 def parse(path: Path, data: bytes, limits: Limits) -> MeshFile:
     statements = Statements(data)
     file = _Obj(statements, path.parent, limits)
+    uv_lines = _UvLines(data)
     return MeshFile(
         file.positions,
         file.fingerprint(),
@@ -50,7 +83,7 @@ def parse(path: Path, data: bytes, limits: Limits) -> MeshFile:
         file.normals,
         commented_timing(statements.text),
         file.open_ended,
-        lambda: _uv_lines(data) if file.srgba is None else None,
+        lambda other: file.srgba is None and uv_lines.are_in(other),
     )
 
 
@@ -78,17 +111,16 @@ class _Obj:
         self.open_ended = not statements.ends_in_newline and lines[-1] == len(statements) - 1
 
     def fingerprint(self) -> tuple[object, ...]:
-        texts = self._texts | {b"f": _without_normals(self._texts[b"f"])}
+        texts = self._texts[b"vt"], self._texts[b"l"], _FaceText(self._texts[b"f"])
         colors = b"" if self.srgba is None else self.srgba.tobytes()
         further = self._others, self._has_further_numbers, self._is_per_vertex(b"vn")
-        return *texts.values(), colors, self._states.fingerprint(), further
+        return *texts, colors, self._states.fingerprint(), further
 
     def _positions(self, rows: Rows) -> Floats:
         lines = self._lines[b"v"]
         self._statements.refuse(lines, rows.counts < 3, "a vertex needs three coordinates; is the file cut off?")
         positions = rows.columns(0, 3)
-        if not np.abs(positions).max() <= _LARGEST:
-            faulty = ~(np.abs(positions) <= _LARGEST).all(axis=1)
+        if (faulty := unusable_rows(positions)) is not None:
             self._statements.refuse(lines, faulty, f"vertex {np.argmax(faulty) + 1} is NaN or infinite")
         return positions[None]
 
@@ -172,17 +204,11 @@ class _Obj:
             return {}, ["the UVs that no face uses"] * self._is_per_vertex(b"vt")
         rows = self._statements.rows(lines, self._texts[b"vt"], float)
         table = rows.columns(0, 2)
-        if not np.abs(table).max() <= _LARGEST:
-            self._statements.refuse(lines, ~(np.abs(table) <= _LARGEST).all(axis=1), "the UV is NaN or infinite")
+        if (faulty := unusable_rows(table)) is not None:
+            self._statements.refuse(lines, faulty, "the UV is NaN or infinite")
         uvs = np.zeros((len(mapped), 2), np.float32)
         uvs[mapped] = table[self._resolved(corners.uvs[mapped], corners.lines[mapped], b"vt")]
         return {"UVMap": uvs}, ["the third coordinate of the UVs"] * bool(rows.columns(2, 3).any())
-
-
-def _uv_lines(data: bytes) -> bytes | None:
-    """From the first `vt` line to the end of the last."""
-    start, stop = data.find(_UV_LINE), data.find(b"\n", data.rfind(_UV_LINE) + 1)
-    return data[start : stop + 1] if 0 <= start < stop else None
 
 
 def _has_further_numbers(rows: Rows) -> bool:
@@ -194,7 +220,7 @@ def _has_further_numbers(rows: Rows) -> bool:
 
 
 def _without_normals(text: bytes) -> bytes:
-    """v/vt/vn as v/vt. Exporters number the normals anew in each frame, which would hide that the faces are alike."""
+    """v/vt/vn as v/vt."""
     if b"/" not in text:
         return text
     characters = np.frombuffer(text, np.uint8)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...animation import Animation, FrameSource
+from ...animation.faces import lines_of
 from ...arrays import Floats
 from ..mesh_files.text import formatted
-from ..mesh_files.writing import Contents, FrameFiles, held_motions, lines_of, vertex_colors, warn_of_mesh_losses
+from ..mesh_files.writing import Contents, FrameFiles, held_motions, vertex_colors, warn_of_mesh_losses
 from .materials import library_text
 from .states import NO_MATERIAL
 
@@ -26,7 +27,7 @@ def frame_files(source: FrameSource, comment: str, library_name: str, style: str
 def _contents(first: Animation, head: str) -> Contents:
     """Nine digits give every float32 back exactly."""
     colors = vertex_colors(first)
-    surface = _faces(first) + formatted("l %d %d\n", lines_of(first) + 1)
+    surface = _faces(first) + formatted("l %d %d\n", lines_of(first.loose_edges, first.curve_sizes) + 1)
 
     def contents(positions: Floats) -> bytes:
         if colors is None:

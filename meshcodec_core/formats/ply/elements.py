@@ -2,7 +2,7 @@
 
 import re
 import struct
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,25 +11,10 @@ from numpy.typing import NDArray
 from ...arrays import Ints
 from ...disk.outputs import distinct
 from ...errors import InputError
-from ..mesh_files.text import Rows, plain_text, without_comments
+from ..mesh_files.text import NEWLINE, Rows, plain_text, without_comments
+from .header import Element, declarations
 
-_TYPES = {
-    name: code
-    for code, names in {
-        "b": "char int8",
-        "B": "uchar uint8",
-        "h": "short int16",
-        "H": "ushort uint16",
-        "i": "int int32",
-        "I": "uint uint32",
-        "q": "int64",
-        "Q": "uint64",
-        "f": "float float32",
-        "d": "double float64",
-    }.items()
-    for name in names.split()
-}
-_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
+_FROM_TEXT = "=d"
 _BINARY = re.compile(rb"[\r\n][ \t]*format[ \t]+binary", re.IGNORECASE)
 _TEXTURE = re.compile(rb"comment[ \t]+TextureFile[ \t]+(.+)", re.IGNORECASE)
 _HEADER_END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n|\Z)", re.IGNORECASE)
@@ -46,21 +31,6 @@ class Column:
     sizes: Ints
 
 
-@dataclass(frozen=True)
-class _Property:
-    name: str
-    code: str
-    size_code: str = ""
-    """The type of a list's length; "" for a single value."""
-
-
-@dataclass(frozen=True)
-class _Element:
-    name: str
-    count: int
-    properties: list[_Property] = field(default_factory=list)
-
-
 class Ply:
     """Reads its elements in order, as far as they are asked for."""
 
@@ -74,39 +44,61 @@ class Ply:
         if end is None:
             raise InputError("the file is cut off in its header")
         self.header = plain_text(data[: end.start()])
-        self._order, self._pending = _declarations(self.header)
+        self._order, elements = declarations(self.header)
+        self._pending = list(elements)
         self.counts = {element.name: element.count for element in self._pending}
         self._body, self._offset = data[end.end() :], 0
         self.open_ended = not self._order and not data.endswith(b"\n")
+        self._text, self._text_line = b"", self.header.count(b"\n") + 3
+        """The lines of ASCII that are not yet in the body, and the number of the first."""
         if not self._order:
-            first_line = self.header.count(b"\n") + 3
-            rows = Rows.parse(without_comments(self._body) + b"\n", float, lambda row: first_line + row)
-            self._body = rows.values.tobytes()
+            self._body, self._text = b"", without_comments(self._body) + b"\n"
         self._tables: dict[str, dict[str, Column]] = {}
 
     def table(self, name: str) -> dict[str, Column]:
         """An element's columns, by their names in lower case; none if the file has no such element."""
         while name not in self._tables and self._pending:
             element = self._pending.pop(0)
+            self._convert_text(element)
             self._tables[element.name] = self._columns(element)
         return self._tables.get(name, {})
 
     def textures(self) -> list[str]:
         return [name.decode().strip() for name in _TEXTURE.findall(self.header)]
 
-    def unread(self) -> bytes:
-        return self._body[self._offset :]
+    def unread(self) -> tuple[bytes, bytes]:
+        """What follows the tables that were read, in the body and as text."""
+        return self._body[self._offset :], self._text
 
     def finish(self) -> None:
         """Check that the header accounts for the whole body."""
         self.table("")
-        if self.unread().strip() if self._order else self.unread():
+        self._convert(len(self._text))
+        rest = self._body[self._offset :]
+        if rest.strip() if self._order else rest:
             raise InputError("it holds more values than its header declares")
 
-    def _stored(self, code: str) -> str:
-        return self._order + code if self._order else "=d"
+    def _convert_text(self, element: Element) -> None:
+        """Enough for `element`. The vertices mostly have a line each, and a later frame then needs no more."""
+        if self._text and not self._body and element.count and not any(one.size_code for one in element.properties):
+            line_ends = np.flatnonzero(np.frombuffer(self._text, np.uint8) == NEWLINE)
+            self._convert(int(line_ends[: element.count][-1]) + 1)
+            if len(self._body) >= element.count * len(element.properties) * struct.calcsize(_FROM_TEXT):
+                return
+        self._convert(len(self._text))
 
-    def _columns(self, element: _Element) -> dict[str, Column]:
+    def _convert(self, length: int) -> None:
+        """Move so many bytes of the text into the body."""
+        if length:
+            lines, self._text = self._text[:length], self._text[length:]
+            rows = Rows.parse(lines, float, lambda row: self._text_line + row)
+            self._body += rows.values.tobytes()
+            self._text_line += len(rows.counts)
+
+    def _stored(self, code: str) -> str:
+        return self._order + code if self._order else _FROM_TEXT
+
+    def _columns(self, element: Element) -> dict[str, Column]:
         if not element.properties:
             return {}
         sizes = self._sizes(element)
@@ -127,7 +119,7 @@ class Ply:
         self._offset += int(spans.sum()) * (1 if len(sizes) == element.count else element.count)
         return columns
 
-    def _sizes(self, element: _Element) -> Ints:
+    def _sizes(self, element: Element) -> Ints:
         """(rows, properties) how many values each has; one row only if all rows are alike, as they mostly are."""
         if not element.count:
             return np.zeros((0, len(element.properties)), np.int64)
@@ -146,7 +138,7 @@ class Ply:
             rows.append(sizes)
         return np.array(rows)
 
-    def _row(self, element: _Element, row: int, offset: int) -> tuple[list[int], list[tuple[str, int, int]], int]:
+    def _row(self, element: Element, row: int, offset: int) -> tuple[list[int], list[tuple[str, int, int]], int]:
         """How many values each property has, the type, place and value of each list's length, and the row's end."""
         sizes, places = [], []
         for entry in element.properties:
@@ -175,27 +167,5 @@ def _gathered(body: bytes, dtype: np.dtype[Any], starts: Ints, sizes: Ints) -> N
     return at_every_byte[np.repeat(starts - before * dtype.itemsize, sizes) + np.arange(sizes.sum()) * dtype.itemsize]
 
 
-def _cut_off(element: _Element, row: int) -> InputError:
+def _cut_off(element: Element, row: int) -> InputError:
     return InputError(f"the file is cut off at {element.name} {row} of {element.count}")
-
-
-def _declarations(header: bytes) -> tuple[str, list[_Element]]:
-    """The byte order, which is "" for ASCII, and the elements."""
-    order = None
-    elements: list[_Element] = []
-    for number, line in enumerate(header.decode().split("\n"), 1):
-        words = line.partition("#")[0].split()
-        match [word.lower() for word in words]:
-            case ["format", name, *_] if name in _ORDERS:
-                order = _ORDERS[name]
-            case ["element", name, count] if count.isdecimal() and len(count) < 19:
-                elements.append(_Element(distinct([*(one.name for one in elements), name])[-1], int(count)))
-            case ["property", "list", size, kind, _] if elements and {size, kind} <= _TYPES.keys():
-                elements[-1].properties.append(_Property(words[-1], _TYPES[kind], _TYPES[size]))
-            case ["property", kind, _] if elements and kind in _TYPES:
-                elements[-1].properties.append(_Property(words[-1], _TYPES[kind]))
-            case ["format" | "element" | "property", *_]:
-                raise InputError(f"line {number}: cannot understand {line.strip()[:60]!r}")
-    if order is None:
-        raise InputError("its header has no 'format' line")
-    return order, elements

@@ -11,12 +11,11 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...limits import Limits
 from ..mesh_files.comment import commented_timing
-from ..mesh_files.frame import MeshFile, linear_colors, loose_only
+from ..mesh_files.frame import MeshFile, linear_colors, loose_only, unusable_rows
 from .attributes import COLOR_NAMES, NORMAL_NAMES, UV_NAMES, attributes_of
 from .elements import Column, Ply
 
 _XYZ = "x", "y", "z"
-_LARGEST = float(np.finfo(np.float32).max)
 
 
 def parse(path: Path, data: bytes, limits: Limits) -> MeshFile:
@@ -27,14 +26,14 @@ def parse(path: Path, data: bytes, limits: Limits) -> MeshFile:
     if positions is None or not len(positions):
         raise InputError("it has no vertices with x, y and z")
     positions = positions.astype(np.promote_types(positions.dtype, np.float32), copy=False)
-    if not (finite := (np.abs(positions) <= _LARGEST).all(axis=1)).all():
-        raise InputError(f"vertex {np.argmin(finite)} is NaN or infinite")
+    if (faulty := unusable_rows(positions)) is not None:
+        raise InputError(f"vertex {np.argmax(faulty)} is NaN or infinite")
     normals = _taken(vertices, NORMAL_NAMES) if ply.counts.get("face") else None
     # Elements before the vertices are not among the unread bytes, so then nothing less than the file will do.
-    rest = ply.unread() if next(iter(ply.counts)) == "vertex" else data
+    rest = ply.unread() if next(iter(ply.counts)) == "vertex" else (data,)
     return MeshFile(
         positions[None],
-        (ply.header, rest, *(column.values.tobytes() for column in vertices.values())),
+        (ply.header, *rest, *(column.values.tobytes() for column in vertices.values())),
         lambda: _mesh(ply, positions[None], dict(vertices), limits),
         lambda faces: None if normals is None or not len(faces) else normals[faces.corners],
         commented_timing(ply.header),

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...animation import Animation, FrameSource
+from ...animation import Animation, Faces, FrameSource
+from ...animation.faces import lines_of
 from ...arrays import Floats, Ints
 from ..mesh_files.text import formatted
-from ..mesh_files.writing import Contents, FrameFiles, held_motions, lines_of, vertex_colors, warn_of_mesh_losses
+from ..mesh_files.writing import Contents, FrameFiles, held_motions, vertex_colors, warn_of_mesh_losses
 from .attributes import columns_of, held_attributes
+from .header import TYPE_NAMES
 
-_TYPE_NAMES = {"<f4": "float", "|u1": "uchar", "|i1": "char", "<i2": "short", "<i4": "int"}
+_TYPE_NAMES = {np.dtype(f"<{code}"): names[0] for code, names in TYPE_NAMES.items()}
 
 
 def frame_files(source: FrameSource, comment: str, library_name: str, style: str) -> tuple[FrameFiles, bytes]:
@@ -26,12 +28,9 @@ def frame_files(source: FrameSource, comment: str, library_name: str, style: str
 def _contents(first: Animation, comment: str, as_text: bool) -> Contents:
     uvs = next(iter(first.uv_maps.values()), None) if len(first.faces) else None
     (on_vertices, vertex_notes), (on_faces, face_notes) = columns_of(first, "vertex"), columns_of(first, "face")
-    columns = _vertex_attributes(first, uvs) | on_vertices
-    lists = {"vertex_indices": (first.faces.sizes, first.faces.corners.astype("<i4"))}
-    if uvs is not None and "s" not in columns:
-        lists["texcoord"] = 2 * first.faces.sizes, uvs.astype("<f4").ravel()
-    size_type = "|u1" if all(sizes.max(initial=0) < 256 for sizes, _ in lists.values()) else "<i4"
-    edges = dict(zip(("vertex1", "vertex2"), lines_of(first).astype("<i4").T, strict=True))
+    columns = _colors_and_uvs(first, uvs) | on_vertices
+    face_lines, face_rows = _face_element(first.faces, None if "s" in columns else uvs, on_faces, as_text)
+    edge_lines, edge_rows = _edge_element(lines_of(first.loose_edges, first.curve_sizes), as_text)
     header = [
         "ply",
         f"format {'ascii' if as_text else 'binary_little_endian'} 1.0",
@@ -40,29 +39,43 @@ def _contents(first: Animation, comment: str, as_text: bool) -> Contents:
         *face_notes,
         f"element vertex {first.vertex_count}",
         *_declared(_coordinates(first.positions[0]) | columns),
-        f"element face {len(first.faces)}",
-        *(
-            f"property list {_TYPE_NAMES[size_type]} {_TYPE_NAMES[v.dtype.str]} {name}"
-            for name, (_, v) in lists.items()
-        ),
-        *_declared(on_faces),
-        *([f"element edge {len(edges['vertex1'])}", *_declared(edges)] if len(edges["vertex1"]) else []),
+        *face_lines,
+        *edge_lines,
         "end_header\n",
     ]
-    head = "\n".join(header).encode()
-    fields: list[tuple[NDArray[Any], Ints | int]] = []
-    for sizes, values in lists.values():
-        fields += [(sizes.astype(size_type), 1), (values, sizes)]
-    fields += [(values, 1) for values in on_faces.values()]
-    surface = _uneven_rows(fields, len(first.faces), as_text) + _rows(edges, as_text)
+    head, surface = "\n".join(header).encode(), face_rows + edge_rows
     return lambda positions: head + _rows(_coordinates(positions) | columns, as_text) + surface
+
+
+def _face_element(
+    faces: Faces, uvs: Floats | None, columns: dict[str, NDArray[Any]], as_text: bool
+) -> tuple[list[str], bytes]:
+    """Its lines in the header, and its rows."""
+    lists = {"vertex_indices": (faces.sizes, faces.corners.astype("<i4"))}
+    if uvs is not None:
+        lists["texcoord"] = 2 * faces.sizes, uvs.astype("<f4").ravel()
+    size_type = np.dtype("u1" if all(sizes.max(initial=0) < 256 for sizes, _ in lists.values()) else "<i4")
+    lines = [f"element face {len(faces)}"]
+    fields: list[tuple[NDArray[Any], Ints | int]] = []
+    for name, (sizes, values) in lists.items():
+        lines.append(f"property list {_TYPE_NAMES[size_type]} {_TYPE_NAMES[values.dtype]} {name}")
+        fields += [(sizes.astype(size_type), 1), (values, sizes)]
+    fields += [(values, 1) for values in columns.values()]
+    return lines + _declared(columns), _uneven_rows(fields, len(faces), as_text)
+
+
+def _edge_element(edges: Ints, as_text: bool) -> tuple[list[str], bytes]:
+    if not len(edges):
+        return [], b""
+    columns = dict(zip(("vertex1", "vertex2"), edges.astype("<i4").T, strict=True))
+    return [f"element edge {len(edges)}", *_declared(columns)], _rows(columns, as_text)
 
 
 def _coordinates(positions: Floats) -> dict[str, NDArray[Any]]:
     return dict(zip("xyz", positions.astype("<f4").T, strict=True))
 
 
-def _vertex_attributes(first: Animation, uvs: Floats | None) -> dict[str, NDArray[Any]]:
+def _colors_and_uvs(first: Animation, uvs: Floats | None) -> dict[str, NDArray[Any]]:
     """Colours, and the UVs if they have no seams: more programs read them on the vertices than on the faces."""
     columns: dict[str, NDArray[Any]] = {}
     if (colors := vertex_colors(first)) is not None:
@@ -77,7 +90,7 @@ def _vertex_attributes(first: Animation, uvs: Floats | None) -> dict[str, NDArra
 
 
 def _declared(columns: dict[str, NDArray[Any]]) -> list[str]:
-    return [f"property {_TYPE_NAMES[values.dtype.str]} {name}" for name, values in columns.items()]
+    return [f"property {_TYPE_NAMES[values.dtype]} {name}" for name, values in columns.items()]
 
 
 def _rows(columns: dict[str, NDArray[Any]], as_text: bool) -> bytes:

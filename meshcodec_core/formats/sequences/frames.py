@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...animation import Animation, Attribute, FrameSource
-from ...animation.attributes import described
+from ...animation.attributes import color_as_attribute, described
 from ...arrays import Floats
 from ...errors import InputError
 from ...format_table import BY_SUFFIX
@@ -19,6 +19,7 @@ from ..common import reading
 from ..mesh_files.frame import MeshFile
 from ..mesh_files.normals import are_authored, shaded
 from ..omissions import Omissions
+from .stash import Stash
 
 _Block = dict[str | None, NDArray[Any]]
 _POSITIONS = None  # their key in a block, beside the attributes' names
@@ -33,6 +34,7 @@ class Frames:
         self.timing = self._first_file.timing
         self._still = _values(self._first)
         self._checked: set[int] = set()
+        self._stash = Stash()
         self._span, self._block = (0, 0), _Block()
         omissions.add(self._first.omissions)
         self._positions(self._first_file)
@@ -49,15 +51,16 @@ class Frames:
     def _changing(self) -> list[str]:
         """A source must say from the start which attributes are animated, so that takes a look at every file."""
         unchanged = dict(self._still)
-        witness = self._first_file.witness() if unchanged else None
         for frame in range(1, len(self._files)):
             if not unchanged:
                 break
             with suppress(InputError, OSError):  # a bad file is reported when its frame is read
                 data = self._files[frame].read_bytes()
-                if witness is None or witness not in data:
-                    later = self._own_values(frame, self._parsed(frame, data))
+                if not self._first_file.shares_values(data):
+                    positions, later = self._frame(frame, data, with_values=True)
                     unchanged = {name: one for name, one in unchanged.items() if _same(one, later.get(name, one))}
+                    if len(unchanged) == len(self._still):
+                        self._stash.put(frame, positions)
         return [name for name in self._still if name not in unchanged]
 
     def _read(self, name: str | None, start: int, stop: int) -> NDArray[Any]:
@@ -72,18 +75,27 @@ class Frames:
         block = {name: np.repeat(values[None], stop - start, axis=0) for name, values in firsts.items()}
         for frame in range(max(start, 1), stop):
             with reading(self._files[frame]):
-                file = self._parsed(frame, self._files[frame].read_bytes())
-                later = self._own_values(frame, file) if self._moving or frame not in self._checked else {}
-                block[_POSITIONS][frame - start] = self._positions(file)
-                if frame == len(self._files) - 1 and frame not in self._checked:
-                    self._check_normals(file)
-            self._checked.add(frame)
+                if self._stash.take(frame, block[_POSITIONS][frame - start]):  # its other values are the first frame's
+                    continue
+                data = self._files[frame].read_bytes()
+                block[_POSITIONS][frame - start], later = self._frame(frame, data, with_values=bool(self._moving))
             for name, attribute in later.items():
                 if name in block:
                     block[name][frame - start] = attribute.values
                 elif not _same(attribute, self._still[name]):
                     self._omissions.add([f"the motion of {described(name)}"])
         return block
+
+    def _frame(self, frame: int, data: bytes, with_values: bool) -> tuple[Floats, dict[str, Attribute]]:
+        """A later frame's positions and `_own_values`. Once it has been checked, those only if they are asked for."""
+        file, is_new = self._parsed(frame, data), frame not in self._checked
+        self._check_count(file)
+        later = self._own_values(frame, file) if with_values or is_new else {}
+        positions = self._positions(file)
+        if is_new and frame == len(self._files) - 1:
+            self._check_normals(file)
+        self._checked.add(frame)
+        return positions, later
 
     def _parsed(self, frame: int, data: bytes) -> MeshFile:
         path = self._files[frame]
@@ -95,12 +107,7 @@ class Frames:
         return rounded[0]
 
     def _own_values(self, frame: int, file: MeshFile) -> dict[str, Attribute]:
-        """Checks a later frame, and gives its values for the first frame's attributes. It may lack any of them."""
-        if (count := file.stated.shape[1]) != self._first.vertex_count:
-            raise InputError(
-                f"it has {count} vertices, but {self._files[0].name} has {self._first.vertex_count}; "
-                "the vertex count must not change"
-            )
+        """Checks a later frame's surface, and gives those of the first frame's attributes that it has."""
         if file.surface == self._first_file.surface:
             return {}
         mesh = file.mesh()
@@ -113,6 +120,13 @@ class Frames:
             (f"{what} of later frames" for what in lost), f"the first to differ is {self._files[frame].name}"
         )
         return fitting
+
+    def _check_count(self, file: MeshFile) -> None:
+        if (count := file.stated.shape[1]) != self._first.vertex_count:
+            raise InputError(
+                f"it has {count} vertices, but {self._files[0].name} has {self._first.vertex_count}; "
+                "the vertex count must not change"
+            )
 
     def _check_faces(self, mesh: Animation, open_ended: bool) -> None:
         faces = self._first.faces
@@ -134,7 +148,7 @@ class Frames:
 def _values(mesh: Animation) -> dict[str, Attribute]:
     """All that may move, as attributes."""
     uvs = {name: Attribute(values, "CORNER", "FLOAT2") for name, values in mesh.uv_maps.items()}
-    colors = {name: Attribute(one.values, one.domain, f"{one.storage}_COLOR") for name, one in mesh.colors.items()}
+    colors = {name: color_as_attribute(one) for name, one in mesh.colors.items()}
     return mesh.attributes | uvs | colors
 
 

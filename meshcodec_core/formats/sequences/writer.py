@@ -7,7 +7,6 @@ Of two processes that write one sequence, the second to finish finds it changed,
 """
 
 import os
-import secrets
 import shutil
 import stat
 import sys
@@ -105,7 +104,7 @@ def _backup_of(path: Path) -> Path:
 
 @contextmanager
 def _hidden_folder(parent: Path) -> Iterator[Path]:
-    folder = parent / f".frames.{secrets.token_hex(4)}.part"
+    folder = parent / f".frames.{os.urandom(4).hex()}.part"
     try:
         folder.mkdir(parents=True)
         yield folder

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pxr import UsdGeom
 
 from ....animation import Attribute, ColorAttribute
-from ....animation.attributes import TYPES, Domain, described
+from ....animation.attributes import TYPES, Domain, described, fitting_types
 from ....animation.source import Read
 from ....arrays import Ints
 from ....errors import InputError
@@ -58,9 +58,7 @@ class Primvars:
         self.colors: dict[str, ColorAttribute] = {}
         self.omissions: list[str] = []
         found = {one.GetPrimvarName(): one for one in UsdGeom.PrimvarsAPI(prim).FindPrimvarsWithInheritance()}
-        for name in sorted(
-            found, key=lambda name: (name not in _UV_NAMES, not note_of(found[name].GetAttr(), "active"))
-        ):
+        for name in sorted(found, key=lambda name: _precedence(found[name])):
             if not (name in _READ_ELSEWHERE or name in BUILT_IN or name.startswith("skel:")):
                 self._add_primvar(found[name], found.get("displayOpacity") if name == "displayColor" else None)
         if "displayOpacity" in found and "displayColor" not in found:
@@ -137,9 +135,10 @@ class Primvars:
         domain, label = self._layout.domain(interpolation), described(attribute.GetName().removeprefix("primvars:"))
         first = _as_array(get(self._timeline.code(0)), attribute)
         kind = _type_of(first, attribute)
-        if first.size and (kind is None or len(first) != self._layout.counts.get(domain)):
+        if not first.size:
+            return None
+        if kind is None or len(first) != self._layout.counts.get(domain):
             self.omissions.append(label)
-        if kind is None or not first.size or len(first) != self._layout.counts.get(domain):
             return None
         order = self._layout.orders.get(domain, slice(None))
 
@@ -160,6 +159,11 @@ def changed_topology(prim: Any, timeline: Timeline, index: int, how: str) -> Inp
     )
 
 
+def _precedence(primvar: Any) -> tuple[bool, bool]:
+    """Sorts the active UV map and the active colours first."""
+    return primvar.GetPrimvarName() not in _UV_NAMES, not note_of(primvar.GetAttr(), "active")
+
+
 def _as_array(value: Any, attribute: Any) -> NDArray[Any]:
     """(elements, ...) with quaternions and matrices in the order of `Attribute`."""
     if value is None:
@@ -172,13 +176,8 @@ def _as_array(value: Any, attribute: Any) -> NDArray[Any]:
 
 
 def _type_of(values: NDArray[Any], attribute: Any) -> str | None:
-    family = values.dtype.kind.replace("u", "i")
-    fitting = [
-        name
-        for name, (dtype, shape) in TYPES.items()
-        if np.dtype(dtype).kind == family
-        and shape == values.shape[1:]
-        and (family != "i" or np.array_equal(values.astype(dtype), values))
-    ]
+    fitting = fitting_types(values.dtype, values.shape[1:])
+    if values.dtype.kind in "iu":
+        fitting = [name for name in fitting if np.array_equal(values.astype(TYPES[name].dtype), values)]
     stated = "QUATERNION" if str(attribute.GetTypeName()).startswith("quat") else note_of(attribute, "type")
     return stated if stated in fitting else next(iter(fitting), None)

@@ -61,10 +61,8 @@ def _write_points(layer: Layer, prim: Any, source: FrameSource, prototypes: list
     instancer.CreatePrototypesRel().SetTargets([one.GetPath() for one in prototypes])
     instancer.CreateProtoIndicesAttr(chosen.tolist())
     Primvars(layer, prim, source).write_all()
-    fine, boxes = (
-        prim.CreateAttribute("orientationsf", Sdf.ValueTypeNames.QuatfArray, False),
-        shape_boxes(source)[chosen],
-    )
+    fine = prim.CreateAttribute("orientationsf", Sdf.ValueTypeNames.QuatfArray, False)
+    boxes = shape_boxes(source)[chosen]
     for code, matrices in layer.samples(source, lambda start, stop: instance_matrices(source, start, stop)):
         turns, stretch = _split(matrices[..., :3])
         quaternions = np.roll(rotations.from_matrix(turns), -1, axis=-1)

@@ -8,7 +8,18 @@ from numpy.typing import NDArray
 from pxr import Sdf, UsdGeom
 
 from ....animation import Attribute, FrameSource
-from ....animation.attributes import AXES, NORMAL, REST, SHAPE, TRANSFORM, VISIBLE, described
+from ....animation.attributes import (
+    AXES,
+    NORMAL,
+    REST,
+    SHAPE,
+    TRANSFORM,
+    TYPES,
+    VISIBLE,
+    color_as_attribute,
+    described,
+    fitting_types,
+)
 from ....animation.source import reader_of
 from ....arrays import Ints
 from ..conventions import BUILT_IN, identifier, set_note
@@ -17,12 +28,15 @@ from .layer import Layer
 _INTERPOLATIONS = {
     "OBJECT": "constant", "FACE": "uniform", "CURVE": "uniform", "POINT": "vertex", "CORNER": "faceVarying",
 }  # fmt: skip
-_TYPES = {
-    "BOOLEAN": "bool", "INT": "int", "INT32_2D": "int2", "FLOAT": "float", "FLOAT2": "float2",
-    "FLOAT_VECTOR": "float3", "FLOAT_COLOR": "color4f", "FLOAT3X3": "matrix3d", "FLOAT4X4": "matrix4d",
-    "BYTE_COLOR": "color4f", "QUATERNION": "quatf", "VERTEX_GROUP": "float", "INT8": "int", "INT16_2D": "int2",
+_PLAIN_TYPES = {  # by numpy's kind of number, and the shape of an element
+    "b": {(): "bool"},
+    "i": {(): "int", (2,): "int2", (3,): "int3", (4,): "int4"},
+    "f": {
+        (): "float", (2,): "float2", (3,): "float3", (4,): "float4",
+        (2, 2): "matrix2d", (3, 3): "matrix3d", (4, 4): "matrix4d",
+    },
 }  # fmt: skip
-_NOT_TOLD_BY_TYPE = "BYTE_COLOR", "VERTEX_GROUP", "INT8", "INT16_2D"
+_WITH_ROLES = {"FLOAT_COLOR": "color4f", "BYTE_COLOR": "color4f", "QUATERNION": "quatf"}
 _BUILT_IN_TYPES = {"velocities": "FLOAT_VECTOR", "accelerations": "FLOAT_VECTOR", "ids": "INT", "widths": "FLOAT"}
 _WRITTEN_ELSEWHERE = AXES, NORMAL, REST, SHAPE, TRANSFORM, VISIBLE
 _KEPT_FREE = "normals", "displayOpacity", *BUILT_IN  # primvars that would mean something else to USD
@@ -38,11 +52,11 @@ class Primvars:
         for place, (name, uvs) in enumerate(first.uv_maps.items()):
             self.write(name, Attribute(uvs, "CORNER", "FLOAT2"), "texCoord2f", "" if place else "st")
         for place, (name, color) in enumerate(first.colors.items()):
-            primvar = self.write(name, Attribute(color.values, color.domain, f"{color.storage}_COLOR"))
+            primvar = self.write(name, color_as_attribute(color))
             if not place and len(first.colors) > 1:
                 set_note(primvar, "active", True)
         for name, attribute in first.attributes.items():
-            if attribute.domain == "EDGE":
+            if attribute.domain == "EDGE" or not _usd_type(attribute.type):
                 self._layer.losses[described(name)] = None
             elif name not in (*_WRITTEN_ELSEWHERE, *first.uv_maps, *first.colors) and not self._built_in(name):
                 primvar = self.write(name, attribute)
@@ -58,10 +72,10 @@ class Primvars:
             self._fill(primvar, name, attribute, lambda values: values[:, :3])
             return primvar
         written = self._free(written or ":".join(map(identifier, name.split(":"))))
-        primvar = self._create(written, kind or _TYPES[attribute.type], attribute)
+        primvar = self._create(written, kind or _usd_type(attribute.type), attribute)
         if written != name:
             set_note(primvar, "name", name)
-        if attribute.type in _NOT_TOLD_BY_TYPE:
+        if fitting_types(*TYPES[attribute.type])[0] != attribute.type:  # a reader would take it for that one
             set_note(primvar, "type", attribute.type)
         self._fill(primvar, name, attribute, lambda values: _in_usd_order(values, attribute.type))
         return primvar
@@ -96,6 +110,12 @@ class Primvars:
         for code, values in self._layer.samples(self._source, moving or reader_of(still.values[None]), bool(moving)):
             turned = values[self._corners] if still.domain == "CORNER" and self._corners is not None else values
             self._layer.put(target, convert(turned), code)
+
+
+def _usd_type(kind: str) -> str:
+    """Empty if USD has none for it."""
+    dtype, shape = TYPES[kind]
+    return _WITH_ROLES.get(kind) or _PLAIN_TYPES[np.dtype(dtype).kind.replace("u", "i")].get(shape, "")
 
 
 def _in_usd_order(values: NDArray[Any], kind: str) -> NDArray[Any]:

@@ -15,7 +15,7 @@ from ....animation import Animation, FrameSource
 from ....animation.attributes import VISIBLE
 from ....disk.atomic import replacing
 from ....errors import InputError, OutputError
-from ...common import listed, warn
+from ...losses import say_lost
 from ..conventions import OWN, identifier, library_errors, set_note
 from .geometry import write_geometry
 from .instances import write_instances
@@ -29,7 +29,7 @@ _LARGEST_PACKAGE = 2_000_000_000  # beyond 2 GiB `zipfile` needs Zip64, which th
 
 
 def write_stage(sources: Sequence[FrameSource], path: Path, overwrite: bool) -> None:
-    if len({(one.first.unit_scale, one.first.up_axis or sources[0].first.up_axis) for one in sources}) > 1:
+    if len({one.first.unit_scale for one in sources}) > 1 or len(_up_axes(sources)) > 1:
         raise InputError(f"{path}: a stage has one unit and up axis, and these objects differ; write them one by one")
     with (
         replacing(path, overwrite) as file,
@@ -39,8 +39,12 @@ def write_stage(sources: Sequence[FrameSource], path: Path, overwrite: bool) -> 
         crate = Path(scratch, f"{identifier(path.stem)[:40]}.usdc")
         losses = _build(sources, crate)
         _deliver(crate, path.suffix.lower(), file)
-    if losses:
-        warn(f"left out what USD cannot hold: {listed(losses)}; an .npz keeps everything")
+    say_lost("USD", losses)
+
+
+def _up_axes(sources: Sequence[FrameSource]) -> set[str]:
+    """An object that states none goes with any."""
+    return {one.first.up_axis for one in sources if one.first.up_axis}
 
 
 def _build(sources: Sequence[FrameSource], crate: Path) -> list[str]:
@@ -67,7 +71,7 @@ def _describe(layer: Layer, sources: Sequence[FrameSource]) -> None:
     stage.SetStartTimeCode(min(layer.code(one, 0) for one in sources))
     stage.SetEndTimeCode(max(layer.code(one, one.frame_count - 1) for one in sources))
     UsdGeom.SetStageMetersPerUnit(stage, first.unit_scale)
-    UsdGeom.SetStageUpAxis(stage, first.up_axis or UsdGeom.Tokens.y)
+    UsdGeom.SetStageUpAxis(stage, next(iter(_up_axes(sources)), UsdGeom.Tokens.y))
     if (step := min(one.first.frame_step * first.fps / one.first.fps for one in sources)) != 1:
         stage.GetRootLayer().customLayerData = {OWN: {"frame_step": step}}
 
