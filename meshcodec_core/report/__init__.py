@@ -1,1 +1,1 @@
-"""Results for people: the codec comparison, its page, and the search for similar motion."""
+"""Results for people: numbers in words, and the codec comparison with its page."""

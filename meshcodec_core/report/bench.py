@@ -21,6 +21,7 @@ from ..errors import TargetError
 from ..metrics import Comparison, compare
 from .notation import counted
 from .pooling import pooled
+from .sizes import moving_size
 
 _IN_MEMORY_SAMPLES = 1 << 24  # up to here the source is read once, so that the times are the codecs' alone
 _CURVE_STEPS = {"max_error": 2.0, "kg_error": 2.0, "rate": 1.5, "size": 1.5}
@@ -39,6 +40,12 @@ class Run:
     loss: Comparison
     encode_seconds: float
     decode_seconds: float
+    moving_size: int
+    """What a person is shown the ratio to: unlike `ratio`, it counts animated attributes."""
+
+    @property
+    def shown_ratio(self) -> float:
+        return self.moving_size / self.size
 
     def summary(self) -> dict[str, Any]:
         sizes = {"target": str(self.target), "size": self.size, "ratio": self.ratio, "rate": self.rate}
@@ -199,7 +206,8 @@ def _run(
     timed = [replace(one, read=partial(timed_read, one)) for one in decoded]
     loss, file = pooled([compare(*pair) for pair in zip(sources, timed, strict=True)]), info(data)
     rate = 8 * file.sections["geometry"] / (file.raw_size / 12)
-    return Run(target, len(data), file.ratio, rate, file.corrections, loss, encoded - started, decoding), data
+    times = encoded - started, decoding
+    return Run(target, len(data), file.ratio, rate, file.corrections, loss, *times, moving_size(data, file)), data
 
 
 def _entry_summary(entry: Entry) -> dict[str, Any]:

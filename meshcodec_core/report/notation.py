@@ -3,6 +3,7 @@
 import json
 import math
 import unicodedata
+from html import escape
 from typing import Any
 
 
@@ -35,6 +36,11 @@ def printable(text: str) -> str:
     return "".join(
         ascii(each)[1:-1] if unicodedata.category(each) in ("Cc", "Cs", "Zl", "Zp") else each for each in text
     )
+
+
+def html_text(text: str) -> str:
+    """For HTML or SVG, also within quotes."""
+    return escape(printable(text))
 
 
 def json_text(value: Any) -> str:

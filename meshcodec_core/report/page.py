@@ -1,13 +1,11 @@
 """A codec comparison as one HTML page that needs nothing else: no script, no font, no request."""
 
-from html import escape
-
 import numpy as np
 
 from .. import __version__
 from ..codecs import CODECS
 from .bench import Bench, Entry
-from .notation import byte_size, counted, figure, printable
+from .notation import byte_size, counted, figure, html_text
 from .plot import PALETTE, Axis, Series, line_plot
 from .tables import cells
 from .wording import Units, ratio_text, target_text
@@ -39,7 +37,7 @@ footer { margin-top: 32px; color: #5b6675; font-size: 13px; }
 """
 _BARE = Units()
 _TERMS = {
-    "Ratio": "The positions as 32-bit floats, over the whole file.",
+    "Ratio": "The positions as 32-bit floats, and any animated attributes, over the whole file.",
     "Max Error": "The farthest that any vertex is from where it should be.",
     "Normal Error": "The angle within which 99% of the normals stay: what shows as lumps in shading. "
     "Of several objects, the worst one's.",
@@ -53,9 +51,10 @@ _TERMS = {
 
 def page(bench: Bench, units: Units = _BARE, target: str = "") -> str:
     """`target` is the caller's name for the target, such as that of a preset."""
-    name = _safe(bench.name or "Animation")
+    name = html_text(bench.name or "Animation")
     facts = counted(bench.frames, "frame"), counted(bench.vertices, "vertex", "vertices")
     unit = units.fitting(max((run.loss.max_error for entry in bench.entries for run in entry.curve), default=0))
+    plain = next((entry.run.moving_size for entry in bench.entries if entry.run), bench.raw_size)
     terms = "".join(f"<dt>{term}</dt><dd>{meaning}</dd>" for term, meaning in _TERMS.items())
     return f"""<!doctype html>
 <html lang="en">
@@ -70,8 +69,8 @@ def page(bench: Bench, units: Units = _BARE, target: str = "") -> str:
 <body>
 <main>
 <h1>{name}: codecs compared</h1>
-<p>{" · ".join(facts)} · {counted(bench.faces, "face")} · {byte_size(bench.raw_size)} uncompressed</p>
-<p class="verdict">{_verdict(bench, _safe(target or target_text(bench.target, units)))}</p>
+<p>{" · ".join(facts)} · {counted(bench.faces, "face")} · {byte_size(plain)} uncompressed</p>
+<p class="verdict">{_verdict(bench, html_text(target or target_text(bench.target, units)))}</p>
 {_table(bench, units)}
 <h2>Size against error</h2>
 <p>Lower and further left is better. Rings mark the files in the table.</p>
@@ -99,7 +98,7 @@ def _verdict(bench: Bench, target: str) -> str:
     winner = f"At {target}, <b>{_label(best)}</b>"
     if bench.target.kind in ("rate", "size"):
         return f"{winner} loses least: a KG Error of <b>{figure(best.run.loss.kg_error)}%</b>."
-    return f"{winner} makes the smallest file: <b>{byte_size(best.run.size)}</b>, {ratio_text(best.run.ratio)}."
+    return f"{winner} makes the smallest file: <b>{byte_size(best.run.size)}</b>, {ratio_text(best.run.shown_ratio)}."
 
 
 def _table(bench: Bench, units: Units) -> str:
@@ -117,9 +116,9 @@ def _table(bench: Bench, units: Units) -> str:
 def _row(entry: Entry, units: Units, largest: int, columns: int) -> str:
     paint = f"background: {_color(entry)}"
     dot = f'<span class="dot" style="{paint}"></span>'
-    label = f'<th scope="row" title="{entry.codec}: {_safe(CODECS[entry.codec].summary)}">{dot}{_label(entry)}</th>'
+    label = f'<th scope="row" title="{entry.codec}: {html_text(CODECS[entry.codec].summary)}">{dot}{_label(entry)}</th>'
     if entry.run is None:
-        return f'<tr>{label}<td class="failure" colspan="{columns}">{_safe(entry.failure or "")}</td></tr>'
+        return f'<tr>{label}<td class="failure" colspan="{columns}">{html_text(entry.failure or "")}</td></tr>'
     size, *others = (f"<td>{cell}</td>" for cell in cells(entry.run, units).values())
     bar = f'<td class="bar"><div style="{paint}; width: {entry.run.size / largest:.1%}"></div></td>'
     return f"<tr>{label}{size}{bar}{''.join(others)}</tr>"
@@ -161,7 +160,3 @@ def _label(entry: Entry) -> str:
 def _color(entry: Entry) -> str:
     """A codec has the same colour on every page."""
     return PALETTE[list(CODECS).index(entry.codec) % len(PALETTE)]
-
-
-def _safe(text: str) -> str:
-    return escape(printable(text))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from .notation import figure, printable
+from .notation import figure, html_text
 
 PALETTE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#882255"
 """Mostly Okabe and Ito's, which colour-blind readers can tell apart."""
@@ -79,9 +79,9 @@ def line_plot(series: Sequence[Series], x: Axis, y: Axis, title: str, *, inline:
     return "\n".join(
         [
             f'<svg{namespace} viewBox="0 0 {_WIDTH} {height}" width="{_WIDTH}" height="{height}" role="img" '
-            f'aria-label="{_safe(title)}" font-family="system-ui, sans-serif" font-size="12" fill="{_FAINT}">',
+            f'aria-label="{html_text(title)}" font-family="system-ui, sans-serif" font-size="12" fill="{_FAINT}">',
             '<rect width="100%" height="100%" rx="8" fill="#fff"/>',
-            f'<text x="16" y="26" font-size="15" font-weight="600" fill="{_INK}">{_safe(title)}</text>',
+            f'<text x="16" y="26" font-size="15" font-weight="600" fill="{_INK}">{html_text(title)}</text>',
             *_axes(x, y, across, up),
             *reversed(lines),  # the first on top
             *legend,
@@ -114,8 +114,8 @@ def _axes(x: Axis, y: Axis, across: _Scale, up: _Scale) -> list[str]:
     return [
         *parts,
         f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{_FAINT}"/>',
-        f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 37}" {centred}>{_safe(x.label)}</text>',
-        f'<text transform="translate(18 {(_TOP + _BOTTOM) // 2}) rotate(-90)" {centred}>{_safe(y.label)}</text>',
+        f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 37}" {centred}>{html_text(x.label)}</text>',
+        f'<text transform="translate(18 {(_TOP + _BOTTOM) // 2}) rotate(-90)" {centred}>{html_text(y.label)}</text>',
     ]
 
 
@@ -125,11 +125,11 @@ def _line(series: Series, points: Floats, color: str, across: _Scale, up: _Scale
     marked = len(points) <= _MOST_MARKERS
     parts = [
         f'<polyline points="{" ".join(map(",".join, places))}" fill="none" stroke-linejoin="round" '
-        f'stroke-width="{2 if marked else 1.4}"><title>{_safe(series.label)}</title></polyline>'
+        f'stroke-width="{2 if marked else 1.4}"><title>{html_text(series.label)}</title></polyline>'
     ]
     for (left, top), (x, y, index) in zip(places, points if marked else (), strict=False):
         look = 'r="5" fill="#fff" stroke-width="2.5"' if index == series.ringed else 'r="2.5"'
-        tip = f"<title>{_safe(series.label)}: {figure(x)}, {figure(y)}</title>"
+        tip = f"<title>{html_text(series.label)}: {figure(x)}, {figure(y)}</title>"
         parts.append(f'<circle cx="{left}" cy="{top}" {look}>{tip}</circle>')
     return f'<g stroke="{color}" fill="{color}">{"".join(parts)}</g>'
 
@@ -151,10 +151,6 @@ def _legend(labels: list[str], colors: list[str]) -> tuple[list[str], int]:
         if left > 16 and left + width > _WIDTH:
             left, top = 16.0, top + 19
         parts.append(f'<rect x="{left:.0f}" y="{top - 6}" width="16" height="4" rx="2" fill="{color}"/>')
-        parts.append(f'<text x="{left + 21:.0f}" y="{top}" fill="{_INK}">{_safe(label)}</text>')
+        parts.append(f'<text x="{left + 21:.0f}" y="{top}" fill="{_INK}">{html_text(label)}</text>')
         left += width + 10
     return parts, top + 16
-
-
-def _safe(text: str) -> str:
-    return escape(printable(text))

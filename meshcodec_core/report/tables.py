@@ -16,7 +16,7 @@ _MEASURES = (
 def cells(run: Run, units: Units) -> dict[str, str]:
     """Each column's heading and text. The first are those of Blender's sidebar."""
     figures = Figures(
-        run.size, run.ratio, run.loss.max_error, run.corrections, run.encode_seconds, run.loss.normal_error
+        run.size, run.shown_ratio, run.loss.max_error, run.corrections, run.encode_seconds, run.loss.normal_error
     )
     return figures.texts(units) | {
         "Decode Time": seconds_text(run.decode_seconds),

@@ -3,9 +3,11 @@ from typing import Any
 
 from ...animation import FrameSource
 from ...animation.source import reporting
+from ...delivery import is_for_delivery
 from ...errors import InputError
 from ...files.paths import as_mesh
 from ...files.scenes import is_scene
+from ...formats.common import warn
 from ...metrics import Comparison, compare
 from ...report.notation import counted, figure
 from ..console import progress_display, show, table
@@ -16,6 +18,8 @@ from ..pairing import in_order_of, in_space_of
 
 def run(arguments: Namespace) -> None:
     pairs = _pairs(arguments)
+    if any(is_for_delivery(one.first.extras) != is_for_delivery(other.first.extras) for one, other in pairs):
+        warn("only one of the two was reordered for delivery, so their vertices may not pair up; use verify --against")
     with progress_display(arguments.progress) as shown:
         losses = [compare(one, reporting(other, shown, done, len(pairs))) for done, (one, other) in enumerate(pairs)]
     if len(pairs) == 1:

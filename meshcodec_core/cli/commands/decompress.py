@@ -27,12 +27,15 @@ def run(arguments: Namespace) -> None:
     known = None if formats.is_folder(arguments.output) else format_of(arguments.output)
     if not (known and known.has_instances):
         sources = [as_mesh(source, arguments.input, limits_of(arguments)) for source in sources]
-    objects = (_write_scene if names_scene(arguments.output) else _write_each)(sources, arguments)
-    lines = [
-        f"{one['output']}: {counted(one['frames'], 'frame')} of {counted(one['vertices'], 'vertex', 'vertices')}"
-        for one in objects
-    ]
-    show(arguments.json, {"objects": objects}, lines)
+    is_scene = names_scene(arguments.output)
+    objects = (_write_scene if is_scene else _write_each)(sources, arguments)
+    show(arguments.json, {"objects": objects}, [_line(one, named=len(objects) > 1 and is_scene) for one in objects])
+
+
+def _line(written: dict[str, Any], named: bool) -> str:
+    """Objects that share a file are told apart by name."""
+    counts = f"{counted(written['frames'], 'frame')} of {counted(written['vertices'], 'vertex', 'vertices')}"
+    return f"{written['output']}: {written['name']}, {counts}" if named else f"{written['output']}: {counts}"
 
 
 def _write_scene(sources: list[FrameSource], arguments: Namespace) -> list[dict[str, Any]]:

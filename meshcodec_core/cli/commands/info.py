@@ -3,7 +3,9 @@ from dataclasses import asdict
 
 from ...animation.attributes import described
 from ...decoding.inspection import FileInfo, ObjectInfo, info
+from ...limits import DEFAULT_LIMITS, Limits
 from ...report.notation import byte_size, counted, figure
+from ...report.sizes import moving_size
 from ..console import show, table
 from ..flags import limits_of
 
@@ -12,19 +14,25 @@ def run(arguments: Namespace) -> None:
     file = info(arguments.input, limits=limits_of(arguments))
     sections = ", ".join(f"{name} {byte_size(size)}" for name, size in file.sections.items())
     corrections = f", of which corrections {byte_size(file.corrections)}"
-    lines = [_headline(arguments.input, file), f"  format {file.version}: {sections}{corrections}"]
+    lines = [
+        _headline(arguments.input, file, limits_of(arguments)),
+        f"  format {file.version}: {sections}{corrections}",
+    ]
     for index, one in enumerate(file.objects):
         lines += ["", f"{index}: {one.name}".rstrip(), *(f"  {line}" for line in table(_details(one), left=2))]
     show(arguments.json, asdict(file), lines)
 
 
-def written(path: str, file: FileInfo) -> list[str]:
+def written(path: str, file: FileInfo, limits: Limits = DEFAULT_LIMITS) -> list[str]:
     """What to say of a file that was just made."""
-    return [_headline(path, file), *(f"  {one.name or index}: {_error(one)}" for index, one in enumerate(file.objects))]
+    errors = [f"  {one.name or index}: {_error(one)}" for index, one in enumerate(file.objects)]
+    return [_headline(path, file, limits), *errors]
 
 
-def _headline(path: str, file: FileInfo) -> str:
-    return f"{path}: {byte_size(file.size)}, {figure(file.ratio)} times smaller than {byte_size(file.raw_size)}"
+def _headline(path: str, file: FileInfo, limits: Limits) -> str:
+    plain = moving_size(path, file, limits)
+    compared = f"{figure(plain / file.size)} times smaller" if plain > file.size else "no smaller"
+    return f"{path}: {byte_size(file.size)}, {compared} than {byte_size(plain)} as a plain cache"
 
 
 def _details(one: ObjectInfo) -> list[tuple[str, str]]:

@@ -20,4 +20,4 @@ def run(arguments: Namespace) -> None:
     file = info(data, limits=limits)
     with replacing(arguments.output, arguments.force) as out:
         out.write(data)
-    show(arguments.json, asdict(file), written(arguments.output, file))
+    show(arguments.json, asdict(file), written(arguments.output, file, limits))
