@@ -51,7 +51,8 @@ class _PreviewJob(SamplingJob):
         span = FrameRange(*frame_range(self, scene))
         sample = samples.sample_once if space.use_child else partial(sample_into, space.folder)
         variants = yield from encode((yield from sample(objects, span, **sampling_keywords(self))))
-        yield from samples.disregarding_updates(stage(variants, identities, for_viewer=space.use_child))
+        with samples.disregarding_updates():
+            yield from stage(variants, identities, for_viewer=space.use_child)
         preview = preview_of(bpy.context.scene)
         preview.recipe, preview.target = recipe, target
         return preview

@@ -15,21 +15,26 @@ _NOT_SHAPING = "meshcodec", "cursor", "cycles", "display", "tool_settings"  # ho
 def fingerprint(objects: Sequence[bpy.types.Object], *settings: Any) -> Any:
     """None if the objects may change without a trace."""
     from ..scene.reading.dependencies import Dependencies
+    from ..scene.reading.simulations import cache_states
 
-    scene = bpy.context.scene
-    blocks = Dependencies(scene, objects).blocks
+    scene, graph = bpy.context.scene, bpy.context.evaluated_depsgraph_get()
+    dependencies = Dependencies(scene, objects)
     has_handlers = bpy.app.handlers.frame_change_pre or bpy.app.handlers.frame_change_post
-    if has_handlers or any(map(_may_change_unseen, (scene, *blocks))):
+    if has_handlers or any(_may_change_unseen(block, graph) for block in (scene, *dependencies.blocks)):
         return None
     made = made_by_preview(scene)
     return (
         settings,
         [bpy.context.view_layer.name, *(one.session_uid for one in objects)],
-        {(block.session_uid, block.name, *_switches(block)) for block in blocks},
+        {(one.session_uid, one.name, *_switches(one), *_custom_properties(one)) for one in dependencies.blocks},
         [_contents(collection) for collection in bpy.data.collections if collection not in made],
-        list(_settings(scene, depth=2)),
-        {name: repr(_plain(value)) for name, value in scene.items() if not name.startswith(_NOT_SHAPING)},
+        cache_states(scene, dependencies.objects),
+        [*_settings(scene, depth=2), *_custom_properties(scene)],
     )
+
+
+def _custom_properties(block: Any) -> list[tuple[str, str]]:
+    return [(name, repr(_plain(value))) for name, value in block.items() if not name.startswith(_NOT_SHAPING)]
 
 
 def _switches(block: Any) -> Iterator[Any]:
@@ -42,14 +47,15 @@ def _contents(collection: Any) -> tuple[Any, ...]:
     return collection.name, collection.hide_render, collection.hide_viewport, collection.instance_offset[:], members
 
 
-def _may_change_unseen(block: Any) -> bool:
-    """What is hidden may not be evaluated, and Blender watches neither files nor Python's variables."""
+def _may_change_unseen(block: Any, graph: bpy.types.Depsgraph) -> bool:
+    """Blender does not watch files, pixels, Python's variables, or objects that are disabled or excluded."""
     drivers = (curve.driver for curve in curves_of(block) if curve.driver)
-    return (
-        any(driver.type == "SCRIPTED" and not driver.is_simple_expression for driver in drivers)
-        or any(node.bl_idname.startswith("GeometryNodeImport") for node in getattr(block, "nodes", ()))
-        or (isinstance(block, bpy.types.Object) and (not block.visible_get() or _reads_files(block)))
-    )
+    if any(driver.type == "SCRIPTED" and not driver.is_simple_expression for driver in drivers):
+        return True
+    if isinstance(block, bpy.types.Object):
+        return block.hide_viewport or not block.evaluated_get(graph).is_evaluated or _reads_files(block)
+    imports = any(node.bl_idname.startswith("GeometryNodeImport") for node in getattr(block, "nodes", ()))
+    return imports or isinstance(block, bpy.types.Image)
 
 
 def _reads_files(one: Any) -> bool:

@@ -9,6 +9,7 @@ import bpy
 
 from ..scene.keys import curves_of
 from .properties import preview_of
+from .samples import disregarding_updates
 
 
 def set_hidden(entry: Any, hide: bool) -> None:
@@ -21,13 +22,15 @@ def set_hidden(entry: Any, hide: bool) -> None:
 @contextmanager
 def originals_rendering() -> Iterator[None]:
     """Or sampling would take what Flip did to the originals for their own visibility."""
-    for entry in _all_originals():
-        _set_unrendered(entry, False)
+    with disregarding_updates():
+        for entry in _all_originals():
+            _set_unrendered(entry, False)
     try:
         yield
     finally:
-        for entry in _all_originals():  # looked up again, as the user may have undone things meanwhile
-            _set_unrendered(entry, entry.hidden)
+        with disregarding_updates():
+            for entry in _all_originals():  # looked up again, as the user may have undone things meanwhile
+                _set_unrendered(entry, entry.hidden)
 
 
 def _all_originals() -> list[Any]:

@@ -3,8 +3,8 @@
 Any doubt that the scene is unchanged means sampling again. Compress always does.
 """
 
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,13 +45,14 @@ def sample_once(objects: Sequence[bpy.types.Object], span: Any, **keywords: Any)
     return _kept.sources
 
 
-def disregarding_updates(steps: Steps[None]) -> Steps[None]:
+@contextmanager
+def disregarding_updates() -> Iterator[None]:
     """For the preview's own changes to the scene, during which the user cannot edit."""
-    bpy.context.view_layer.update()
-    key = _kept.key
-    yield from steps
-    bpy.context.view_layer.update()
-    _kept.key = key
+    key = _current_key()
+    yield
+    if key is not None:
+        bpy.context.view_layer.update()
+        _kept.key = key
 
 
 def after_update(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
@@ -67,6 +68,13 @@ def doubt(*_: object) -> None:
 def discard(*_: object) -> None:
     _kept.key, _kept.sources, _kept.warnings = None, [], []
     _kept.folder.close()
+
+
+def _current_key() -> Any:
+    """Once `after_update` has heard of every edit."""
+    if _kept.key is not None:
+        bpy.context.view_layer.update()
+    return _kept.key
 
 
 def _is_edit(update: bpy.types.DepsgraphUpdate) -> bool:

@@ -8,5 +8,7 @@ from typing import Any
 
 def on_change(preview: Any, context: Any) -> None:
     from .display import refresh
+    from .samples import disregarding_updates
 
-    refresh(preview)
+    with disregarding_updates():
+        refresh(preview)

@@ -9,7 +9,13 @@ from tests.blender.scenes import addon, cloth, grid, keyed, keyframes, select, w
 
 def is_sampled(source, end=4):
     span = addon("scene.reading.sampling").FrameRange(1, end, 1)
-    return bool(list(addon("preview.samples").sample_once([source], span, render=True)))
+    with addon("preview.hiding").originals_rendering():  # as in any job
+        return bool(list(addon("preview.samples").sample_once([source], span, render=True)))
+
+
+def bake_cache(source):
+    with bpy.context.temp_override(point_cache=source.modifiers[0].point_cache):
+        bpy.ops.ptcache.bake_from_cache()
 
 
 @pytest.mark.parametrize("make", [waving, cloth, keyed])
@@ -17,12 +23,14 @@ def test_another_target_and_looking_at_the_preview_change_nothing(make, scene):
     source = make()
     assert is_sampled(source)
     samples, staging = addon("preview.samples"), addon("preview.staging")
-    for _ in range(2):
+    for placement in "FLIP", "BESIDE":
         with addon("jobs.workspace").workspace(use_child=False) as space:
             task, sources = addon("jobs.preview_tasks").preview, samples._kept.sources
             variants = task(lambda *_: None, space.folder, sources, {"codec": "hybrid"})
-            list(samples.disregarding_updates(staging.stage(variants, [source.session_uid])))
+            with samples.disregarding_updates():
+                list(staging.stage(variants, [source.session_uid]))
         scene.meshcodec.preset, scene.meshcodec_preview.colors = "HERO", "WORST"
+        scene.meshcodec_preview.placement = placement
         scene.update_tag()  # as the sidebar does
         bpy.context.view_layer.update()
         scene.frame_set(3)
@@ -43,6 +51,9 @@ EDITS = {
     "rendering": lambda source, scene: setattr(source, "hide_render", True),
     "a material": lambda source, scene: source.data.materials.append(bpy.data.materials.new("New")),
     "a name": lambda source, scene: setattr(source, "name", "Other"),
+    "an object's property": lambda source, scene: source.__setitem__("wind", 2.0),
+    "a cache's range": lambda source, scene: setattr(source.modifiers[0].point_cache, "frame_start", 2),
+    "a cache's bake": lambda source, scene: bake_cache(source),
 }
 
 
@@ -56,12 +67,22 @@ def test_any_edit_means_sampling_again(edit, scene):
 
 
 @pytest.mark.filterwarnings("ignore::meshcodec_core.MeshCodecWarning")
-@pytest.mark.parametrize("doubt", ["hidden", "file", "python"])
+@pytest.mark.parametrize("doubt", ["disabled", "excluded", "file", "image", "python"])
 def test_so_does_a_change_that_could_go_unseen(doubt):
     source = waving()
-    if doubt == "hidden":
+    if doubt == "disabled":
         source.parent = grid("Parent")
         source.parent.hide_viewport = True
+    elif doubt == "excluded":
+        source.modifiers.new("Cloth", "CLOTH")
+        (floor := grid("Floor")).modifiers.new("Collision", "COLLISION")
+        bpy.context.scene.collection.objects.unlink(floor)
+        bpy.context.scene.collection.children.link(bpy.data.collections.new("Set"))
+        bpy.data.collections["Set"].objects.link(floor)
+        bpy.context.view_layer.layer_collection.children["Set"].exclude = True
+    elif doubt == "image":
+        texture = source.modifiers.new("Bumps", "DISPLACE").texture = bpy.data.textures.new("Bumps", "IMAGE")
+        texture.image = bpy.data.images.new("Bumps", 2, 2)
     elif doubt == "file":
         source.modifiers.new("Cache", "MESH_CACHE")
     else:
@@ -69,6 +90,22 @@ def test_so_does_a_change_that_could_go_unseen(doubt):
     select(source)
     assert is_sampled(source)
     assert is_sampled(source)
+
+
+def test_a_hidden_rig_and_the_members_of_an_instanced_collection_are_watched():
+    bpy.ops.object.armature_add()
+    rig, member, group = bpy.context.object, waving(), bpy.data.collections.new("Group")
+    member.modifiers.new("Rig", "ARMATURE").object = rig
+    rig.hide_set(True)
+    bpy.context.scene.collection.objects.unlink(member)
+    group.objects.link(member)
+    bpy.ops.object.collection_instance_add(collection="Group")
+    source = bpy.context.object
+    assert is_sampled(source)
+    for owner, name, value in (rig.pose.bones[0], "location", (1, 0, 0)), (member.modifiers[0], "height", 2):
+        assert not is_sampled(source)
+        setattr(owner, name, value)
+        assert is_sampled(source)
 
 
 def test_so_does_an_edit_of_a_shape_key_its_curve_or_a_material():

@@ -8,7 +8,9 @@ import bpy
 
 from .simulations import simulates
 
-_SHAPING = {"OBJECT", "COLLECTION", "NODETREE", "MESH", "KEY", "CURVE", "LATTICE", "ARMATURE", "PARTICLE"}
+_SHAPING = {
+    "OBJECT", "COLLECTION", "NODETREE", "MESH", "KEY", "CURVE", "LATTICE", "ARMATURE", "PARTICLE", "TEXTURE", "IMAGE",
+}  # fmt: skip
 
 
 class Dependencies:

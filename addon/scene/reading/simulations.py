@@ -50,6 +50,11 @@ def playback_order(
     return rewind + [(frame, False) for frame in played] + samples  # a subframe is interpolated from a filled cache
 
 
+def cache_states(scene: bpy.types.Scene, relevant: Collection[bpy.types.Object]) -> list[tuple[Any, ...]]:
+    """The range of each simulation, and whether it is baked. Blender reports no change of those."""
+    return sorted((one.owner.session_uid, one.start, one.end, one.baked) for one in _simulations(scene, relevant))
+
+
 def simulates(owner: bpy.types.Object) -> bool:
     return owner.rigid_body is not None or any(_of_object(owner, bpy.context.scene))
 
