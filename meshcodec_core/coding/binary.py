@@ -2,8 +2,12 @@
 
 import math
 import struct
+from collections.abc import Sequence
+from typing import TypeVar
 
-from ..errors import DamagedFileError
+from ..errors import DamagedFileError, NewerFileError
+
+T = TypeVar("T")
 
 
 class Writer:
@@ -94,6 +98,13 @@ class Reader:
 
     def rest(self) -> bytes:
         return self.raw(self.remaining)
+
+
+def known(choices: Sequence[T], number: int, what: str) -> T:
+    """An entry of a table that later versions may lengthen. The checksum has passed, so one beyond it is not damage."""
+    if number >= len(choices):
+        raise NewerFileError(f"this file needs a newer version of MeshCodec: it has {what} number {number}")
+    return choices[number]
 
 
 def _finite(value: float) -> float:

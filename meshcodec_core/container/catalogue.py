@@ -13,7 +13,7 @@ import numpy as np
 
 from ..animation.attributes import DOMAINS, TYPES, Domain
 from ..animation.model import KINDS, Kind
-from ..coding.binary import Reader, Writer
+from ..coding.binary import Reader, Writer, known
 from ..errors import DamagedFileError
 from ..limits import Limits
 
@@ -151,8 +151,8 @@ def _width(count: int) -> int:
     return ((count - 1).bit_length() + 7) // 8
 
 
-def _choice(choices: Sequence[Any]) -> Any:
-    return lambda out, value: out.uint(choices.index(value)), lambda source: choices[source.uint(len(choices) - 1)]
+def _choice(choices: Sequence[Any], what: str) -> Any:
+    return lambda out, value: out.uint(choices.index(value)), lambda source: known(choices, source.uint(), what)
 
 
 def _list(write: Any, read: Any) -> Any:
@@ -192,21 +192,21 @@ _TEXT, _COUNT, _NUMBER = (Writer.text, Reader.text), (Writer.uint, Reader.uint),
 _POSITIVE = Writer.uint, lambda source: source.uint(least=1)
 _MOVING_FIELDS: dict[str, Any] = {
     "name": _TEXT,
-    "type": _choice(list(TYPES)),
-    "domain": _choice(DOMAINS),
-    "coding": _choice(list(Coding)),
+    "type": _choice(list(TYPES), "attribute type"),
+    "domain": _choice(DOMAINS, "attribute domain"),
+    "coding": _choice(list(Coding), "attribute coding"),
     "channel": _COUNT,
     "settings": (Writer.block, Reader.block),
 }
 _FIELDS: dict[str, Any] = {
     "name": _TEXT,
     "codec": _TEXT,
-    "kind": _choice(KINDS),
+    "kind": _choice(KINDS, "object kind"),
     "group": _COUNT,
     **dict.fromkeys(("frames", "vertices"), _POSITIVE),
     **dict.fromkeys(("faces", "corners", "loose_edges", "curves"), _COUNT),
     **dict.fromkeys(("fps", "frame_start", "frame_step", "unit_scale"), _NUMBER),
-    "up_axis": _choice(UP_AXES),
+    "up_axis": _choice(UP_AXES, "up axis"),
     "shapes": _list(*_COUNT),
     "moving": _list(_write_moving, _read_moving),
     "notes": (_write_notes, _read_notes),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..animation import Animation, Attribute, ColorAttribute
 from ..animation.attributes import DOMAINS, TYPES, Domain
 from ..arrays import Ints
-from ..coding.binary import Reader, Writer
+from ..coding.binary import Reader, Writer, known
 from ..errors import DamagedFileError
 
 
@@ -48,6 +48,7 @@ _FIXED = {
 _NAMED = Role.MATERIAL, Role.UV_MAP, Role.COLOR, Role.ATTRIBUTE
 _PAIR_KEY = np.array([1 << 32, 1], np.int64)
 _TYPE_NAMES = tuple(TYPES)
+_DOMAIN_SLOTS = 6  # stored labels fix this, so a seventh domain needs a role of its own
 
 
 def labelled(animation: Animation) -> Iterator[tuple[Label, NDArray[Any]]]:
@@ -101,18 +102,18 @@ def keywords(arrays: Iterable[tuple[Label, NDArray[Any]]], bare: Animation) -> d
 def write_label(out: Writer, label: Label) -> None:
     out.uint(label.role)
     if label.role not in _FIXED:
-        out.uint(_TYPE_NAMES.index(label.type) * len(DOMAINS) + DOMAINS.index(label.domain))
+        out.uint(_TYPE_NAMES.index(label.type) * _DOMAIN_SLOTS + DOMAINS.index(label.domain))
     if label.role in _NAMED:
         out.text(label.name)
 
 
 def read_label(source: Reader) -> Label:
-    role = Role(source.uint(max(Role)))
+    role = known(list(Role), source.uint(), "attribute role")
     if role in _FIXED:
         label = _FIXED[role]
     else:
-        kind, domain = divmod(source.uint(len(TYPES) * len(DOMAINS) - 1), len(DOMAINS))
-        label = Label(role, DOMAINS[domain], _TYPE_NAMES[kind])
+        kind, domain = divmod(source.uint(), _DOMAIN_SLOTS)
+        label = Label(role, DOMAINS[domain], known(_TYPE_NAMES, kind, "attribute type"))
     if role == Role.COLOR and not (label.domain in ("POINT", "CORNER") and label.type.endswith("_COLOR")):
         raise DamagedFileError("a colour has the wrong type")
     return label._replace(name=source.text()) if role in _NAMED else label

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from meshcodec_core.container.catalogue import decode_catalogue, encode_catalogue
+from meshcodec_core.animation.attributes import TYPES
+from meshcodec_core.container import catalogue
 from tests import shots
 from tests.container.damage import attempt, rebuilt, sound_files
 
@@ -14,6 +15,16 @@ from tests.container.damage import attempt, rebuilt, sound_files
 @pytest.fixture(scope="module")
 def data():
     return mc.encode(shots.dressed(), "wavelet", max_error=0.02, clip_frames=5)
+
+
+def with_claims(data, claims):
+    def change(chunk, body):
+        if chunk.tag != b"OBJT":
+            return body
+        headers = catalogue.decode_catalogue(body, mc.Limits())
+        return catalogue.encode_catalogue([replace(header, **claims) for header in headers])
+
+    return rebuilt(data, change)
 
 
 def test_every_truncation_is_refused(data):
@@ -51,6 +62,25 @@ def test_files_from_a_newer_version_say_so(data):
             mc.decode(newer)
 
 
+@pytest.mark.parametrize(
+    ("field", "number"), [("type", len(TYPES)), ("domain", 6), ("coding", 4), ("kind", 4), ("up_axis", 3)]
+)
+def test_a_header_with_an_entry_beyond_todays_tables_needs_a_newer_version(field, number, monkeypatch):
+    fields = catalogue._FIELDS if field in catalogue._FIELDS else catalogue._MOVING_FIELDS
+    data = mc.encode(shots.cloth(3, 4, attributes={"age": mc.Attribute(np.arange(36).reshape(4, 9))}))
+    monkeypatch.setitem(fields, field, (lambda out, _: out.uint(number), fields[field][1]))
+    with pytest.raises(mc.NewerFileError, match=f"{field.replace('_', ' ')} number {number}"):
+        mc.info(with_claims(data, {}))
+
+
+@pytest.mark.parametrize(("label", "what"), [([6, 6 * len(TYPES)], "type"), ([8, 0], "role")])
+def test_a_still_attribute_beyond_todays_tables_needs_a_newer_version(label, what):
+    data = mc.encode(shots.cloth(3, 4, attributes={"age": mc.Attribute(np.arange(9))}))
+    newer = rebuilt(data, lambda chunk, body: body[:1] + bytes(label) + body[3:] if chunk.tag == b"ATTR" else body)
+    with pytest.raises(mc.NewerFileError, match=f"attribute {what} number"):
+        mc.decode(newer)
+
+
 def test_unknown_optional_chunks_are_skipped(data):
     annotated = rebuilt(data, extra=[(b"note", b"approved")])
     assert np.array_equal(mc.decode(annotated).positions, mc.decode(data).positions)
@@ -70,12 +100,7 @@ def test_unknown_optional_chunks_are_skipped(data):
     ],
 )
 def test_a_small_file_that_claims_much_is_refused_before_memory_is_taken(data, claim):
-    def change(chunk, body):
-        if chunk.tag != b"OBJT":
-            return body
-        return encode_catalogue([replace(header, **claim) for header in decode_catalogue(body, mc.Limits())])
-
-    boastful = rebuilt(data, change)
+    boastful = with_claims(data, claim)
     tracemalloc.start()
     try:
         with pytest.raises((mc.LimitError, mc.DamagedFileError)):
