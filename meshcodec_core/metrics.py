@@ -9,7 +9,7 @@ import numpy as np
 from .animation import Animation, FrameSource
 from .animation.attributes import SHAPE
 from .animation.faces import fan_triangles
-from .animation.instances import BOX_CORNERS, box_corners, largest_stretches, realized, shape_boxes
+from .animation.instances import BOX_CORNERS, box_corners, instance_stretches, realized, shape_boxes
 from .arrays import Floats
 from .errors import InputError
 from .normals import Percentile, Surface, to_degrees
@@ -174,24 +174,39 @@ def _same_instances(a: Animation, b: Animation) -> bool:
 def _compare_instances(source: FrameSource, result: FrameSource) -> Comparison:
     """The largest errors include those of the shapes themselves, so that no vertex exceeds them."""
     boxes = shape_boxes(source)
-    corners = compare(box_corners(source, boxes), box_corners(result, boxes))
-    own = [compare(*pair) for pair in zip(source.shapes, result.shapes, strict=True)]
+    pair = box_corners(source, boxes), box_corners(result, boxes)
+    corners = compare(*pair)
+    own = [compare(*shapes) for shapes in zip(source.shapes, result.shapes, strict=True)]
     chosen = source.first.attributes[SHAPE].values
-    added = ([one.max_error for one in own] * largest_stretches(source))[chosen]
+    placing = corners.vertex_max.reshape(-1, BOX_CORNERS).max(1)
+    shaping = np.array([one.max_error for one in own])[chosen] * instance_stretches(source)
     turned = np.array([one.vertex_normal_max.max() for one in own])[chosen]
-    largest = corners.vertex_max.reshape(-1, BOX_CORNERS).max(1) + added
-    worst = corners.worst_vertex // BOX_CORNERS
+    largest = placing + shaping
+    worst, most_turned = int(largest.argmax()), int(turned.argmax())
+    if shaping[worst] > placing[worst] and source.shapes[chosen[worst]].frame_count > 1:
+        worst_frame = own[chosen[worst]].worst_frame
+    elif worst == corners.worst_vertex // BOX_CORNERS:
+        worst_frame = corners.worst_frame
+    else:
+        worst_frame = _worst_frame(*pair, slice(BOX_CORNERS * worst, BOX_CORNERS * (worst + 1)))
     return replace(
         corners,
-        max_error=float(largest.max()),
+        max_error=float(largest[worst]),
+        worst_frame=worst_frame,
         worst_vertex=worst,
-        frame_max=np.minimum(corners.frame_max + added.max(), largest.max()),
+        frame_max=np.minimum(corners.frame_max + shaping.max(), largest[worst]),
         vertex_max=largest,
         normal_error=max(one.normal_error for one in own),
-        worst_normal_vertex=int(turned.argmax()),
+        worst_normal_frame=own[chosen[most_turned]].worst_normal_frame,
+        worst_normal_vertex=most_turned,
         vertex_normal_max=turned,
         vertex_rms=np.sqrt(np.square(corners.vertex_rms).reshape(-1, BOX_CORNERS).mean(1)),
     )
+
+
+def _worst_frame(source: FrameSource, result: FrameSource, vertices: slice) -> int:
+    blocks = zip(source.blocks(), result.blocks(), strict=True)
+    return int(np.concatenate([squared_distances(a[:, vertices], b[:, vertices]).max(1) for a, b in blocks]).argmax())
 
 
 def float32_rounding(reach: Floats) -> Floats:

@@ -12,7 +12,11 @@ SNAPSHOT = Path(__file__).with_name("public_names.txt")
 
 
 def signature(function):
-    plain = [one.replace(annotation=one.empty) for one in inspect.signature(function).parameters.values()]
+    """Without the fields that a dataclass keeps to itself, which its repr leaves out too."""
+    fields = dataclasses.fields(function) if dataclasses.is_dataclass(function) else ()
+    hidden = {field.name for field in fields if field.kw_only and not field.repr}
+    parameters = inspect.signature(function).parameters.values()
+    plain = [one.replace(annotation=one.empty) for one in parameters if one.name not in hidden]
     return str(inspect.Signature(plain)).replace(repr(mc.Limits()), "Limits()")
 
 

@@ -86,9 +86,16 @@ def placed_corners(boxes: Floats, matrices: Floats) -> Floats:
 
 def largest_stretches(source: FrameSource) -> Floats:
     """(shapes,) the most that an instance ever magnifies each."""
-    largest, chosen = np.zeros(len(source.shapes)), source.first.attributes[SHAPE].values
-    for span in block_spans(source.frame_count if AXES in source.attributes else 1, 4 * len(chosen)):
-        np.maximum.at(largest, chosen, largest_stretch(source.read_attribute(AXES, *span).astype(np.float64)).max(0))
+    largest = np.zeros(len(source.shapes))
+    np.maximum.at(largest, source.first.attributes[SHAPE].values, instance_stretches(source))
+    return largest
+
+
+def instance_stretches(source: FrameSource) -> Floats:
+    """(instances,) the most that each ever magnifies its shape."""
+    largest = np.zeros(source.first.vertex_count)
+    for span in block_spans(source.frame_count if AXES in source.attributes else 1, 4 * len(largest)):
+        largest = np.maximum(largest, largest_stretch(source.read_attribute(AXES, *span).astype(np.float64)).max(0))
     return largest
 
 

@@ -64,11 +64,13 @@ class FrameSource:
     """Reads each attribute that is animated in `first`."""
     shapes: Sequence[FrameSource] = ()
     """Reads each of `first.shapes`."""
-    rigid: Rigid | None = None
+
+    # The rest passes between MeshCodec's own readers and writers, and may change with any release.
+    rigid: Rigid | None = field(default=None, kw_only=True, repr=False)
     """The compact form of the same positions, where the reader has one."""
-    late_omissions: list[str] = field(default_factory=list)
+    late_omissions: list[str] = field(default_factory=list, kw_only=True, repr=False)
     """What the reader finds that it must leave out only as it reads the frames."""
-    rounding: Rounding = field(default_factory=Rounding)
+    rounding: Rounding = field(default_factory=Rounding, kw_only=True, repr=False)
     """How far the positions are from what the source says. It is whole once every frame has been read."""
 
     def __post_init__(self) -> None:

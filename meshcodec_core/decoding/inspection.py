@@ -1,15 +1,15 @@
 """What a file holds, from its headers alone."""
 
-from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 
+from ..animation.extras import is_for_delivery
 from ..container import chunks
 from ..container.contents import Contents
 from ..container.notes import keywords_of
-from ..delivery import is_for_delivery
 from ..limits import DEFAULT_LIMITS, Limits
 from ..tiling.tiles import split_fixes
 from .opening import all_readers, open_contents
+from .rates import rates, shown_counts
 from .reader import ObjectReader
 
 
@@ -30,7 +30,7 @@ class ObjectInfo:
     codec: str
     clips: int
     rate: float
-    """Geometry bits per vertex per frame. Objects that are coded together have the same."""
+    """Geometry bits per vertex per frame. Objects that are coded together share it. Instances count shapes too."""
     max_error: float | None = None
     rms_error: float | None = None
     kg_error: float | None = None
@@ -46,7 +46,6 @@ class ObjectInfo:
     animated_attributes: tuple[str, ...] = ()
     omissions: tuple[str, ...] = ()
     """What the source had and the file does not."""
-    extras: dict[str, object] = field(default_factory=dict, hash=False)
     delivery: bool = False
     """Whether it went through `for_delivery`."""
 
@@ -72,12 +71,11 @@ def info(data: chunks.Data, *, limits: Limits = DEFAULT_LIMITS) -> FileInfo:
     file = contents.file
     file.check_all()
     sections = dict.fromkeys(("header", "topology", "attributes", "geometry"), 0)
-    geometry: Counter[int] = Counter()
     for chunk in file.chunks:
-        sections[section := contents.section(chunk)] += chunk.length
-        geometry[chunk.owner] += chunk.length if section == "geometry" else 0
+        sections[contents.section(chunk)] += chunk.length
     sections["header"] += file.size - sum(sections.values())
-    objects = tuple(_described(reader, geometry[reader.header.group]) for reader in all_readers(contents))
+    readers = all_readers(contents)
+    objects = tuple(map(_described, readers, rates(contents, readers)))
     raw_size = sum(12 * one.frames * one.vertices for one in objects)
     return FileInfo(file.size, file.version, sections, raw_size, raw_size / file.size, objects, _corrections(contents))
 
@@ -94,20 +92,16 @@ def _corrections(contents: Contents) -> int:
         return sum(len(split_fixes(contents.file.body(chunk))[1]) for chunk in fixes)
 
 
-def _described(reader: ObjectReader, group_bytes: int) -> ObjectInfo:
+def _described(reader: ObjectReader, rate: float) -> ObjectInfo:
     header, measured = reader.header, reader.contents.measured(reader.index)
-    vertices, faces, coded = header.vertices, header.faces, reader.group.starts[-1]
-    if reader.shapes:
-        copies = list(zip(reader.shape_copies(), reader.shapes, strict=True))
-        vertices = coded = sum(count * shape.header.vertices for count, shape in copies)
-        faces = sum(count * shape.header.faces for count, shape in copies)
+    vertices, faces = shown_counts(reader)
     return ObjectInfo(
         frames=header.frames,
         vertices=vertices,
         faces=faces,
         codec=header.codec,
         clips=max(channel.clip_count for channel in reader.clips),
-        rate=8 * group_bytes / (header.frames * coded),
+        rate=rate,
         **reader.timing(),
         **(asdict(measured) if measured else {}),
         kind=header.kind,
@@ -115,6 +109,5 @@ def _described(reader: ObjectReader, group_bytes: int) -> ObjectInfo:
         rigid_vertices=0 if reader.rigid_labels is None else int((reader.rigid_labels >= 0).sum()),
         animated_attributes=tuple(attribute.name for attribute in header.moving),
         omissions=stored_omissions(reader),
-        extras=header.notes.get("extras", {}),
         delivery=is_for_delivery(header.notes.get("extras", {})),
     )

@@ -80,7 +80,7 @@ class ObjectReader:
         shapes = [shape.source(wanted if shape.header.frames > 1 else None) for shape in self.shapes]
         first = self._first(wanted, moving, [shape.first for shape in shapes])
         attributes = {name: within(read) for name, read in readers.items()}
-        return FrameSource(first, len(wanted), within(self.read), attributes, shapes, self._rigid(first, within))
+        return FrameSource(first, len(wanted), within(self.read), attributes, shapes, rigid=self._rigid(first, within))
 
     def read(self, frames: range) -> Floats:
         """(len(frames), vertices, 3)"""

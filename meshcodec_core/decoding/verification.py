@@ -8,11 +8,12 @@ import numpy as np
 
 from ..animation import Animation, Animations, FrameSource
 from ..animation.attributes import AXES, TRANSFORM, described
+from ..animation.extras import DELIVERY, is_for_delivery
 from ..animation.instances import realized
 from ..animation.source import block_spans, reporting
 from ..container.chunks import Data
 from ..container.notes import ATTRIBUTE_ERROR
-from ..delivery import delivery_source, is_for_delivery
+from ..delivery import delivery_source
 from ..errors import InputError, MeshCodecError
 from ..limits import DEFAULT_LIMITS, Limits
 from ..metrics import Comparison, compare
@@ -27,6 +28,8 @@ _PARTS = {  # of an `Animation`, as an omission names them
     "frame_start": "the first frame's number",
     "frame_step": "the frame step",
     "unit_scale": "the unit",
+    "up_axis": "the up axis",
+    "kind": "the kind of object",
     "loose_edges": "the loose edges",
     "curve_sizes": "the curves",
     "sharp_edges": "the sharp edges",
@@ -117,17 +120,27 @@ def _lacking(source: FrameSource, decoded: FrameSource, share: float) -> Iterato
         if not _equal(uvs, kept.uv_maps.get(name)):
             yield f'the UV map "{name}"'
     for name, color in given.colors.items():
-        if name not in kept.colors or not _equal(color.values, kept.colors[name].values):
+        if name not in kept.colors or not all(map(_equal, vars(color).values(), vars(kept.colors[name]).values())):
             yield f'the colours "{name}"'
     for name in given.attributes:
         if name not in kept.attributes or not _attribute_matches(name, source, decoded, share):
             yield described(name)
+    for program, settings in given.extras.items():
+        if program != DELIVERY and not _holds(kept.extras.get(program), settings):
+            yield f'the settings for "{program}"'
     yield from source.omissions
+
+
+def _holds(kept: Any, given: Any) -> bool:
+    """Of plain data. The file may have more."""
+    if isinstance(kept, dict) and isinstance(given, dict):
+        return all(key in kept and _holds(kept[key], value) for key, value in given.items())
+    return kept == given
 
 
 def _attribute_matches(name: str, source: FrameSource, decoded: FrameSource, share: float) -> bool:
     given, kept = source.first.attributes[name], decoded.first.attributes[name]
-    if (given.domain, given.values.shape) != (kept.domain, kept.values.shape):
+    if (given.domain, given.type, given.values.shape) != (kept.domain, kept.type, kept.values.shape):
         return False
     if name == AXES or (name == TRANSFORM and given.animated):  # these are as exact as the positions need
         return True

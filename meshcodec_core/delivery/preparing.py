@@ -1,6 +1,5 @@
 """Puts everything that an object has in the order for delivery."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,12 +9,11 @@ from numpy.typing import NDArray
 
 from ..animation import Animation, Attribute, Faces, FrameSource, unique_edges
 from ..animation.attributes import NORMAL
+from ..animation.extras import DELIVERY
 from ..animation.source import Read
 from ..arrays import Ints
 from .order import spiral_order
 from .rounding import rounded_colors, rounded_normals, rounded_uvs
-
-_MARK = "delivery"
 
 
 def for_delivery(shot: Animation) -> Animation:
@@ -25,10 +23,6 @@ def for_delivery(shot: Animation) -> Animation:
     custom normals to within half a degree, and colours to 8 bits. Positions keep their values.
     """
     return delivery_source(FrameSource.of(shot)).load()
-
-
-def is_for_delivery(extras: Mapping[str, Any]) -> bool:
-    return extras.get(_MARK) is True
 
 
 def delivery_source(source: FrameSource) -> FrameSource:
@@ -41,7 +35,7 @@ def delivery_source(source: FrameSource) -> FrameSource:
         **surface,
         **_carried(first, orders),
         shapes=[shape.first for shape in shapes],
-        extras=first.extras | {_MARK: True},
+        extras=first.extras | {DELIVERY: True},
     )
     return replace(
         source,

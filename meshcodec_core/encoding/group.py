@@ -7,11 +7,12 @@ import numpy as np
 
 from ..animation.attributes import TRANSFORM
 from ..arrays import Bools, Floats, Ints
+from ..geometry.grouping import first_equal
 from ..geometry.mesh import Mesh
 from ..tiling.meshes import Topology, joined_mesh, vertex_starts
 from .bounds import Bounds, Precision
 from .subjects import Subject
-from .survey import lowest_equal, side_by_side
+from .survey import side_by_side
 
 
 class Group:
@@ -34,7 +35,7 @@ class Group:
     @cached_property
     def twins(self) -> Ints:
         """(vertices,) the lowest vertex that coincides with each in every frame; mostly itself."""
-        return lowest_equal(np.concatenate([member.survey.paths for member in self.members]))
+        return first_equal(np.concatenate([member.survey.paths for member in self.members]))
 
     @cached_property
     def moves(self) -> Bools:

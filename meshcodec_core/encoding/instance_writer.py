@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..animation.attributes import SHAPE
-from ..animation.instances import BOX_CORNERS, instance_matrices, largest_stretches, placed_corners, shape_boxes
+from ..animation.instances import BOX_CORNERS, instance_matrices, instance_stretches, placed_corners, shape_boxes
 from ..animation.source import block_spans
 from ..container.catalogue import Measured
 from ..container.chunks import ChunkWriter
@@ -33,7 +33,7 @@ def write_instances(
     """The errors are those of the corners of each instance's box, which no vertex exceeds, plus its shape's."""
     source, count, frames = subject.source, subject.vertex_count, subject.source.frame_count
     chosen, errors = source.first.attributes[SHAPE].values, np.array(shape_errors)
-    boxes, spent = shape_boxes(source)[chosen], (errors * largest_stretches(source))[chosen]
+    boxes, spent = shape_boxes(source)[chosen], errors[chosen] * instance_stretches(source)
     loads = Loads.balls(lengths(boxes.astype(np.float64)).max(1) + errors[chosen])
     if precision.limits is not None:
         loads = loads.turning(np.full(count, np.radians(TURN_SHARE * precision.limits[subject.index])))

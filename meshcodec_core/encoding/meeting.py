@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..animation.instances import realized_counts
 from ..arrays import Floats
+from ..decoding.opening import all_readers
+from ..decoding.rates import rates
 from ..errors import MeshCodecWarning, TargetError
 from .assembly import Assembler, Draft
 from .bounds import NOMINAL_SHARE, Precision, bounds_for, relative_bounds, with_shapes
-from .group import Group
 from .layers import keeping_layers_apart
 from .progress import Progress
 from .request import Request
@@ -107,11 +107,7 @@ def _by_bound(assembler: Assembler, request: Request, progress: Progress) -> Dra
         else:
             bounds = relative_bounds(subjects, share)
         draft = assembler.draft(Precision(bounds))
-        reached = (
-            assembler.size(draft.file)
-            if target.kind == "size"
-            else _reached(draft, [one.group for one in assembler.plan], target)
-        )
+        reached = assembler.size(draft.file) if target.kind == "size" else _reached(draft, target)
         return reached / target.value, (reached, draft)
 
     guess, power = (target.value / 150, 1.0) if target.kind == "kg_error" else (NOMINAL_SHARE, -0.3)
@@ -122,19 +118,8 @@ def _by_bound(assembler: Assembler, request: Request, progress: Progress) -> Dra
     return draft
 
 
-def _reached(draft: Draft, groups: Sequence[Group], target: Target) -> float:
+def _reached(draft: Draft, target: Target) -> float:
     if target.kind == "kg_error":
         return max(measured.kg_error for measured in draft.errors.values()) * (1 + 1e-4)
-    geometry = [0] * len(groups)
-    for chunk in draft.file.chunks:
-        if chunk.owner < len(groups) and chunk.section == "geometry":
-            geometry[chunk.owner] += chunk.length
-    shapes = {shape for group in groups for member in group.members for shape in member.shapes}
-    rates = [0.0]
-    for group, length in zip(groups, geometry, strict=True):
-        first = group.members[0].source.first
-        if not shapes.issuperset(group.members):
-            rates.append(
-                8 * length / (group.frames * (realized_counts(first)[0] if first.shapes else group.vertex_count))
-            )
-    return max(rates)
+    with draft.opened() as contents:
+        return max(rates(contents, all_readers(contents)))

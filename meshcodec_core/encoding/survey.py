@@ -8,6 +8,7 @@ import numpy as np
 from ..animation import FrameSource, checked_positions
 from ..animation.source import block_spans
 from ..arrays import Bools, Floats, Ints
+from ..geometry.grouping import first_equal
 from ..metrics import Extent
 
 
@@ -50,17 +51,10 @@ def side_by_side(blocks: Sequence[Floats]) -> Floats:
     return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, 1)
 
 
-def lowest_equal(keys: Ints) -> Ints:
-    """(n,) the first index that has each one's key."""
-    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-    return firsts[which]
-
-
 def _part_twins(twins: Ints, block: Floats) -> None:
     """Vertices that leave their twin in `block` form new groups with those that leave it the same way."""
     followers = np.flatnonzero(twins != np.arange(len(twins)))
     leaving = followers[(block[:, followers] != block[:, twins[followers]]).any((0, 2))]
     if len(leaving):
         paths = block[:, leaving].transpose(1, 0, 2).reshape(len(leaving), -1) + np.float32(0)  # -0 becomes 0
-        rows = np.ascontiguousarray(np.column_stack([twins[leaving].astype(np.int32), paths.view(np.int32)]))
-        twins[leaving] = leaving[lowest_equal(rows.view(f"V{rows.shape[1] * 4}").ravel())]
+        twins[leaving] = leaving[first_equal(np.column_stack([twins[leaving].astype(np.int32), paths.view(np.int32)]))]

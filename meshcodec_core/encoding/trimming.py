@@ -4,7 +4,8 @@ import io
 
 from ..codecs import CODECS
 from ..container import chunks
-from ..decoding.opening import open_contents
+from ..decoding.opening import all_readers, open_contents
+from ..decoding.rates import shown_samples
 from ..errors import InputError, TargetError
 from ..limits import DEFAULT_LIMITS, Limits
 from .target import Target
@@ -23,13 +24,13 @@ def trim(
     contents = open_contents(data, limits)
     file = contents.file
     file.check_all()
-    headers = [contents.header(index) for index in contents.listed]
+    readers = all_readers(contents)
     able = [codec.name for codec in CODECS.values() if codec.progressive]
-    for header in headers:
+    for header in (reader.header for reader in readers):
         if header.codec not in able:
             raise InputError(f"a {header.codec} file cannot be trimmed; compress with {' or '.join(able)}")
     # The target counts bytes in `unit`s; `cost` is what one chunk adds to it.
-    unit = 1 if target.kind == "size" else 8 / sum(header.frames * header.vertices for header in headers)
+    unit = 1 if target.kind == "size" else 8 / sum(map(shown_samples, readers))
 
     def cost(chunk: chunks.Chunk) -> int:
         if target.kind == "size":

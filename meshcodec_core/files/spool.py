@@ -98,7 +98,14 @@ class Spool:
         shapes = tuple(map(self.copy, source.shapes))
         progress(1.0)
         return FrameSource(
-            source.first, frames, read, attributes, shapes, rigid, list(source.late_omissions), source.rounding
+            source.first,
+            frames,
+            read,
+            attributes,
+            shapes,
+            rigid=rigid,
+            late_omissions=list(source.late_omissions),
+            rounding=source.rounding,
         )
 
     def _recorded(self, read: Read, frames: int, vectors: int, progress: Callable[[float], None] | None = None) -> Tape:

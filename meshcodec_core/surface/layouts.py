@@ -15,7 +15,8 @@ from ..coding.entropy import Decoder
 from ..coding.lists import Plan, plan_list, read_list
 from ..coding.series import read_number
 from ..errors import DamagedFileError
-from .patch import Patch, any_channel
+from ..geometry.grouping import any_channel
+from .patch import Patch
 from .prediction import Neighbourhood
 from .sharing import Sharing
 

@@ -1,12 +1,13 @@
 """The surfaces of some objects, joined end to end: what a field lies on."""
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
 from ..animation import Animation, Faces
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
+from ..geometry.grouping import first_equal
 
 
 class Patch:
@@ -52,18 +53,3 @@ class Patch:
     def sites(self) -> Ints:
         """(vertices,) the first vertex of the same object that rests at the same place, as across a seam."""
         return first_equal(np.column_stack([self.owners, np.concatenate(self._rests).view(np.int32)]))
-
-
-def any_channel(flags: Bools) -> Bools:
-    """As `flags.any(1)`, which is many times slower on short rows."""
-    return reduce(np.logical_or, flags.T)
-
-
-def first_equal(rows: Ints) -> Ints:
-    """(n,) for each of `rows` (n, k), the first that equals it."""
-    order = np.lexsort(rows.T)
-    ordered, leads = rows.take(order, 0), np.ones(len(rows), bool)
-    leads[1:] = any_channel(ordered[1:] != ordered[:-1])
-    firsts = np.empty(len(rows), np.int64)
-    firsts[order] = order[leads][leads.cumsum() - 1]
-    return firsts

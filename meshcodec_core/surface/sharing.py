@@ -8,7 +8,7 @@ from ..arrays import Ints
 from ..coding.entropy import Decoder
 from ..coding.lists import read_list
 from ..errors import DamagedFileError
-from .patch import any_channel, first_equal
+from ..geometry.grouping import any_channel, first_equal
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..animation import FrameSource
+from ..animation.extras import is_for_delivery
 from ..decoding.decode import open_objects
 from ..decoding.inspection import info
-from ..delivery import delivery_source, is_for_delivery
+from ..delivery import delivery_source
 from ..encoding.encode import encode
 from ..errors import InputError
 from ..limits import Limits

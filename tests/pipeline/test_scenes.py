@@ -5,6 +5,7 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.container.chunks import ChunkReader
+from meshcodec_core.decoding import verification
 from tests import shots
 from tests.container.damage import flipped
 from tests.rigid_shots import hair, joined, rocks, swarm, with_attributes
@@ -128,6 +129,46 @@ def test_verify_names_what_only_the_source_has():
     data = mc.encode(shot)
     shot.attributes["wet"].values[7, 7] += 0.01
     assert mc.verify(data, shot)[0].omissions == ('the attribute "wet"',)
+
+
+def test_verify_compares_every_part_of_an_animation():
+    apart = {"positions", "faces", "uv_maps", "colors", "attributes", "shapes", "omissions", "extras"}
+    assert set(vars(shots.cloth())) == {*verification._PARTS, *apart, "name"}  # a name may be that of a source's file
+    tint = mc.ColorAttribute(np.ones((9, 4)))
+    kept = shots.cloth(3, 4, colors={"Tint": tint}, extras={"usd": {"a": 1, "b": 2}}, up_axis="Z")
+    data = mc.encode(kept)
+    for change, lost in [
+        ({"up_axis": "Y"}, ("the up axis",)),
+        ({"colors": {"Tint": mc.ColorAttribute(tint.values, storage="BYTE")}}, ('the colours "Tint"',)),
+        ({"extras": {"usd": {"a": 2}}}, ('the settings for "usd"',)),
+        ({"extras": {"usd": {"a": 1}}, "up_axis": None}, ()),
+    ]:
+        assert mc.verify(data, kept.replace(**change))[0].omissions == lost
+
+
+def test_the_worst_instance_is_the_one_with_the_largest_error():
+    given = swarm()
+    stone, leaf = given.shapes
+    moved, bent = given.positions.copy(), leaf.positions.copy()
+    moved[2, 4, 0] += 0.15  # a stone
+    moved[9, 7, 0] += 0.14  # a leaf, whose shape is off too
+    bent[5, 0, 2] += 0.02
+    loss = mc.compare(given, given.replace(positions=moved, shapes=[stone, leaf.replace(positions=bent)]))
+    assert (loss.worst_vertex, loss.worst_frame, loss.max_error) == (7, 9, pytest.approx(0.16, 1e-4))
+    loss = mc.compare(given, given.replace(shapes=[stone, leaf.replace(positions=bent)]))
+    assert loss.worst_vertex % 6 == 3  # the leaves that are stretched
+    assert (loss.worst_frame, loss.worst_normal_frame) == (5, 5)
+
+
+def test_the_rate_of_instances_counts_their_shapes_and_all_that_they_stand_for():
+    given = swarm()
+    given = given.replace(shapes=[given.shapes[0], shots.cloth(20, 12)])
+    data = mc.encode(given, "pca", max_error=1e-4)
+    said = mc.info(data)
+    assert said.objects[0].rate == pytest.approx(8 * said.sections["geometry"] / (12 * 4160))
+    rate = 0.9 * said.objects[0].rate
+    assert 0.97 * rate < mc.info(mc.trim(data, rate=rate)).objects[0].rate <= rate
+    assert 0.9 * 5 < mc.info(mc.encode(swarm(), rate=5)).objects[0].rate <= 5
 
 
 def test_other_frames_leave_out_the_attributes_that_no_longer_fit():

@@ -2,8 +2,8 @@ from argparse import Namespace
 from typing import Any
 
 from ...animation import FrameSource
+from ...animation.extras import is_for_delivery
 from ...animation.source import reporting
-from ...delivery import is_for_delivery
 from ...errors import InputError
 from ...files.paths import as_mesh
 from ...files.scenes import is_scene

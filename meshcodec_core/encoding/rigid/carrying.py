@@ -7,11 +7,11 @@ import numpy as np
 from ...animation.source import block_spans, carried
 from ...arrays import Bools, Floats, Ints
 from ...container.chunks import ChunkWriter
+from ...geometry.grouping import first_equal
 from ...metrics import squared_distances
 from ...tracks.loads import Loads
 from ...tracks.plan import TrackPlan
 from ..group import Group
-from ..survey import lowest_equal
 from ..tally import Tally
 from ..tiles.job import MARGIN
 from ..track_writer import TURN_SHARE, TrackWriter, track_clip_frames
@@ -52,7 +52,7 @@ class Carrier:
         shapes, tracks = len(np.unique(models[vertices])), _TRACK_VECTORS * len(pieces) * self._group.frames
         share = np.clip(shapes / (shapes + tracks), *_SHAPE_SHARES)
         bounds[vertices] = (share * self._bounds / np.maximum(self._rigidity.stretches, 1e-30))[pieces.labels]
-        return pose[models], moves, lowest_equal(models), bounds
+        return pose[models], moves, first_equal(models), bounds
 
     def write(
         self,
