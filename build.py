@@ -19,7 +19,7 @@ def main() -> int:
     commands = parser.add_subparsers(dest="command")
     commands.add_parser("demo", help="simulate, compress and render a cloth in Blender, into out/demo/")
     commands.add_parser("check", help="lint, formatting, types and import directions")
-    test = commands.add_parser("test", help="the core's tests, then the extension's in each Blender")
+    test = commands.add_parser("test", help="the core's tests, and the extension's in each Blender")
     test.add_argument("--only", action="append", choices=suites.NAMES, help="run just this suite; may be repeated")
     arguments = parser.parse_args()
     try:

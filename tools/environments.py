@@ -35,7 +35,13 @@ class NoPythonError(SetupError):
 def run(*command: str | Path, **variables: str) -> bool:
     """Run a command at the project's root, with more environment `variables`. True if it succeeded."""
     sys.stdout.flush()
-    return subprocess.run(command, cwd=ROOT, env={**os.environ, **variables}).returncode == 0
+    return subprocess.run(command, cwd=ROOT, env=child_variables(**variables)).returncode == 0
+
+
+def child_variables(**variables: str) -> dict[str, str]:
+    """Packages are installed uncompiled, as most modules are never used. So bytecode must be kept, whatever the shell
+    says, or each of the tests' many processes would compile numpy and scipy again."""
+    return {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **variables}
 
 
 def pip(python: Path, *arguments: str | Path) -> None:
@@ -84,7 +90,7 @@ def blender(version: str) -> Path:
     """An interpreter in which `import bpy` gives this version of Blender."""
     python_version, requirements = BLENDERS[version]
     python = environment(f"blender-{version}", [*requirements, PYTEST], python_version)
-    trial = subprocess.run([python, "-c", "import bpy"], capture_output=True, text=True)
+    trial = subprocess.run([python, "-c", "import bpy"], env=child_variables(), capture_output=True, text=True)
     if trial.returncode:
         cause = trial.stderr.strip().rpartition("\n")[2]
         raise SetupError(
@@ -101,15 +107,20 @@ def any_blender() -> Path:
 def any_version() -> str:
     """One of `BLENDERS` whose Python this machine has."""
     for version in ("4.5", "5.2"):
-        try:
-            find_python(BLENDERS[version][0])
+        if has_python_for(version):
             return version
-        except NoPythonError:
-            continue
     raise SetupError(
         "Blender's bpy module exists only for Python 3.11 and 3.13, and neither is on PATH or under pyenv. "
         "Install one (from python.org, or with `pyenv install 3.11`) and run this again."
     )
+
+
+def has_python_for(version: str) -> bool:
+    """`version` is one of `BLENDERS`."""
+    try:
+        return bool(find_python(BLENDERS[version][0]))
+    except NoPythonError:
+        return False
 
 
 def find_python(version: str) -> str:

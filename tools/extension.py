@@ -54,7 +54,11 @@ def edition_for(version: str) -> Edition:
 
 def zip_for(version: str) -> Path:
     """Write this platform's zip for one of `BLENDERS`."""
-    return build(edition_for(version), _this_platform())
+    return build_for_here(edition_for(version))
+
+
+def build_for_here(edition: Edition) -> Path:
+    return build(edition, _this_platform())
 
 
 def build_here() -> list[Path]:
