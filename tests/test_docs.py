@@ -12,7 +12,7 @@ import meshcodec_core as mc
 from tests import shots
 from tests.doc_samples import ROOT, prepare, samples
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RUN_ELSEWHERE = ("blender", "python3 build.py", "pip install", "python -m benchmarks")
 
 
@@ -28,6 +28,9 @@ def runnable():
 @pytest.mark.parametrize("page", runnable())
 def test_the_samples_run(page, tmp_path, monkeypatch):
     prepare(tmp_path)
+    if any("shot.usdz" in code for _, code in runnable()[page]):
+        pytest.importorskip("pxr")
+        mc.save(mc.load(tmp_path / "cloth.npz"), tmp_path / "shot.usdz")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     names = {"__name__": __name__}
