@@ -1,23 +1,32 @@
-"""Run the benchmarks on the public sequences: `python -m benchmarks [PART ...]`."""
+"""Run one part of the benchmarks. See docs/benchmarks.md."""
 
 import argparse
+from collections.abc import Callable
+from importlib import import_module
 
-from . import comparison, papers, presets, revisions, speed, web
+from . import comparison, shots, surfaces
 
-PARTS = {
-    "speed": speed.main,
-    "peers": comparison.main,
-    "papers": papers.main,
-    "presets": presets.main,
-    "revisions": revisions.main,
-    "web": web.main,
+# These save their figures in results/.
+_SAVED: dict[str, Callable[..., None]] = {
+    "look": comparison.measure_standard,
+    "presets": comparison.measure_other_presets,
+    "shots": shots.measure,
+    "surfaces": surfaces.measure,
 }
+# Each of these is a module, whose `main` prints.
+_PRINTED = "speed", "scaling", "web", "extension", "papers", "training"
+
+
+def main(words: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("part", choices=[*_SAVED, *_PRINTED], metavar="PART", help="one of %(choices)s")
+    parser.add_argument("names", nargs="*", metavar="NAME", help="measure only these methods or inputs")
+    arguments = parser.parse_args(words)
+    if arguments.part in _PRINTED:
+        import_module(f".{arguments.part}", __package__).main(*arguments.names)
+    else:
+        _SAVED[arguments.part](*arguments.names)
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(PARTS)}; all by default")
-    chosen = parser.parse_args().parts or PARTS
-    if unknown := set(chosen) - set(PARTS):
-        parser.error(f"there is no part {unknown.pop()!r}")
-    for part in chosen:
-        PARTS[part]()
+    main()

@@ -1,8 +1,8 @@
-"""The public sequences, and how results are timed and shown."""
+"""The inputs, and how results are timed and shown."""
 
 import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -10,19 +10,36 @@ from typing import TypeVar
 import numpy as np
 
 import meshcodec_core as mc
+from tools.environments import CACHE, ROOT
+
+from .blender import in_blender
 
 T = TypeVar("T")
+Table = tuple[Sequence[str], Iterable[Sequence[object]]]
+"""The header and the rows."""
 
+OUT = ROOT / "out" / "benchmarks"
 SEQUENCES = ("cow", "dance", "chicken", "jump", "flag")
-OUT = Path(__file__).resolve().parent.parent / "out" / "benchmarks"
+FLAG = CACHE / "benchmarks" / "flag.npz"
+_OBJ_FOLDERS = {"cow": "pcow", "dance": "pdance", "chicken": "chickenCrossing", "jump": "pjump"}
+
+
+def public_input(*names: str) -> Path:
+    """The first of `names` that is in the folder of public inputs."""
+    paths = [Path(os.environ.get("MESHCODEC_DATA", "."), name).resolve() for name in names]
+    if not (found := [path for path in paths if path.exists()]):
+        raise SystemExit(f"{paths[0]} is missing. Set MESHCODEC_DATA to the inputs' folder; see docs/benchmarks.md.")
+    return found[0]
 
 
 @cache
 def sequence(name: str) -> mc.Animation:
-    path = Path(os.environ.get("MESHCODEC_DATA", "."), f"{name}.npz")
-    if not path.is_file():
-        raise SystemExit(f"{path} is missing. Set MESHCODEC_DATA to the sequences' folder; see docs/benchmarks.md.")
-    return mc.load(path)
+    """The flag is simulated on first use. The others are public."""
+    if name != "flag":
+        return mc.load(public_input(f"{name}.npz", _OBJ_FOLDERS[name]))
+    if not FLAG.exists():
+        in_blender("caches.simulate_flag", str(FLAG))
+    return mc.load(FLAG)
 
 
 def first_diagonal(animation: mc.Animation) -> float:
@@ -38,6 +55,16 @@ def timed(action: Callable[[], T]) -> tuple[T, float]:
     return action(), time.perf_counter() - start
 
 
+def cpu_timed(action: Callable[[], T]) -> tuple[T, float]:
+    """The CPU time of this process and of the programs that `action` runs."""
+
+    def used() -> float:
+        return time.process_time() + os.times().children_user + os.times().children_system
+
+    start = used()
+    return action(), used() - start
+
+
 def peak_megabytes() -> float:
     """Of this process alone: `getrusage` would count its parent's too. NaN where there is no /proc."""
     status = Path("/proc/self/status")
@@ -46,9 +73,23 @@ def peak_megabytes() -> float:
     return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
+def figure(value: float) -> str:
+    """To three digits, or to the unit."""
+    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
+
+
+def markdown(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """A table's lines, each as soon as its row is known."""
+
+    def line(cells: Sequence[object]) -> str:
+        return f"| {' | '.join(figure(cell) if isinstance(cell, float) else str(cell) for cell in cells)} |"
+
+    yield line(header)
+    yield "|" + "---|" * len(header)
+    yield from map(line, rows)
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """As Markdown, a row at a time."""
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        cells = (f"{cell:,.0f}" if cell >= 100 else f"{cell:.3g}" for cell in row if isinstance(cell, float))
-        print(f"| {' | '.join(next(cells) if isinstance(cell, float) else str(cell) for cell in row)} |", flush=True)
+    print(f"\n### {title}\n")
+    for line in markdown(header, rows):
+        print(line, flush=True)

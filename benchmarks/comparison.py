@@ -1,133 +1,140 @@
-"""The six codecs beside their peers, at the same largest error: size, error reached, time and memory."""
+"""The six codecs beside their peers on the five sequences, all at equal look."""
 
-import json
-import resource
-import subprocess
 import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict, dataclass
-from multiprocessing import get_context
+import zlib
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any
 
 import meshcodec_core as mc
-from meshcodec_core.report.plot import Axis, Series, line_plot
-from tools.environments import SetupError, any_blender
+from meshcodec_core.encoding.target import PRESETS
 
-from .common import OUT, SEQUENCES, bits_per_sample, first_diagonal, peak_megabytes, print_table, sequence, timed
-from .peers import Method, max_error
+from .blender import in_blender
+from .common import SEQUENCES, Table, sequence
+from .look import Look
+from .peers import Method, keeps_look, marked
 from .peers.arrays import DIFFERENCES, SZ3
 from .peers.draco import DRACO
-from .peers.gltf import GLTF
-
-PERCENTS = (0.1, 0.01)  # of the first frame's diagonal
-_FROM_BLENDER = {"Alembic": "abc", "USD": "usdc"}
-
-
-def _ours(codec: str) -> Method:
-    def encode(animation: mc.Animation, bound: float, _: None) -> bytes:
-        return mc.encode(animation, codec, max_error=bound)
-
-    return Method(codec, lambda *_: [None], encode, lambda data: mc.decode(data).positions)
+from .peers.gltfpack import MORPHS
+from .plots import BLUE, GREY, ORANGE, SQUARE, TICK, Marks, dot_plot
+from .results import Figures, chosen, load, save
 
 
-METHODS = {method.name: method for method in (*map(_ours, mc.CODECS), GLTF, DRACO, SZ3, DIFFERENCES)}
+def _ours(name: str, **setting: str) -> Method:
+    def settings(look: Look) -> list[dict[str, str]]:
+        _warm_up(setting.get("codec", "kriging"))
+        return [setting if "max_error" in setting else {**setting, "preset": look.preset}]
+
+    return Method(name, settings, mc.encode, lambda data: mc.decode(data).positions)
 
 
-@dataclass(frozen=True)
-class Result:
-    size: int
-    error: float
-    encode_seconds: float
-    decode_seconds: float
-    megabytes: float
-    """The peak of a process that encodes and decodes, its interpreter and the input included."""
+DEFAULT = _ours("MeshCodec")
+BOUND_ALONE = _ours("MeshCodec, bound alone", max_error="0.1%")
+PUBLISHED = [_ours(codec, codec=codec) for codec in mc.CODECS if codec != "kriging"]
+PEERS = [DIFFERENCES, SZ3, DRACO, MORPHS]
+LOSSLESS = "Alembic", "USD"
+_METHODS = {method.name: method for method in (DEFAULT, BOUND_ALONE, *PUBLISHED, *PEERS)}
 
 
-def main() -> None:
-    results: dict[tuple[str, str, float], Result] = {}
-    for name in SEQUENCES:
-        results |= {(method, name, percent): result for method, percent, result in _results(name)}
-    OUT.mkdir(parents=True, exist_ok=True)
-    rows = [dict(zip(("method", "sequence", "percent"), key, strict=True), **asdict(r)) for key, r in results.items()]
-    (OUT / "peers.json").write_text(json.dumps(rows, indent=1))
-    for percent in PERCENTS:
-        _print_tables(results, percent)
-    for name in SEQUENCES:
-        _draw(results, name)
-    print(f"\nThe plots and all figures are in {OUT}")
+def measure_standard(*names: str) -> None:
+    _measure("standard", [DEFAULT.name, *(one.name for one in (*PEERS, BOUND_ALONE, *PUBLISHED)), *LOSSLESS], names)
 
 
-def _results(name: str) -> Iterator[tuple[str, float, Result]]:
-    for method in METHODS.values():
-        if missing := method.missing():
-            print(f"{method.name} on {name}: skipped; it needs `{missing}`")
-            continue
-        for percent in PERCENTS:
-            bound = first_diagonal(sequence(name)) * percent / 100
-            settings = list(method.settings(sequence(name), bound))
-            tried = [_alone(method.name, name, bound, setting) for setting in settings]
-            yield method.name, percent, min(tried, key=lambda result: (result.error > bound, result.size))
-    for label, suffix in _FROM_BLENDER.items():
-        try:
-            result = _through_blender(name, suffix)
-        except SetupError as error:
-            print(f"{label} on {name}: skipped; {error}")
-            continue
-        yield from ((label, percent, result) for percent in PERCENTS)
+def measure_other_presets(*names: str) -> None:
+    """Beside the two peers that are the smallest at Standard."""
+    for preset in "draft", "hero":
+        _measure(preset, [one.name for one in (DEFAULT, DIFFERENCES, SZ3)], names)
 
 
-def _alone(*arguments: Any) -> Result:
-    """In a new process, so that its peak memory is its own."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measure, *arguments).result()
+def _measure(preset: str, offered: list[str], names: Iterable[str]) -> None:
+    labels, shots = chosen(set(names), offered, SEQUENCES)
+    labels = [label for label in labels if label in LOSSLESS or _METHODS[label].is_installed()]
+    for name in shots:
+        shot = sequence(name)
+        look = Look([shot], preset)
+        about = {"vertices": shot.vertex_count, "frames": shot.frame_count, "crc": zlib.crc32(shot.positions.tobytes())}
+        for label in labels:
+            figures = _through_blender(label, shot) if label in LOSSLESS else _METHODS[label].measure(look)
+            save(preset, label, name, figures | about)
 
 
-def _measure(method_name: str, name: str, bound: float, setting: Any) -> Result:
-    method, animation = METHODS[method_name], sequence(name)
-    method.decode(method.encode(animation.replace(positions=animation.positions[:3]), bound, setting))  # imports
-    data, encode_seconds = timed(lambda: method.encode(animation, bound, setting))
-    frames, decode_seconds = timed(lambda: method.decode(data))
-    children = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
-    megabytes = max(peak_megabytes(), children)
-    return Result(len(data), max_error(animation, frames, method.reorders), encode_seconds, decode_seconds, megabytes)
-
-
-def _through_blender(name: str, suffix: str) -> Result:
+def _through_blender(label: str, shot: mc.Animation) -> Figures:
     with tempfile.TemporaryDirectory() as folder:
-        mc.save(sequence(name), source := Path(folder, "shot.npz"))
-        command = [any_blender(), "-P", Path(__file__).parent / "peers" / "in_blender.py", source, suffix]
-        output = subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True).stdout
-    return Result(**json.loads(output.partition("\nfigures: ")[2].partition("\n")[0]))
+        mc.save(shot, source := Path(folder, "shot.npz"))
+        return dict(in_blender("caches.round_trip", label, str(source), "standard"))
 
 
-def _print_tables(results: dict[tuple[str, str, float], Result], percent: float) -> None:
-    methods = list(dict.fromkeys(method for method, _, _ in results))
-    table = {method: [results[method, name, percent] for name in SEQUENCES] for method in methods}
-    shots = [sequence(name) for name in SEQUENCES]
-    bounds = [first_diagonal(shot) * percent / 100 for shot in shots]
-    rates = {m: [bits_per_sample(r.size, shot) for r, shot in zip(table[m], shots, strict=True)] for m in methods}
-    reached = {m: [r.error / bound for r, bound in zip(table[m], bounds, strict=True)] for m in methods}
-    rows: list[list[object]] = [[m, *rates[m], f"{min(reached[m]):.2f} to {max(reached[m]):.2f}"] for m in methods]
-    if peers := [method for method in methods if method not in mc.CODECS]:
-        factors = [min(rates[peer][i] for peer in peers) / ours for i, ours in enumerate(rates["kriging"])]
-        rows.append(["best peer ÷ kriging", *factors, f"geometric mean {geometric_mean(factors):.1f}"])
-    print_table(f"Whole file in bpvf at {percent}%", ["", *SEQUENCES, "error ÷ bound"], rows)
-    costs = (
-        [m, *(f"{r.encode_seconds:.2f} / {r.decode_seconds:.2f} / {r.megabytes:.0f}" for r in table[m])]
-        for m in methods
-    )
-    print_table(f"Encode s / decode s / peak MB at {percent}%", ["", *SEQUENCES], costs)
+@cache
+def _warm_up(codec: str) -> None:
+    """Load the modules that the first timed run would wait for."""
+    mc.decode(mc.encode(mc.Animation(sequence("cow").positions[:3], sequence("cow").faces), codec))
 
 
-def _draw(results: dict[tuple[str, str, float], Result], name: str) -> None:
-    shot, series = sequence(name), []
-    for method in METHODS:
-        points = [results[key] for percent in PERCENTS if (key := (method, name, percent)) in results]
-        rates = [bits_per_sample(point.size, shot) for point in points]
-        errors = [100 * point.error / first_diagonal(shot) for point in points]
-        series += [Series(method, rates, errors)] if points else []
-    axes = Axis("whole file, bits per vertex per frame", log=True), Axis("max error, % of the diagonal", log=True)
-    (OUT / f"{name}.svg").write_text(line_plot(series, *axes, name), "utf-8")
+def tables() -> dict[str, Table]:
+    standard = load("standard")
+
+    def rates(names: Iterable[str]) -> list[list[object]]:
+        rows = {name: _row(standard, name) for name in names if name in standard}
+        return [[name, *(marked(_rate(one), one) for one in row)] for name, row in rows.items()]
+
+    plain = _row(standard, BOUND_ALONE.name)
+    shading: list[list[object]] = [
+        ["A bound of 0.1% alone", *map(_rate, plain)],
+        ["Its normal error", *(f"{one['normals'] * PRESETS['standard'].degrees:.1f}°" for one in plain)],
+        ["Standard ÷ it", *(a["size"] / b["size"] for a, b in zip(_row(standard, DEFAULT.name), plain, strict=True))],
+    ]
+    return {
+        "peers": (["", *SEQUENCES], rates([DEFAULT.name, *(peer.name for peer in PEERS), *LOSSLESS])),
+        "lead": (["Best peer ÷ MeshCodec", *SEQUENCES, "Geometric mean"], list(_leads())),
+        "codecs": (["", *SEQUENCES], rates(method.name for method in PUBLISHED)),
+        "shading": (["", *SEQUENCES], shading),
+    }
+
+
+def plots() -> dict[str, str]:
+    standard = load("standard")
+    rates = {name: list(map(_rate, _row(standard, name))) for name in standard if name != BOUND_ALONE.name}
+    names = sorted(rates, key=lambda name: geometric_mean(rates[name]))
+
+    def times(step: str) -> dict[str, list[float]]:
+        rows = {name: _row(standard, name) for name in names}
+        return {name: [geometric_mean(1e6 * one[step] / _samples(one) for one in row)] for name, row in rows.items()}
+
+    means = {name: [geometric_mean(rates[name])] for name in names}
+    sizes = Marks("geometric mean", means, BLUE, numbered=True), Marks("each sequence", rates, GREY, TICK)
+    steps = Marks("encoding", times("encoding"), ORANGE, SQUARE), Marks("decoding", times("decoding"), BLUE)
+    return {
+        "sizes": dot_plot("Size at equal look", "whole file, bits per vertex per frame", names, sizes),
+        "times": dot_plot("Time at equal look", "CPU seconds for a million vertex positions", names, steps),
+    }
+
+
+def _leads() -> Iterator[list[object]]:
+    """How many times larger the smallest peer that keeps the look is."""
+    for preset, limits in PRESETS.items():
+        if saved := load(preset):
+            leads = [_lead(saved, name) for name in SEQUENCES]
+            yield [f"{preset.title()}: {limits.percent:g}%, {limits.degrees:g}°", *leads, geometric_mean(leads)]
+
+
+def _lead(saved: dict[str, dict[str, Figures]], name: str) -> float:
+    ours = saved[DEFAULT.name][name]
+    if not keeps_look(ours):
+        raise SystemExit(f"{DEFAULT.name} misses its preset on {name}.")
+    if any(row[name]["crc"] != ours["crc"] for row in saved.values()):
+        raise SystemExit(f"The saved figures of {name} come from different inputs. Measure all methods on it.")
+    peers = [saved[peer.name][name] for peer in PEERS if peer.name in saved]
+    return float(min(one["size"] for one in peers if keeps_look(one)) / ours["size"])
+
+
+def _row(saved: dict[str, dict[str, Figures]], method: str) -> list[Figures]:
+    return [saved[method][name] for name in SEQUENCES]
+
+
+def _samples(figures: Figures) -> int:
+    return figures["vertices"] * figures["frames"]
+
+
+def _rate(figures: Figures) -> float:
+    return 8 * figures["size"] / _samples(figures)

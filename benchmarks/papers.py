@@ -8,8 +8,8 @@ import numpy as np
 
 import meshcodec_core as mc
 
-from .clouds import CLOUDS
 from .common import bits_per_sample, first_diagonal, print_table, sequence
+from .generated import CLOUDS
 
 _THREE = ("cow", "dance", "chicken")
 _PREFIXES = (30, 50, 75)
@@ -135,7 +135,3 @@ def _which_codec() -> Iterator[list[object]]:
     for name, percent in [("dance", 0.1), ("dance", 2), ("flag", 0.1), *((cloud, 0.1) for cloud in CLOUDS)]:
         bound = first_diagonal(_shot(name)) * percent / 100
         yield [name, percent, *(_rate(name, codec, max_error=bound) for codec in mc.CODECS)]
-
-
-if __name__ == "__main__":
-    main()

@@ -6,12 +6,46 @@ from typing import Any
 import numpy as np
 
 
+class Shading:
+    """An original's normals. Each is the sum of the cross products of its vertex's triangles."""
+
+    def __init__(self, positions: Any, faces: Iterable[Any]) -> None:
+        fans = [(face[0], face[at - 1], face[at]) for face in faces for at in range(2, len(face))]
+        self._corners, self._count = np.array(fans, int).reshape(-1, 3).T.copy(), positions.shape[1]
+        self._units = [self._unit_normals(frame) for frame in positions]
+
+    def turned_degrees(self, decoded: Any) -> Any:
+        """(frames, vertices) the angle between the two normals. NaN where the original has a fold, or no area."""
+        cosines = []
+        for units, frame in zip(self._units, decoded, strict=True):
+            sums = np.array([self._around(row) for row in self._products(frame)])
+            cosines.append((units * sums).sum(0) / np.maximum(_lengths(sums), 1e-300))
+        return np.degrees(np.arccos(np.clip(cosines, -1, 1)))
+
+    def normal_error(self, decoded: Any) -> float:
+        """The angle that 99% of the samples stay within."""
+        degrees = self.turned_degrees(decoded) if self._corners.size else np.zeros(0)
+        counted = degrees[~np.isnan(degrees)]
+        return float(np.percentile(counted, 99, method="higher")) if counted.size else 0.0
+
+    def _unit_normals(self, frame: Any) -> Any:
+        products = self._products(frame)
+        sums = np.array([self._around(row) for row in products])
+        lengths = _lengths(sums)
+        return sums / np.where(lengths > self._around(_lengths(products)) / 2, lengths, np.nan)
+
+    def _products(self, frame: Any) -> Any:
+        """(3, triangles)"""
+        a, b, c = np.array(frame.T, float).take(self._corners, 1).swapaxes(0, 1)
+        return np.cross(b - a, c - a, axis=0)
+
+    def _around(self, values: Any) -> Any:
+        """The sum over each vertex's triangles."""
+        return sum(np.bincount(corner, values, self._count) for corner in self._corners)
+
+
 def turned_degrees(original: Any, decoded: Any, faces: Iterable[Any]) -> Any:
-    """(frames, vertices) the angle between the two normals. NaN where the original has a fold, or no area."""
-    triangles = np.array([(face[0], face[at - 1], face[at]) for face in faces for at in range(2, len(face))])
-    (before, areas), (after, _) = _normals(original, triangles), _normals(decoded, triangles)
-    angles = np.degrees(np.arctan2(np.linalg.norm(np.cross(before, after), axis=2), (before * after).sum(2)))
-    return np.where(np.linalg.norm(before, axis=2) > areas / 2, np.where(after.any(2), angles, 90), np.nan)
+    return Shading(original, faces).turned_degrees(decoded)
 
 
 def crossed_share(original: Any, decoded: Any) -> float:
@@ -20,11 +54,5 @@ def crossed_share(original: Any, decoded: Any) -> float:
     return float(np.mean((before * after).sum(2) <= 0))
 
 
-def _normals(positions: Any, triangles: Any) -> tuple[Any, Any]:
-    a, b, c = (np.asarray(positions, float)[:, corner] for corner in triangles.T)
-    products = np.cross(b - a, c - a)
-    sums, areas = np.zeros(positions.shape), np.zeros(positions.shape[:2])
-    for corner in triangles.T:
-        np.add.at(sums.swapaxes(0, 1), corner, products.swapaxes(0, 1))
-        np.add.at(areas.T, corner, np.linalg.norm(products, axis=2).T)
-    return sums, areas
+def _lengths(vectors: Any) -> Any:
+    return np.sqrt((vectors * vectors).sum(0))

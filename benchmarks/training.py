@@ -1,10 +1,9 @@
-"""Train kriging's two networks on some animations: python -m benchmarks.training FILE... > trained.py
+"""Train kriging's two networks on some animations: python -m benchmarks training FILE... > trained.py
 
 Other weights are another revision of the codec. docs/codecs/kriging.md names the files behind today's.
 """
 
 import math
-import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -24,7 +23,7 @@ _SAMPLES, _BATCH, _STEPS, _RATE = 40_000, 1024, 20_000, 0.01
 _INNER_UNIT = 1024  # what a weight of 1 in the hidden layer is stored as
 
 
-def main(paths: list[str]) -> None:
+def main(*paths: str) -> None:
     samples = defaultdict(list)
     for path in paths:
         for name, found in _samples(mc.load(path)):
@@ -95,7 +94,3 @@ def _trained(samples: Floats) -> Ints:
     return np.rint(
         np.hstack([weights, biases, outer.T * network.OUTPUT_UNIT * network.HIDDEN_UNIT / _INNER_UNIT])
     ).astype(np.int64)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])

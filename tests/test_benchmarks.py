@@ -1,13 +1,14 @@
-"""The benchmarks run, on tiny stand-ins for the sequences. No figure of theirs is asserted."""
+"""The benchmarks run, on tiny stand-ins for the sequences."""
 
-import json
-
+import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from benchmarks import clouds, common, comparison, papers, scaling, speed
+from benchmarks import common, comparison, generated, papers, results, scaling, speed
+from benchmarks.__main__ import main
+from benchmarks.look import Look
+from benchmarks.peers import glb, keeps_look
 from tests import shots
-from tools.environments import SetupError
 
 
 @pytest.fixture(autouse=True)
@@ -15,22 +16,59 @@ def stand_ins(tmp_path, monkeypatch):
     for name in common.SEQUENCES:
         mc.save(shots.cloth(6, 8), tmp_path / f"{name}.npz")
     monkeypatch.setenv("MESHCODEC_DATA", str(tmp_path))
+    monkeypatch.setattr(common, "FLAG", tmp_path / "flag.npz")
+    monkeypatch.setattr(results, "FOLDER", tmp_path / "results")
     yield
     common.sequence.cache_clear()
 
 
-def test_the_comparison_measures_what_is_installed_and_skips_the_rest(tmp_path, monkeypatch, capsys):
-    def no_blender():
-        raise SetupError("there is no Blender")
+def test_only_what_is_named_is_measured():
+    main(["look", "MeshCodec", "flag"])
+    after = results.load("standard")
+    assert {method: list(row) for method, row in after.items()} == {
+        "MeshCodec": ["flag"],
+        "MeshCodec, bound alone": ["flag"],
+    }
+    assert after["MeshCodec"]["flag"]["size"] == len(mc.encode(common.sequence("flag")))
+    with pytest.raises(SystemExit, match="There is no Drako"):
+        main(["look", "Drako"])
 
-    for name, value in {"SEQUENCES": ["cow"], "OUT": tmp_path, "any_blender": no_blender}.items():
-        monkeypatch.setattr(comparison, name, value)
-    monkeypatch.setattr(comparison, "_alone", comparison._measure)
-    comparison.main()
-    rows = json.loads((tmp_path / "peers.json").read_text())
-    assert {row["method"] for row in rows} >= set(mc.CODECS)
-    assert "Alembic on cow: skipped" in capsys.readouterr().out
-    assert "kriging" in (tmp_path / "cow.svg").read_text("utf-8")
+
+def test_the_look_is_the_products_own_measure():
+    shot = shots.cloth(6, 8)
+    moved = shot.positions + np.random.default_rng(0).normal(0, 1e-3, shot.positions.shape).astype(np.float32)
+    own, diagonal = (
+        mc.compare(shot, shot.replace(positions=moved)),
+        np.linalg.norm(np.ptp(shot.positions, axis=1), axis=1),
+    )
+    expected = own.max_error / (0.001 * diagonal.max()), own.normal_error / 3
+    assert Look([shot], "standard").loss(moved) == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("start", [1e-6, 1])
+def test_a_search_ends_just_within_the_look(start):
+    look = Look([shots.cloth(6, 8)], "standard")
+
+    def rounded(step):
+        return np.rint(look.shot.positions / step) * step
+
+    assert 0.95 < max(look.loss(rounded(look.loosest(rounded, start)))) <= 1
+
+
+@pytest.mark.parametrize("peer", comparison.PEERS, ids=lambda peer: peer.name)
+def test_a_peer_keeps_the_look(peer):
+    if missing := peer.missing():
+        pytest.skip(f"needs `{missing}`")
+    figures = peer.measure(Look([shots.cloth(6, 8)], "standard"))
+    assert keeps_look(figures) and figures["bound"] > 0.1
+
+
+def test_morph_targets_play_back():
+    shot = shots.cloth(6, 8)
+    document = glb.document_of(data := glb.with_morph_targets(shot))
+    buffer = data[-document["buffers"][0]["byteLength"] :]
+    views = [buffer[view["byteOffset"] :] for view in document["bufferViews"]]
+    assert glb.Player(document, views).positions() == pytest.approx(shot.positions, abs=1e-6)
 
 
 def test_the_papers_tables_are_printed(monkeypatch, capsys):
@@ -39,8 +77,8 @@ def test_the_papers_tables_are_printed(monkeypatch, capsys):
     monkeypatch.setattr(papers, "_YANG", {"cow": (2, 40, 0.1)})
     monkeypatch.setattr(papers, "_ZHANG", {"cow": [(1, 17, 10)]})
     monkeypatch.setattr(papers, "_PREFIXES", [90])
-    monkeypatch.setattr(papers, "CLOUDS", {"bounces": lambda: clouds.bounces(5)})
-    papers.main()
+    monkeypatch.setattr(papers, "CLOUDS", {"bounces": lambda: generated.bounces(5)})
+    main(["papers"])
     assert capsys.readouterr().out.count("###") == 8
 
 

@@ -6,14 +6,7 @@ _TOOLS = ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "numpy==2.4.6", 
 
 # The stubs say that almost anything of Blender's may be None, and Blender declares properties as annotations.
 _FOR_BPY = ["--no-strict-optional", "--disable-error-code=valid-type", "--follow-imports=silent"]
-_BLENDER_BENCHMARKS = [
-    "benchmarks/blender_nodes.py",
-    "benchmarks/blender_scenes.py",
-    "benchmarks/scenes.py",
-    "benchmarks/blender_speed.py",
-    "benchmarks/obj_reading.py",
-    "benchmarks/peers/in_blender.py",
-]
+_BLENDER_BENCHMARKS = ["benchmarks/blender", "benchmarks/scenes.py"]
 _BLENDER_SOURCE = ["addon", "examples", *_BLENDER_BENCHMARKS]
 _OTHER_SOURCE = ["meshcodec_core", "tools", "benchmarks", "build.py", f"--exclude={'|'.join(_BLENDER_BENCHMARKS)}"]
 _JAVASCRIPT = ["web/**/*.js", "tests/web/*.js", "benchmarks/*.js"]

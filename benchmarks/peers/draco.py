@@ -10,7 +10,10 @@ from meshcodec_core.arrays import Floats
 from meshcodec_core.coding.binary import Reader, Writer
 from meshcodec_core.geometry.mesh import Mesh
 
-from . import Method, needs_module
+from ..look import Look
+from . import Method, Setting, needs_module, safe_step
+
+LEVELS = 7, 10
 
 
 def encode_frames(animation: Animation, **settings: Any) -> bytes:
@@ -32,13 +35,31 @@ def decode_frames(data: bytes) -> list[Floats]:
     return frames
 
 
-def _encode(animation: Animation, bound: float, level: int) -> bytes:
-    """The grid is set to the coarsest that keeps the bound, not to a whole number of bits over each frame."""
-    step = 2 * bound / math.sqrt(3) * 0.995
+def _encode(animation: Animation, step: float, level: int) -> bytes:
+    """The grid has that very step, which is kinder to Draco than a whole number of bits over each frame's extent."""
     bits = math.ceil(math.log2(np.ptp(animation.positions, axis=1).max() / step + 1))
     return encode_frames(
         animation, quantization_bits=bits, quantization_range=step * (2**bits - 1), compression_level=level
     )
 
 
-DRACO = Method("Draco", lambda *_: (7, 10), _encode, decode_frames, needs_module("DracoPy"), reorders=True)
+def _on_grid(positions: Floats, step: float) -> Floats:
+    """Where Draco puts each vertex."""
+    origins = positions.min(1, keepdims=True)
+    return origins + np.floor((positions - origins) / np.float32(step) + 0.5) * np.float32(step)
+
+
+def _settings(look: Look) -> list[Setting]:
+    step = look.loosest(lambda step: _on_grid(look.shot.positions, step), safe_step(look))
+    return [{"step": step, "level": level} for level in LEVELS]
+
+
+def _in_order(original: Floats, frames: list[Floats], setting: Setting) -> Floats:
+    """Each frame is welded and ordered on its own, so a vertex is looked up at its place on the grid."""
+    from scipy.spatial import KDTree
+
+    places = _on_grid(original, setting["step"])
+    return np.array([frame[KDTree(frame).query(place)[1]] for frame, place in zip(frames, places, strict=True)])
+
+
+DRACO = Method("Draco", _settings, _encode, decode_frames, needs_module("DracoPy"), _in_order)

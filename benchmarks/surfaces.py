@@ -1,13 +1,10 @@
 """Faces, UVs and normals for delivery, against their exact size and against Draco at the same precision.
 
-`python -m benchmarks.delivery FILE.mcodec ...` takes files that the extension made without Delivery. It needs DracoPy.
 Neither coder is charged for the rest shape, nor for a UV map that equals another.
 """
 
-import argparse
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,11 +18,14 @@ from meshcodec_core.surface.attributes import encode_attributes
 from meshcodec_core.surface.patch import Patch
 from meshcodec_core.surface.topology import encode_topology
 
-from .common import print_table
+from .common import Table
+from .peers.draco import DRACO, LEVELS
+from .results import chosen, load, save
+from .shots import CHARACTERS, write_files
 
+_CODERS = "Ordinary", "For delivery", "Draco"
 _POSITION_BITS = 16
 _NORMAL_BITS = 9  # the fewest that keep Draco's octahedral normals within half a degree
-_LEVELS = 7, 10
 
 
 def surface_bytes(objects: Sequence[mc.Animation]) -> tuple[int, int, int]:
@@ -40,7 +40,7 @@ def surface_bytes(objects: Sequence[mc.Animation]) -> tuple[int, int, int]:
 
 def draco_bytes(objects: Sequence[mc.Animation]) -> tuple[int, ...]:
     """Likewise, with each object at the better of two levels."""
-    best = [min((_draco_parts(one, level) for level in _LEVELS), key=sum) for one in objects if len(one.faces)]
+    best = [min((_draco_parts(one, level) for level in LEVELS), key=sum) for one in objects if len(one.faces)]
     return tuple(map(sum, zip(*best, strict=True)))
 
 
@@ -85,17 +85,22 @@ def _draco(points: Floats, triangles: Ints, level: int, **settings: Any) -> int:
     return len(DracoPy.encode(points, triangles.astype(np.uint32), **settings))
 
 
-def row(name: str, objects: Sequence[mc.Animation]) -> list[object]:
-    sizes = surface_bytes(objects), surface_bytes([mc.for_delivery(one) for one in objects]), draco_bytes(objects)
-    exact, delivered, draco = map(sum, sizes)
-    return [name, *(" + ".join(f"{part:,}" for part in parts) for parts in sizes), delivered / exact, delivered / draco]
+def measure(*names: str) -> None:
+    (characters,) = chosen(names, list(CHARACTERS))
+    for name in characters if DRACO.is_installed() else ():
+        objects = mc.decode_all((write_files(name) / "shot.mcodec").read_bytes())
+        delivered = [mc.for_delivery(one) for one in objects]
+        sizes = surface_bytes(objects), surface_bytes(delivered), draco_bytes(objects)
+        for coder, parts in zip(_CODERS, sizes, strict=True):
+            save("surfaces", coder, name, dict(zip(("faces", "uvs", "normals"), parts, strict=True)))
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.delivery", description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE.mcodec")
-    print_table(
-        "Faces + UVs + normals, bytes",
-        ["Shot", "Exact", "For delivery", "Draco", "Of exact", "Of Draco"],
-        (row(path.stem, mc.decode_all(path.read_bytes())) for path in parser.parse_args().files),
-    )
+def tables() -> dict[str, Table]:
+    saved = load("surfaces")
+
+    def row(name: str) -> list[object]:
+        _, delivery, draco = sizes = [saved[coder][name].values() for coder in _CODERS]
+        cells = (" + ".join(f"{part / 1000:.1f}" for part in parts) for parts in sizes)
+        return [name, *cells, f"{sum(delivery) / sum(draco):.0%}"]
+
+    return {"surfaces": (["kB", *_CODERS, "Delivery ÷ Draco"], [row(name) for name in CHARACTERS])}

@@ -1,4 +1,4 @@
-"""Points without faces, from those that move together to those that each go their own way."""
+"""Inputs that need no Blender: clouds of points, from those that move together to those that do not, and a sea."""
 
 from collections.abc import Callable
 
@@ -32,6 +32,25 @@ def swarm(count: int = 3000) -> mc.Animation:
     random = np.random.default_rng(0)
     speeds = gaussian_filter1d(random.normal(0, 0.04, (_FRAMES, count, 3)), 4, axis=0)
     return mc.Animation(random.uniform(-1, 1, (count, 3)) + speeds.cumsum(0))
+
+
+def to_and_fro(shot: mc.Animation, frames: int) -> mc.Animation:
+    """Played forwards and backwards for so many frames."""
+    last = shot.frame_count - 1
+    return shot.replace(positions=shot.positions[last - np.abs(np.arange(frames) % (2 * last) - last)])
+
+
+def sea(side: int = 317, frames: int = 100, waves: int = 40) -> mc.Animation:
+    """Each wave is as steep as the others, and the long ones run faster."""
+    rng, grid = np.random.default_rng(0), np.indices((side, side)).reshape(2, -1).T / side
+    positions = np.tile(np.pad(grid, ((0, 0), (0, 1))).astype(np.float32), (frames, 1, 1))
+    for number, angle in zip(np.geomspace(4, 100, waves), rng.uniform(0, 2 * np.pi, waves), strict=True):
+        way = np.array([np.cos(angle), np.sin(angle)])
+        phase = (number * grid @ way + 0.05 * np.sqrt(number) * np.arange(frames)[:, None]).astype(np.float32)
+        positions[..., :2] += np.cos(phase)[..., None] * (0.08 / number * way)
+        positions[..., 2] += np.sin(phase) * (0.08 / number)
+    corners = np.arange(side * side).reshape(side, side)[:-1, :-1].reshape(-1, 1)
+    return mc.Animation(positions, corners + np.array([0, side, side + 1, 1]))
 
 
 CLOUDS: dict[str, Callable[[], mc.Animation]] = {
