@@ -82,7 +82,7 @@ def _exaggerate(graph: Graph, error: Socket, factor: float) -> None:
     """`error` is in world space, and the copy may have a transform of its own."""
     to_world = graph.outputs("GeometryNodeObjectInfo", graph.node("GeometryNodeSelfObject"))["Transform"]
     local = graph.node("FunctionNodeTransformDirection", error, graph.node("FunctionNodeInvertMatrix", to_world))
-    offset = graph.node("ShaderNodeVectorMath", local, factor - 1, operation="SCALE")
+    offset = graph.vector_math("SCALE", local, factor - 1)
     graph.change("GeometryNodeSetPosition", {"Offset": offset})
 
 
@@ -93,7 +93,7 @@ def _error(graph: Graph, copy: Any, colors: str) -> Socket:
         return graph.attribute(WORST_ANGLE, "FLOAT")
     if colors == "WORST":
         return graph.attribute(WORST_ERROR, "FLOAT")
-    return graph.node("ShaderNodeVectorMath", _carried_by(graph, copy.errors), operation="LENGTH")
+    return graph.vector_math("LENGTH", _carried_by(graph, copy.errors))
 
 
 def _paint(graph: Graph, color: Socket) -> None:
@@ -104,13 +104,13 @@ def _paint_instances(graph: Graph, share: Socket) -> None:
     """A Solid view cannot colour instances one by one. So they are sorted by shade, and each shade has its shapes."""
     instances, last = graph.geometry, _INSTANCE_SHADES - 1
     shade = graph.math("ROUND", graph.math("MULTIPLY", graph.node("ShaderNodeClamp", share), last))
-    joined = graph.node("GeometryNodeJoinGeometry")
+    painted = []
     for index in range(_INSTANCE_SHADES):
         chosen = graph.math("COMPARE", shade, index, 0.5)
         graph.geometry = graph.node("GeometryNodeSeparateGeometry", instances, chosen, domain="INSTANCE")
         _paint(graph, _ramp(graph, index / last))
-        graph.feed(joined.node.inputs[0], graph.geometry)
-    graph.geometry = joined
+        painted.append(graph.geometry)
+    graph.geometry = graph.join(painted)
 
 
 def _ramp(graph: Graph, share: Socket) -> Socket:
@@ -137,10 +137,8 @@ def _packed_in(graph: Graph, carrier: bpy.types.Object) -> Socket:
     triple = _position_in(graph, carrier, graph.math("FLOOR", graph.math("DIVIDE", index, 3)))
     axis = graph.math("MODULO", index, 3)
     chosen = graph.node("ShaderNodeCombineXYZ", *(graph.math("COMPARE", axis, each, 0.5) for each in range(3)))
-    return graph.node("ShaderNodeVectorMath", triple, chosen, operation="DOT_PRODUCT")
+    return graph.vector_math("DOT_PRODUCT", triple, chosen)
 
 
 def _position_in(graph: Graph, carrier: bpy.types.Object, index: Socket) -> Socket:
-    geometry = graph.outputs("GeometryNodeObjectInfo", carrier)["Geometry"]
-    position = graph.node("GeometryNodeInputPosition")
-    return graph.node("GeometryNodeSampleIndex", geometry, position, index, data_type="FLOAT_VECTOR")
+    return graph.look_up(graph.geometry_of(carrier), "position", "FLOAT_VECTOR", index)

@@ -117,7 +117,5 @@ def _placed(take: Take, source: FrameSource) -> Placed:
 
 def _join(target: bpy.types.Object, parts: list[bpy.types.Object]) -> bpy.types.Modifier:
     graph = Graph(f"{target.name} Parts")
-    graph.change("GeometryNodeJoinGeometry")
-    for part in parts:
-        graph.feed(graph.geometry.node.inputs[0], graph.table(part))
+    graph.geometry = graph.join([*map(graph.geometry_of, reversed(parts)), graph.geometry])
     return graph.finish(target, _PARTS_MODIFIER)

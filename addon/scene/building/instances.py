@@ -9,7 +9,6 @@ from meshcodec_core import FrameSource
 from meshcodec_core.host.work import AXES, SHAPE, Bools, block_spans, reader_of
 
 from ...jobs.steps import Steps
-from ..playback.graph import Graph, Socket
 from ..playback.nodes import Player
 from ..playback.tables import build_table
 from .named import HELPERS
@@ -33,7 +32,7 @@ def stand_shapes(player: Player, name: str, shapes: Sequence[bpy.types.Object], 
     graph = player.graph
     axes = graph.attribute(HELPERS[AXES], "FLOAT4X4")
     inputs = {
-        "Instance": _as_instances(graph, shapes),
+        "Instance": graph.join([graph.geometry_of(shape, as_instance=True) for shape in shapes]),
         "Pick Instance": True,
         "Instance Index": graph.attribute(HELPERS[SHAPE], "INT"),
     }
@@ -46,11 +45,3 @@ def stand_shapes(player: Player, name: str, shapes: Sequence[bpy.types.Object], 
     origin = graph.node("FunctionNodeCombineTransform", graph.node("GeometryNodeInputPosition"))
     transform = graph.node("FunctionNodeMatrixMultiply", origin, axes)
     graph.change("GeometryNodeSetInstanceTransform", {"Transform": transform})
-
-
-def _as_instances(graph: Graph, shapes: Sequence[bpy.types.Object]) -> Socket:
-    members = [graph.outputs("GeometryNodeObjectInfo", shape, True)["Geometry"] for shape in shapes]
-    joined = graph.node("GeometryNodeJoinGeometry")
-    for member in reversed(members):  # the latest link comes first
-        graph.feed(joined.node.inputs[0], member)
-    return joined

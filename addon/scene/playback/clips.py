@@ -31,9 +31,9 @@ class Clips:
 
     def points(self, graph: Graph, sample: Socket) -> Socket:
         """A geometry with a point for each element, where it is on `sample`."""
-        frames = graph.table(self.frames)
+        frames = graph.geometry_of(self.frames)
         clip = graph.look_up(frames, "clip", "INT", sample) if self.weights[1:] else 0
-        tables = [graph.table(graph.choose("OBJECT", clip, each)) for each in (self.weights, self.corrections)]
+        tables = [graph.geometry_of(graph.choose("OBJECT", clip, each)) for each in (self.weights, self.corrections)]
         return graph.node("GeometryNodeGroup", *tables, frames, sample, node_tree=self.group)
 
 

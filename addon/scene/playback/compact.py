@@ -26,10 +26,10 @@ class Compact:
     def __call__(self, graph: Graph, sample: Socket) -> list[Socket]:
         """Each lane of one sample, as a field over the elements."""
         free, carriers = (clips and clips.points(graph, sample) for clips in (self.free, self.carriers))
-        points = _laid_out(graph, graph.table(self.layout), free, carriers) if self.layout else free
+        points = _laid_out(graph, graph.geometry_of(self.layout), free, carriers) if self.layout else free
         index = graph.node("GeometryNodeInputIndex")
         if self.order:
-            index = graph.look_up(graph.table(self.order), "place", "INT", index)
+            index = graph.look_up(graph.geometry_of(self.order), "place", "INT", index)
         rows = [graph.math("ADD", index, lane * self.elements) if lane else index for lane in range(self.lanes)]
         return [_position(graph, points, row) for row in rows]
 

@@ -1,6 +1,7 @@
 """Geometry Nodes written as expressions: each call adds a node and returns its output."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import bpy
@@ -72,9 +73,15 @@ class Graph:
     def vector_math(self, operation: str, *operands: Socket) -> Socket:
         return self.node("ShaderNodeVectorMath", *operands, operation=operation)
 
-    def table(self, holder: Socket) -> Socket:
-        """The geometry of the object `holder`."""
-        return self.outputs("GeometryNodeObjectInfo", holder)["Geometry"]
+    def geometry_of(self, holder: Socket, as_instance: bool = False) -> Socket:
+        return self.outputs("GeometryNodeObjectInfo", holder, as_instance)["Geometry"]
+
+    def join(self, parts: Sequence[Socket]) -> Socket:
+        """In this order."""
+        joined = self.node("GeometryNodeJoinGeometry")
+        for part in reversed(parts):  # the latest link comes first
+            self.feed(joined.node.inputs[0], part)
+        return joined
 
     def look_up(self, table: Socket, name: str, kind: str, row: Socket) -> Socket:
         return self.node("GeometryNodeSampleIndex", table, self.attribute(name, kind), row, data_type=kind)

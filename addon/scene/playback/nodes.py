@@ -18,6 +18,7 @@ from .timing import Timing
 
 PLAYER_MODIFIER = "MeshCodec Player"
 _SNAP = 1e-3  # of a sample: rounding must not leave a frame just short of its own sample
+_REACH = "This does not retime keyframes, shape keys, or the shapes that instances show"
 
 Values: TypeAlias = Callable[[Graph, Socket], list[Socket]]
 """Adds the nodes that give one sample, as fields: floats in vectors of three, whole numbers one by one."""
@@ -40,9 +41,9 @@ class Player:
     @cached_property
     def clock(self) -> Clock:
         graph, math, count = self.graph, self.graph.math, self._samples
-        start = graph.input("Start", float(self._timing.start), "The frame on which the animation starts")
-        speed = graph.input("Speed", 1.0, "2 plays twice as fast as it was imported")
-        loop = graph.input("Loop", bool(self._timing.loop), "Repeat for ever: the first frame follows the last")
+        start = graph.input("Start", float(self._timing.start), f"The frame on which the animation starts. {_REACH}")
+        speed = graph.input("Speed", 1.0, f"2 plays twice as fast as it was made. {_REACH}")
+        loop = graph.input("Loop", bool(self._timing.loop), f"The first frame follows the last, for ever. {_REACH}")
         elapsed = math("SUBTRACT", graph.outputs("GeometryNodeInputSceneTime")["Frame"], start)
         time = math("DIVIDE", math("MULTIPLY", elapsed, speed), self._timing.step)
         whole = math("FLOOR", math("ADD", time, _SNAP))
@@ -65,7 +66,7 @@ class Player:
     def spare(self, shape: bpy.types.Mesh, vertex: int) -> None:
         """Undo all that was done so far for a geometry that comes in this `shape`, which one `vertex` tells apart."""
         graph = self.graph
-        both = self._given, graph.table(bpy.data.objects.new(shape.name, shape))
+        both = self._given, graph.geometry_of(bpy.data.objects.new(shape.name, shape))
         places = (graph.look_up(geometry, "position", "FLOAT_VECTOR", vertex) for geometry in both)
         differs = graph.node("FunctionNodeCompare", *places, 0.0, data_type="VECTOR", operation="NOT_EQUAL")
         graph.geometry = graph.node("GeometryNodeSwitch", differs, self._given, graph.geometry, input_type="GEOMETRY")

@@ -32,7 +32,7 @@ class Table:
     def __call__(self, graph: Graph, sample: Socket) -> list[Socket]:
         """Each lane of one sample, as a field over the elements."""
         number = graph.math("FLOOR", graph.math("DIVIDE", sample, self.frames_per_page)) if self.pages[1:] else 0
-        page = graph.table(graph.choose("OBJECT", number, self.pages))
+        page = graph.geometry_of(graph.choose("OBJECT", number, self.pages))
         on_page = graph.math("MODULO", sample, self.frames_per_page) if self.pages[1:] else sample
         row = graph.math("MULTIPLY_ADD", on_page, self.elements, graph.node("GeometryNodeInputIndex"))
         return [graph.look_up(page, name, kind, row) for name, kind in self.lanes]
