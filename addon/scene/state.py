@@ -1,7 +1,7 @@
 """Changes to the scene that are taken back afterwards."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -47,6 +47,19 @@ def keeping_playhead(scene: bpy.types.Scene) -> Iterator[None]:
         yield
     finally:
         scene.frame_set(frame, subframe=subframe)
+
+
+@contextmanager
+def handling(handler: Callable[..., None], *events: Any) -> Iterator[None]:
+    """It comes first in each of `events`, which are lists of `bpy.app.handlers`. Opening a file may empty those."""
+    for handlers in events:
+        handlers.insert(0, handler)
+    try:
+        yield
+    finally:
+        for handlers in events:
+            if handler in handlers:
+                handlers.remove(handler)
 
 
 @contextmanager

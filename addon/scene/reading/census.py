@@ -11,10 +11,10 @@ import numpy as np
 from meshcodec_core.host.work import Floats, Ints
 
 from .snapshots import KINDS, Kind, Reader, Snapshot
+from .unstored import OTHER_GEOMETRY
 
 UNUSED_LEVEL = 2**31 - 1
 """Fills a persistent id beyond the instance's depth of nesting."""
-OTHER_GEOMETRY = {"VOLUME": "volume", "GPENCIL": "Grease Pencil", "GREASEPENCIL": "Grease Pencil"}
 _LEVELS = 8
 _UNSTORED = {**OTHER_GEOMETRY, "LIGHT": "light"}
 
@@ -37,6 +37,11 @@ class Shown:
     has_parts: bool = False
     """Of any kind. The ids then have one more level, outermost."""
     omissions: dict[str, None] = field(default_factory=dict)
+
+    @property
+    def outermost_levels(self) -> Ints:
+        """(instances,) where that level stands in each id. It is 0 unless the instance is within another."""
+        return (self.ids != UNUSED_LEVEL).sum(1) - 1 - self.has_parts
 
     def place(self, by_shape: list[Ints], ids: Ints, matrices: Floats) -> None:
         """`by_shape` has the rows of each shape's instances. They keep Blender's order."""

@@ -17,12 +17,13 @@ import numpy as np
 from meshcodec_core import Animation, Attribute, FrameSource, InputError
 from meshcodec_core.host.work import AXES, SHAPE, Floats, Ints, Spool, Tape, reader_of
 
-from .census import UNUSED_LEVEL, Shape, Shown
+from .census import Shape, Shown
 from .places import rows_of
 from .recording import AttributeTapes, Recording
 from .rest import Rest
 from .snapshots import Snapshot
 from .topology import TopologyError, check_topology
+from .unstored import unstored_of
 
 _ORIGIN = "position"
 _MOST_SWAPS = 16  # shapes in all for each that shows at once. More means geometry that is made anew on every frame
@@ -90,8 +91,7 @@ class Instances:
     def _attributes(self, shown: Shown, points: Snapshot) -> dict[str, Attribute]:
         self._omissions |= dict.fromkeys(f"{phrase}, on the instances" for phrase in points.omissions)
         attributes = {name: one for name, one in points.attributes.items() if name != "radius" or one.values.any()}
-        outermost = (shown.ids != UNUSED_LEVEL).sum(1) - 1 - shown.has_parts
-        wanted = shown.ids[np.arange(len(outermost)), outermost]
+        wanted = shown.ids[np.arange(len(shown.ids)), shown.outermost_levels]
         ids = points.ids if points.ids is not None else np.arange(len(points.positions))
         rows = rows_of(wanted, ids)
         if attributes and not np.array_equal(ids[rows], wanted):
@@ -119,7 +119,10 @@ class Instances:
         for index in range(self._frames):
             held[AXES].values[:] = 0
             if upcoming and upcoming[0] == index:
-                self._put(held, *upcoming[1:])
+                _, places, values = upcoming
+                for name in held.keys() - values.keys():  # as in Blender, it is zero on a frame that lacks it
+                    held[name].values[places] = 0
+                self._put(held, places, values)
                 upcoming = next(parked, None)
             yield held
 
@@ -167,7 +170,11 @@ class _Shapes:
         sources = []
         for recording in self._recordings:
             source = recording.finish(rests.get(recording.owner, Rest()) if _is_whole(recording.owner) else Rest())
-            first = source.first.replace(name=recording.owner.name + " Shape" * (recording.owner == self._owner))
+            if recording.owner == self._owner:
+                first = source.first.replace(name=f"{self._owner.name} Shape")
+            else:
+                omissions = [*source.omissions, *unstored_of(recording.owner)]
+                first = source.first.replace(name=recording.owner.name, omissions=omissions)
             is_still = not (recording.deforms or source.attributes)
             sources.append(
                 FrameSource(first, 1, reader_of(first.positions)) if is_still else replace(source, first=first)

@@ -86,12 +86,12 @@ def _is_in_a_family(source: bpy.types.Object, parts: Mapping[Subject, list[Frame
     return source.type == "META" and source.name.split(".")[0] in stems
 
 
-def warn_of_omissions(sources: Sequence[FrameSource], asked_for: tuple[str, ...]) -> None:
-    """One warning for each omission, however many objects have it."""
+def warn_of_omissions(sources: Sequence[FrameSource], expected: tuple[str, ...]) -> None:
+    """One warning for each omission, however many objects have it, but none for those that begin as `expected`."""
     holders = defaultdict(list)
     for source in sources:
         for phrase in source.omissions:
-            if not phrase.startswith(asked_for):
+            if not phrase.startswith(expected):
                 holders[phrase].append(f'"{source.first.name}"')
     for phrase, names in holders.items():
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""

@@ -29,6 +29,12 @@ def look_of(material: Any) -> Material:
     return Material(color, value("Roughness", material.roughness), value("Metallic", material.metallic))
 
 
+def displaces(material: Any) -> bool:
+    """Whether it moves the surface in renders, and does not only shade it as if."""
+    has_input = any(output.inputs["Displacement"].is_linked for output in _outputs(material))
+    return has_input and material.displacement_method != "BUMP"
+
+
 def uses_generated_coordinates(material: Any) -> bool:
     trees = [material.node_tree] if material and _has_nodes(material) else []
     for tree in trees:
@@ -48,12 +54,14 @@ def _has_nodes(material: Any) -> bool:
     return material.node_tree is not None and (bpy.app.version >= (5, 0) or material.use_nodes)
 
 
+def _outputs(material: Any) -> list[Any]:
+    targets = ("ALL", "CYCLES", "EEVEE") if _has_nodes(material) else ()
+    return [output for target in targets if (output := material.node_tree.get_output_node(target))]
+
+
 def _principled(material: Any) -> Any:
     """The nearest one that leads to the output."""
-    if not _has_nodes(material):
-        return None
-    outputs = (material.node_tree.get_output_node(target) for target in ("ALL", "CYCLES", "EEVEE"))
-    nodes = [output for output in outputs if output][:1]
+    nodes = _outputs(material)[:1]
     for node in nodes:
         if node.type == "BSDF_PRINCIPLED":
             return node

@@ -14,7 +14,16 @@ from meshcodec_core.host.work import Spool
 
 from ...jobs.steps import Step, Steps
 from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale
-from ..state import Overrides, evaluating, go_to, in_object_mode, keeping_playhead, keeping_selection, time_stretch
+from ..state import (
+    Overrides,
+    evaluating,
+    go_to,
+    handling,
+    in_object_mode,
+    keeping_playhead,
+    keeping_selection,
+    time_stretch,
+)
 from .cages import uncover_cages
 from .census import Census
 from .dependencies import Dependencies
@@ -51,10 +60,12 @@ def sample_into(
     live_modifiers: bool = False,
     skip_attributes: Sequence[str] = (),
     y_up: bool = False,
+    staying: Sequence[str] = (),
 ) -> Steps[list[FrameSource]]:
     """The objects' animations, whose frames lie in a file in `folder`. Only a few frames are in memory at a time.
 
     An object may give several animations or none; `labels.named` has their order. The scene is left as it was.
+    Each omission is a warning too, unless it begins with one of `staying`: the caller keeps that by other means.
     """
     scene, frames = bpy.context.scene, span.frames()
     collections, dependencies = collection_paths(scene), Dependencies(scene, objects)
@@ -81,6 +92,7 @@ def sample_into(
         parts = {}
         for done, subject in enumerate(subjects):
             yield Step("Gathering", done / len(subjects))
+            subject.note_nested_attributes()
             parts[subject] = subject.finish(at_rest, render)
     general = [*_hand_out(evaluation, parts), *account_for_losses(parts, span.start), *_unreached(span)]
     for subject, own in parts.items():
@@ -92,7 +104,7 @@ def sample_into(
             own[index] = labelled(source, blender, () if index else subject.omissions, **fields)
     sources = named(parts)
     sources[0] = labelled(sources[0], {}, general)
-    warn_of_omissions(sources, tuple(take.reader.skipped))
+    warn_of_omissions(sources, (*take.reader.skipped, *staying))
     return sources
 
 
@@ -129,15 +141,8 @@ def _watching_geometry() -> Iterator[set[int]]:
     def note(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
         changed.update(update.id.original.session_uid for update in graph.updates if update.is_updated_geometry)
 
-    lists: list[Any] = [bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post]
-    for handlers in lists:
-        handlers.insert(0, note)
-    try:
+    with handling(note, bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post):
         yield changed
-    finally:
-        for handlers in lists:
-            if note in handlers:
-                handlers.remove(note)
 
 
 def _has_nodes(source: bpy.types.Object) -> bool:

@@ -98,18 +98,20 @@ class Reader:
             snapshot.ids = read_attribute(data, "id", "INT", count)
         return snapshot
 
-    def _wants(self, name: str, snapshot: Snapshot) -> bool:
+    def wants(self, name: str, omissions: list[str]) -> bool:
+        """An attribute that the user asked to skip is added to `omissions`."""
         if name in _NOT_READ or name.startswith(_INTERNAL_PREFIXES):
             return False
         if name in SURFACE or not is_skipped(name, self._patterns):
             return True
-        snapshot.omissions.append(described(name))
+        omissions.append(described(name))
         self.skipped.add(described(name))
         return False
 
     def _read_attributes(self, data: Any, snapshot: Snapshot) -> None:
-        headers = [(one.name, one.data_type, one.domain) for one in data.attributes if self._wants(one.name, snapshot)]
-        for name, kind, domain in headers:
+        for name, kind, domain in [(one.name, one.data_type, one.domain) for one in data.attributes]:
+            if not self.wants(name, snapshot.omissions):
+                continue
             if kind not in FIELDS:
                 snapshot.omissions.append(f"{described(name)}, of the type {kind}")
             elif count := len(data.attributes[name].data):
@@ -119,7 +121,8 @@ class Reader:
         """Python gets weights only one by one, so they are read again only if a modifier can change them."""
         key = owner.session_uid, len(snapshot.positions)
         if key not in self._weights or any(modifier.type in _REWEIGHING for modifier in owner.modifiers):
-            groups = {group.name: group.index for group in evaluated.vertex_groups if self._wants(group.name, snapshot)}
+            wanted = [group for group in evaluated.vertex_groups if self.wants(group.name, snapshot.omissions)]
+            groups = {group.name: group.index for group in wanted}
             self._weights[key] = _read_weights(evaluated.data, groups) if groups else {}
         return self._weights[key]
 

@@ -10,16 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshcodec_core import Attribute, FrameSource, InputError
-from meshcodec_core.host.work import TRANSFORM, VISIBLE, Floats, InWorld, Rigid, Spool, carried, reader_of
+from meshcodec_core.host.work import TRANSFORM, VISIBLE, Floats, InWorld, Rigid, Spool, carried, described, reader_of
 
 from ..keys import curves_on
-from .census import OTHER_GEOMETRY, Shown
+from ..state import go_to
+from .census import Shown
 from .instances import Instances
 from .places import is_mirroring
 from .recording import Recording
 from .rest import Rest
 from .snapshots import KINDS, Kind, Reader, Snapshot
+from .taps import nested_attributes
 from .topology import TopologyError
+from .unstored import unstored_of
 
 _ORDER = ("MESH", "CURVES", "POINTS", "INSTANCES")
 _NOTHING = np.zeros((0, 3), np.float32)
@@ -41,11 +44,13 @@ class Subject:
     def __init__(self, source: bpy.types.Object, matrices: Floats, take: Take, tap: bpy.types.Object | None) -> None:
         """`matrices` (frames, 4, 4) gets the transform of each frame before that is recorded."""
         self.source, self.tap, self._take, self._matrices = source, tap, take, matrices[:, None]
-        self.omissions: dict[str, None] = dict.fromkeys(_never_stored(source))
+        self.omissions: dict[str, None] = dict.fromkeys(unstored_of(source))
         self.refusals: dict[str, TopologyError] = {}
         """The kinds whose topology changed. That of a mesh object's own mesh is raised instead."""
         self._recordings: dict[Kind, Recording] = {}
         self._instances: Instances | None = None
+        self._most_nested = 0, take.frames[0]
+        """The largest count of instances within instances, and its last frame."""
         self._visible = np.ones((len(take.frames), 1), bool)
         self._has_keyed_visibility = bool(curves_on(source, "hide_render"))
         self._own_kind, self._uid = KINDS.get(type(source.data)), source.session_uid
@@ -75,6 +80,16 @@ class Subject:
         if shown:
             self.omissions |= shown.omissions
             self._record_instances(shown, census.get(self.tap), index, frame)
+
+    def note_nested_attributes(self) -> None:
+        """Only the outermost instances' are stored. Call this once all frames are recorded."""
+        count, frame = self._most_nested
+        if count and self._instances:
+            go_to(bpy.context.scene, frame)
+            skipped: list[str] = []
+            lost = [name for name in nested_attributes(self.source) if self._take.reader.wants(name, skipped)]
+            phrases = [*skipped, *map(described, lost)]
+            self.omissions |= dict.fromkeys(f"{phrase}, on instances within instances" for phrase in phrases)
 
     def finish(self, rests: Mapping[bpy.types.Object, Rest], render: bool) -> list[FrameSource]:
         """In world space, the mesh first. They have no names yet."""
@@ -125,6 +140,7 @@ class Subject:
         if not shown.shapes or "INSTANCES" in self.refusals:
             return
         take = self._take
+        self._most_nested = max(self._most_nested, (int(np.count_nonzero(shown.outermost_levels > 0)), frame))
         self._instances = self._instances or Instances(self.source, len(take.frames), take.spool, take.folder)
         try:
             self._instances.append(shown, take.axes, tapped.parts.get("POINTS") if tapped else None, index, frame)
@@ -154,18 +170,3 @@ class Subject:
 
 def _changes(frames: NDArray[Any]) -> bool:
     return bool((frames != frames[0]).any())
-
-
-def _never_stored(source: bpy.types.Object) -> list[str]:
-    phrases = [f"the {OTHER_GEOMETRY[source.type]}"] if source.type in OTHER_GEOMETRY else []
-    modifier: Any
-    for modifier in source.modifiers:
-        if modifier.type == "PARTICLE_SYSTEM" and modifier.show_render:
-            system = modifier.particle_system
-            if system.settings.render_type not in ("OBJECT", "COLLECTION", "NONE"):
-                phrases.append(
-                    f'the {"particle hair" if system.settings.type == "HAIR" else "particles"} "{system.name}"'
-                )
-        elif modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN":
-            phrases += ["the smoke and fire"] * (modifier.domain_settings.domain_type == "GAS")
-    return phrases
