@@ -19,8 +19,7 @@ def fingerprint(objects: Sequence[bpy.types.Object], *settings: Any) -> Any:
 
     scene, graph = bpy.context.scene, bpy.context.evaluated_depsgraph_get()
     dependencies = Dependencies(scene, objects)
-    has_handlers = bpy.app.handlers.frame_change_pre or bpy.app.handlers.frame_change_post
-    if has_handlers or any(_may_change_unseen(block, graph) for block in (scene, *dependencies.blocks)):
+    if any(_may_change_unseen(block, graph) for block in (scene, *dependencies.blocks)):
         return None
     made = made_by_preview(scene)
     return (
@@ -48,12 +47,13 @@ def _contents(collection: Any) -> tuple[Any, ...]:
 
 
 def _may_change_unseen(block: Any, graph: bpy.types.Depsgraph) -> bool:
-    """Blender does not watch files, pixels, Python's variables, or objects that are disabled or excluded."""
+    """Blender does not watch files, pixels, Python's variables, brush strokes, or disabled and excluded objects."""
     drivers = (curve.driver for curve in curves_of(block) if curve.driver)
     if any(driver.type == "SCRIPTED" and not driver.is_simple_expression for driver in drivers):
         return True
     if isinstance(block, bpy.types.Object):
-        return block.hide_viewport or not block.evaluated_get(graph).is_evaluated or _reads_files(block)
+        is_watched = not block.hide_viewport and block.evaluated_get(graph).is_evaluated
+        return not is_watched or block.mode not in ("OBJECT", "POSE") or _reads_files(block)
     imports = any(node.bl_idname.startswith("GeometryNodeImport") for node in getattr(block, "nodes", ()))
     return imports or isinstance(block, bpy.types.Image)
 

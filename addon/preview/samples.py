@@ -3,6 +3,7 @@
 Any doubt that the scene is unchanged means sampling again. Compress always does.
 """
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ import bpy
 
 from ..jobs.steps import Steps, collecting_warnings, warn
 from ..jobs.workspace import workspace
+from ..scene.state import handling
 from .fingerprint import fingerprint
 from .properties import made_by_preview
 
@@ -22,7 +24,8 @@ class _Kept:
     """Their `fingerprint`, or None if they are of no more use."""
     sources: list[Any] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    folder: ExitStack = field(default_factory=ExitStack)
+    upkeep: ExitStack = field(default_factory=ExitStack)
+    """Their folder, and the watch on changes of frame."""
 
 
 _kept = _Kept()
@@ -33,13 +36,14 @@ def sample_once(objects: Sequence[bpy.types.Object], span: Any, **keywords: Any)
     from ..scene.reading.sampling import sample_into
 
     bpy.context.view_layer.update()  # so that `after_update` has heard of every edit
-    key = fingerprint(objects, span, keywords)
+    key = None if _has_frame_handlers() else fingerprint(objects, span, keywords)
     if key is None or key != _kept.key:
         discard()
-        folder = _kept.folder.enter_context(workspace(use_child=False)).folder
+        folder = _kept.upkeep.enter_context(workspace(use_child=False)).folder
         _kept.sources = yield from _noting_warnings(sample_into(folder, objects, span, **keywords), _kept.warnings)
         bpy.context.view_layer.update()  # what the sampler put back is no edit
         _kept.key = key
+        _kept.upkeep.enter_context(handling(_before_frame, bpy.app.handlers.frame_change_pre))
     for message in _kept.warnings:
         warn(message)
     return _kept.sources
@@ -67,7 +71,20 @@ def doubt(*_: object) -> None:
 
 def discard(*_: object) -> None:
     _kept.key, _kept.sources, _kept.warnings = None, [], []
-    _kept.folder.close()
+    _kept.upkeep.close()
+
+
+def _before_frame(scene: bpy.types.Scene, *_: object) -> None:
+    """An edit during playback may be evaluated along with the next frame, and is then never reported."""
+    is_viewports = threading.get_ident() == threading.main_thread().ident  # renders and exports have their own graphs
+    if is_viewports and bpy.context.view_layer and (graph := bpy.context.view_layer.depsgraph):
+        after_update(scene, graph)
+
+
+def _has_frame_handlers() -> bool:
+    """Those of scripts and other extensions, which may do anything."""
+    handlers = *bpy.app.handlers.frame_change_pre, *bpy.app.handlers.frame_change_post
+    return any(handler is not _before_frame for handler in handlers)
 
 
 def _current_key() -> Any:

@@ -127,3 +127,23 @@ def test_the_samplers_warnings_are_repeated():
     for _ in range(2):
         with pytest.warns(mc.MeshCodecWarning, match="misses frame 4"):
             list(addon("preview.samples").sample_once([source], span))
+
+
+def test_so_does_an_edit_while_the_scene_plays(scene):
+    """The next frame evaluates it, and then Blender reports no update."""
+    source = waving()
+    assert is_sampled(source)
+    source.modifiers[0].height = 2
+    scene.frame_set(2)
+    assert is_sampled(source)
+    scene.frame_set(3)
+    assert not is_sampled(source)
+    addon("preview.samples").discard()
+    assert not bpy.app.handlers.frame_change_pre
+
+
+def test_so_does_a_mode_in_which_strokes_are_not_reported():
+    source = waving()
+    bpy.ops.object.mode_set(mode="SCULPT")
+    assert is_sampled(source)
+    assert is_sampled(source)
