@@ -185,7 +185,7 @@ def test_generated_coordinates_and_normals_are_those_of_the_rest_shape(mode, rig
     def world_normals(now):
         return unit([one.vector for one in now.data.corner_normals] @ np.linalg.inv(np.array(now.matrix_world)[:3, :3]))
 
-    expected = unit((outward if rigid else turned) @ np.linalg.inv(matrices[:, :3, :3]))
+    expected = unit(outward @ np.linalg.inv(matrices[:, :3, :3]))
     assert distance(on_frames(result, FRAMES, world_normals), expected) < 0.002
     space = {"blender": {"texture_space": [[0, 0, 1], [2, 2, 4]]}}
     result = build(solid(WOBBLE, matrices, extras=space), mode=mode, rigid=rigid)

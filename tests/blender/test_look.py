@@ -115,6 +115,15 @@ def test_a_figure_looks_the_same_in_every_mode(rigid, scale, file, tmp_path):
     check_look(figure(scale), file, tmp_path, [*imports, {"mode": MODES[1 + rigid], "onto": "Suzanne"}], 0.6)
 
 
+@pytest.mark.parametrize("scale", [(1, -1, 1), (1, 1.2, 0.8), (2, 2, 2)])
+def test_custom_normals_get_the_transform_if_they_need_it(scale, tmp_path):
+    originals = figure(scale)
+    bpy.ops.meshcodec.export_input(filepath=str(tmp_path / "head.npz"))
+    copy = imported(tmp_path / "head.npz", rigid=False)
+    assert normal_error(originals, [copy], [1, 6, 4]) < 0.3
+    assert copy.matrix_world.is_identity == (scale == (2, 2, 2))
+
+
 def test_a_rigid_object_that_is_posed_away_from_its_rest_shape_keeps_its_texture(file, tmp_path):
     (head,) = figure((1, 1, 1))
     head.modifiers.clear()

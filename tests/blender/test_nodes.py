@@ -6,7 +6,17 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.host.work import TYPES
-from tests.blender.scenes import addon, distance, evaluated, imported, in_fresh_blender, played, select
+from tests.blender.scenes import (
+    addon,
+    distance,
+    evaluated,
+    imported,
+    in_fresh_blender,
+    keyframes,
+    played,
+    select,
+    waving,
+)
 from tests.blender.test_building import (
     CORNERS,
     SIDES,
@@ -215,3 +225,20 @@ def test_a_mesh_that_never_moves_gets_no_player(tmp_path):
     result = nodes_of(shot.replace(positions=np.tile(shot.positions, (3, 1, 1))), tmp_path)
     assert (list(bpy.data.objects), result.modifiers[:]) == ([result], [])
     assert distance(played(result, [2]), shot.positions) == 0
+
+
+@pytest.mark.parametrize("count", [16, 17])
+def test_many_rigid_objects_get_keys_and_not_a_player_each(count, file):
+    rocks = [mc.Animation(carried(CORNERS + index, track()), SIDES, name=f"R{index}") for index in range(count)]
+    mc.encode_file(rocks, file, max_error=1e-4)
+    imported(file, mode="NODES", tolerance=TOLERANCE, frame_start=1, rigid=False)
+    assert sum(len(one.modifiers) > 0 for one in bpy.context.scene.objects) == (count if count == 16 else 0)
+    assert distance(played(bpy.data.objects["R3"], range(1, 5)), rocks[3].positions) <= TOLERANCE
+
+
+@pytest.mark.parametrize("rigid", [False, True])
+def test_the_message_says_what_the_modifier_cannot_retime(rigid, tmp_path, said):
+    keyframes(waving(), "location", {1: (0, 0, 0), 6: (1, 0, 0)})
+    bpy.ops.meshcodec.export_input(filepath=str(tmp_path / "shot.npz"))
+    imported(tmp_path / "shot.npz", mode="NODES", tolerance=TOLERANCE, rigid=rigid)
+    assert ("do not reach its keyframes" in said("INFO")) == rigid

@@ -19,7 +19,11 @@ from .faces import without_repeats
 from .hierarchy import Family
 from .objects import Keys
 from .options import ImportOptions, Target
-from .spaces import IDENTITY, Placed, in_space, largest_scale, place, rounding
+from .spaces import IDENTITY, Placed, in_space, is_one_piece, largest_scale, place, rounding
+
+# A player takes most of a millisecond a frame however small its mesh is, and a keyed transform a fiftieth of that.
+# So more rigid objects than this get keys, also where Transforms is off.
+_MOST_PIECE_PLAYERS = 16
 
 
 @dataclass(frozen=True)
@@ -48,16 +52,18 @@ class Plan:
 
 def plan_objects(sources: Sequence[FrameSource], family: Family, options: ImportOptions) -> Steps[list[Plan]]:
     plans: dict[int, Plan] = {}
+    keys_pieces = options.mode == "NODES" and sum(map(is_one_piece, sources)) > _MOST_PIECE_PLAYERS
     for index in family.elders_first(len(sources)):
         yield Step("Placing objects", len(plans) / len(sources))
         source, carrier = sources[index], family.carrier(index)
         timing, placement = options.timing(source), options.placement(source.first)
         parent = IDENTITY if carrier is None else _path_of(plans[carrier], source, timing)
-        placed = None if parent is None else place(source, placement, options.rigid, parent)
+        rigid = options.rigid or (keys_pieces and is_one_piece(source))
+        placed = None if parent is None else place(source, placement, rigid, parent)
         if placed is None:
             warn(f'"{source.first.name}" is left without its parent, under which it could not play as the file says')
             family.disown(index)
-            placed = place(source, placement, options.rigid)
+            placed = place(source, placement, rigid)
         assert placed
         plans[index] = _plan(source.first, placed, timing, options)
     return [plans[index] for index in range(len(sources))]

@@ -35,6 +35,7 @@ _FLAT = 1e-6  # a matrix that scales one way by less than this share of another 
 # Positions in an object's own space carry the file's error divided by its scale, and subframes would show that.
 # So what shrinks below this share of its largest scale does the rest of the shrinking in its positions.
 _LEAST_SCALE = 0.01
+_EVEN = 1.02  # scales within this ratio turn the custom normals of a twisting mesh by under half a degree
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,10 @@ def place(
 
     None if the object cannot play under that parent, which happens only where that is scaled to nothing.
     """
-    is_mesh = source.first.kind == "MESH"
-    needs_transform = not is_mesh or blender_extras(source).get("modifiers") or not _is_identity(parent)
+    needs_transform = _needs_own_space(source) or not _is_identity(parent)
     if not (rigid or needs_transform):
         return in_space(source, placement, IDENTITY)
-    if source.rigid and source.rigid.whole and (whole := _as_one_piece(source, placement, parent)):
+    if is_one_piece(source) and (whole := _as_one_piece(source, placement, parent)):
         return whole
     if not is_regular(parent).all():
         return None
@@ -94,6 +94,11 @@ def in_space(source: FrameSource, placement: Floats, world: Floats) -> Placed:
     return replace(placed, source=_with_axes(placed.source, each))
 
 
+def is_one_piece(source: FrameSource) -> bool:
+    """Whether all of it moves rigidly, as one."""
+    return bool(source.rigid and source.rigid.whole)
+
+
 def is_regular(matrices: Floats) -> Bools:
     """(frames,) which of them can be inverted."""
     scales = np.linalg.svd(matrices[:, :3, :3], compute_uv=False)
@@ -108,6 +113,22 @@ def rounding(placed: Placed) -> float:
     """What the way into the object's space and back into the world may lose in single precision."""
     reach = largest_scale(placed.world) * np.abs(placed.source.first.positions).max()
     return _ROUNDING * float(reach + np.abs(placed.world[:, :3, 3]).max())
+
+
+def _needs_own_space(source: FrameSource) -> bool:
+    """Radii, instances and live modifiers are measured in it.
+
+    Blender holds custom normals relative to the faces, so on a mirrored or stretched copy they follow a pose wrongly.
+    """
+    if source.first.kind != "MESH" or blender_extras(source).get("modifiers"):
+        return True
+    return NORMAL in source.first.attributes and _distorts(transforms_of(source))
+
+
+def _distorts(matrices: Floats) -> bool:
+    linear = matrices[is_regular(matrices), :3, :3]
+    scales = np.linalg.svd(linear, compute_uv=False)
+    return bool((np.linalg.det(linear) < 0).any() or (scales[:, 0] > _EVEN * scales[:, 2]).any())
 
 
 def _as_one_piece(source: FrameSource, placement: Floats, parent: Floats) -> Placed | None:

@@ -27,7 +27,7 @@ def warn_of_omissions(sources: Sequence[FrameSource], path: Path) -> None:
 
 
 def summary(results: Sequence[bpy.types.Object], plans: Sequence[Plan]) -> str:
-    """One sentence. It also warns if the scene does not reach the frames."""
+    """It also warns if the scene does not reach the frames."""
     scene, spans = bpy.context.scene, [plan.scene_frames() for plan in plans]
     start, end = min(span[0] for span in spans), max(span[-1] for span in spans)
     what = f'"{results[0].name}"' if len(results) == 1 else f"{len(results)} objects"
@@ -37,7 +37,21 @@ def summary(results: Sequence[bpy.types.Object], plans: Sequence[Plan]) -> str:
             f"{scene.frame_end}, so it looks frozen. Change the scene's range, or import it with a Start"
         )
     ways = dict.fromkeys(_way(result, plan, plans) for result, plan in zip(results, plans, strict=True))
-    return f"Imported {what}, frames {start:g} to {end:g}, as {' and '.join(ways)}"
+    sentence = f"Imported {what}, frames {start:g} to {end:g}, as {' and '.join(ways)}"
+    if unreached := _beyond_the_players(results, plans):
+        sentence += f". The modifier's Start, Speed and Loop do not reach {unreached}: import again to retime it all"
+    return sentence
+
+
+def _beyond_the_players(results: Sequence[bpy.types.Object], plans: Sequence[Plan]) -> str:
+    """What moves by other means in an import whose modifiers invite the user to retime it."""
+    if not any(plan.form and plan.mode == "NODES" for plan in plans):
+        return ""
+    found = {
+        "its keyframes": any(one.animation_data for one in results),
+        "the instanced shapes": any(shape.frame_count > 1 for plan in plans for shape in plan.placed.source.shapes),
+    }
+    return " or ".join(phrase for phrase, is_there in found.items() if is_there)
 
 
 def _way(result: Any, plan: Plan, plans: Sequence[Plan]) -> str:
