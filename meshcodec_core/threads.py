@@ -35,6 +35,12 @@ def limited(count: int) -> Iterator[None]:
         _limit.reset(token)
 
 
+def spans(count: int, longest: int) -> list[slice]:
+    """`count` rows in equal runs of at most `longest`. Their number is a power of two, as that of cores tends to be."""
+    parts = min(1 << (max(count - 1, 0) // longest).bit_length(), count)
+    return [slice(part * count // parts, (part + 1) * count // parts) for part in range(parts)]
+
+
 def each(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     """`[work(item) for item in items]`. The caller's thread takes the first item, and no thread outlives the call."""
     count = min(allowed(), len(items))

@@ -14,11 +14,12 @@ from typing import Any
 
 import numpy as np
 
+from ... import threads
 from ...arrays import Floats, Ints
 from ...geometry.hierarchy import Hierarchy
 from .efforts import Variogram
 
-_BATCH = 1024  # systems that are solved together, within the CPU's cache
+_BATCH = 8192  # systems that are solved together: fewer spend their time in calls, and more miss the cache
 _NOISE_NUGGET = 0.004
 _WORTH_A_MATRIX = 60  # vertices in a level; for fewer, building a sparse matrix costs more than it saves
 _LEAST_DISTANCE = 1e-5  # squared and whitened; neighbours that differ only by rounding must not be told apart
@@ -43,10 +44,9 @@ class Kriging:
         of their prediction errors. With `only`, the other vertices stay as they are.
         """
         variogram = self._variogram
-        count = len(noise) if only is None else len(only)
-        batches, known = -(-count // _BATCH), np.ascontiguousarray(known.T)
-        for index in range(batches):
-            span = slice(index * count // batches, (index + 1) * count // batches)
+        known = np.ascontiguousarray(known.T)
+
+        def refit(span: slice) -> None:
             batch = span if only is None else only[span]
             offsets = known.take(self.near[:, batch], 1, mode="clip")
             offsets -= known[:, None, batch]
@@ -58,6 +58,8 @@ class Kriging:
             )
             nugget = variogram.nugget + _NOISE_NUGGET * floor / (spread + 0.2 * floor)
             self.weights[batch] = self._solved(self._grown(batch, offsets, gain * whitening), bend, nugget).T
+
+        threads.each(refit, threads.spans(len(noise if only is None else only), _BATCH))
         self.weights[self._orphans] = 0
 
     def matrix(self, trust: Floats) -> Any:
