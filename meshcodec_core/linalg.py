@@ -4,7 +4,10 @@ Blender's numpy may be built without BLAS, which makes a large `a @ b` dozens of
 scipy's wheel always brings OpenBLAS. scipy is imported on first use: it takes longer than numpy.
 """
 
+from collections.abc import Callable
+from functools import cache
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -23,11 +26,18 @@ def _scipy() -> ModuleType:
     return scipy.linalg
 
 
+@cache
+def _routine(name: str, *types: np.dtype[Any]) -> Callable[..., Any]:
+    """From BLAS or LAPACK. Looking one up takes longer than a small product."""
+    find = _scipy().get_lapack_funcs if name == "potrf" else _scipy().get_blas_funcs
+    return find(name, dtype=np.result_type(np.float32, *types))
+
+
 def matmul(a: Floats, b: Floats) -> Floats:
     """a @ b for matrices, without copying either if it is a transposed view."""
     if a.size == 0 or b.size == 0:
         return np.zeros((a.shape[0], b.shape[1]), np.result_type(a, b))
-    gemm = _scipy().get_blas_funcs("gemm", (a, b))
+    gemm = _routine("gemm", a.dtype, b.dtype)
     # BLAS is column-major, so it computes the transpose: bᵀ aᵀ.
     left, flip_left = (b, True) if b.flags.f_contiguous else (b.T, False)
     right, flip_right = (a, True) if a.flags.f_contiguous else (a.T, False)
@@ -36,7 +46,7 @@ def matmul(a: Floats, b: Floats) -> Floats:
 
 def gram(rows: Floats) -> Floats:
     """rows @ rows.T, in half the time."""
-    syrk = _scipy().get_blas_funcs("syrk", (rows,))
+    syrk = _routine("syrk", rows.dtype)
     upper = syrk(1.0, rows) if rows.flags.f_contiguous else syrk(1.0, rows.T, trans=1)
     return upper + np.triu(upper, 1).T
 
@@ -65,7 +75,10 @@ def principal_axes(data: Floats, precise: bool = False) -> tuple[Floats, Floats]
 
 def cholesky(positive: Floats) -> Floats:
     """The lower triangle L with L Lᵀ = `positive`."""
-    return _scipy().cholesky(positive, lower=True, check_finite=False)
+    lower, failed = _routine("potrf", positive.dtype)(positive, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("the matrix is not positive definite")
+    return lower
 
 
 def solve_lower(lower: Floats, right: Floats) -> Floats:

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from ..errors import InputError
 from .options import CodecOptions
@@ -26,6 +26,21 @@ if TYPE_CHECKING:
 
 FINEST_TOLERANCE = 2.0**-30
 COARSEST_TOLERANCE = 8.0
+RUN_FRAMES = 32
+
+
+def runs_of(frames: int) -> list[slice]:
+    """The runs in which a compact clip is expanded. They are fixed, so a frame rounds alike however it is asked for."""
+    return [slice(start, min(start + RUN_FRAMES, frames)) for start in range(0, frames, RUN_FRAMES)]
+
+
+class Compact(NamedTuple):
+    """A clip that is decoded, but for its last and largest step."""
+
+    run: Callable[[slice], Floats]
+    """The positions in one of `runs_of` its frames. The caller may change them."""
+    size: int
+    """The bytes that it holds meanwhile."""
 
 
 class Trial:
@@ -59,6 +74,9 @@ class Implementation(Protocol):
         Only integers may steer parsing. Bad bytes raise `DamagedFileError`, and nothing in them may make
         time or memory outgrow the clip's size.
         """
+
+    def compact(self, payload: bytes, mesh: Mesh, frames: int, revision: int) -> Compact:
+        """Only if `Codec.has_compact_form`: what `decode` gives, a run of frames at a time."""
 
     def base_size(self, payload: bytes) -> int:
         """Only if `Codec.progressive`: the shortest prefix of a whole `payload` that `decode` accepts."""
@@ -105,6 +123,7 @@ class Codec:
     """Its `codec` module is a `WeighingImplementation`: it spends fewer bits on vertices that may err more."""
     leaves_rigid: bool = False
     """Rigid pieces go on tracks instead. A published codec gets every moving vertex, as in its paper."""
+    has_compact_form: bool = False
     has_regions: bool = False
     has_levels: bool = False
 

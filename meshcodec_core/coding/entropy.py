@@ -44,6 +44,8 @@ class _Stream:
             self._statistics[model] = Statistics(model, self.tokens)
         statistics, start = self._statistics[model], 0
         while start < count:
+            if not statistics.room:
+                statistics.renew()
             stop = min(count, start + statistics.room)
             yield slice(start, stop), statistics
             start = stop
@@ -85,9 +87,8 @@ class Encoder:
         for model, contexts, tokens in self._batches:
             for run, statistics in stream.runs(model, len(tokens)):
                 entries = contexts[run].astype(np.int64) * stream.tokens + tokens[run]
-                frequencies = statistics.frequencies[entries]
-                starts = (statistics.ends[entries] - frequencies).astype(np.uint16)
-                runs.append((starts, frequencies.astype(np.int32)))
+                frequencies = statistics.tables.frequencies[entries]
+                runs.append((statistics.tables.starts[entries].astype(np.uint16), frequencies.astype(np.int32)))
                 statistics.learn(entries)
                 bits += rans.SLOT_BITS * len(entries) - np.log2(frequencies.astype(np.float32)).sum()
             symbols += len(tokens)
@@ -125,11 +126,10 @@ class Decoder:
     def code(self, model: Model, contexts: Ints, values: Ints | None = None) -> Ints:
         """Read one int64 for each of `contexts`. `values` is ignored."""
         flat = contexts.astype(np.int64, copy=False).ravel()
-        tokens = np.empty(len(flat), np.int64)
+        tokens = flat * -self._stream.tokens
         for run, statistics in self._stream.runs(model, len(flat)):
-            entries = self._rans.run(flat[run] << rans.SLOT_BITS, statistics.ends, statistics.frequencies)
-            tokens[run] = entries - flat[run] * self._stream.tokens
-            statistics.learn(entries)
+            statistics.learn(entries := self._rans.run(flat[run], statistics.tables))
+            tokens[run] += entries
         used = (tokens >= (1 if model.signed else DIRECT)).nonzero()[0]
         if not len(used):
             return tokens.reshape(contexts.shape)

@@ -8,7 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import linalg
 from ..arrays import Floats
+
+_LONGEST_MATRIX = 128  # up to here a product is quicker than an FFT, and spares importing one
 
 
 def block_cuts(length: int, blocks: int) -> list[int]:
@@ -18,23 +21,31 @@ def block_cuts(length: int, blocks: int) -> list[int]:
 
 def lapped(samples: Floats, blocks: int) -> Floats:
     """Block after block, each from low to high frequencies."""
-    from scipy.fft import dct
-
     cuts, result = block_cuts(samples.shape[-1], blocks), samples.copy()
     _fold(result, cuts, 1)
     for start, stop in pairwise(cuts):
-        result[..., start:stop] = dct(result[..., start:stop], 2 if stop == cuts[-1] else 4, norm="ortho")
+        result[..., start:stop] = _dct(result[..., start:stop], 2 if stop == cuts[-1] else 4)
     return result
 
 
 def inverse_lapped(spectrum: Floats, blocks: int) -> Floats:
-    from scipy.fft import idct
-
     cuts, result = block_cuts(spectrum.shape[-1], blocks), np.empty_like(spectrum)
     for start, stop in pairwise(cuts):
-        result[..., start:stop] = idct(spectrum[..., start:stop], 2 if stop == cuts[-1] else 4, norm="ortho")
+        result[..., start:stop] = _dct(spectrum[..., start:stop], 3 if stop == cuts[-1] else 4)
     _fold(result, cuts, -1)
     return result
+
+
+def _dct(values: Floats, kind: int) -> Floats:
+    """The orthonormal DCT-II, DCT-III or DCT-IV. The third undoes the second, and the fourth undoes itself."""
+    length = values.shape[-1]
+    if length > _LONGEST_MATRIX:
+        from scipy.fft import dct
+
+        return dct(values, kind, norm="ortho")
+    times, frequencies = np.arange(length) + 0.5, np.arange(length) + 0.5 * (kind == 4)
+    cosines = np.cos(np.pi / length * np.outer(times, frequencies)) * np.sqrt((1 + (frequencies > 0)) / length)
+    return linalg.matmul(values.reshape(-1, length), cosines.T if kind == 3 else cosines).reshape(values.shape)
 
 
 def _fold(samples: Floats, cuts: list[int], direction: int) -> None:

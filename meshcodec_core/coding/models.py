@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Ints
-from .rans import SLOTS
+from .rans import SLOTS, Tables
 
 MAGNITUDE_BITS = 48
 DIRECT = 16
@@ -66,35 +66,37 @@ def tokens_of(magnitudes: Ints) -> Ints:
 
 
 class Statistics:
-    """What one stream has learnt about one model. `ends` and `frequencies` are flat: (contexts × tokens,)."""
+    """What one stream has learnt about one model. Its tables have an interval for each context × tokens + token."""
 
     def __init__(self, model: Model, tokens: int) -> None:
         prior = model.prior if model.prior is not None else _scaled_prior() if model.scaled else _PLAIN_PRIOR
         self._counts = prior[np.arange(model.contexts) % len(prior), :tokens] + 1
         self._seen, self._runs = 0, _RUNS if model.prior is None else _RUNS_WITH_PRIOR
-        self._rebuild()
+        self._firsts = np.arange(0, self._counts.size, tokens)
+        self._pending: list[Ints] = []
+        self.renew()
 
     def learn(self, entries: Ints) -> None:
-        """Count at most `room` symbols, each given as context × tokens + token."""
+        """Note at most `room` symbols, each given as its interval's index."""
         self._pending.append(entries)
         self._seen += len(entries)
         self.room -= len(entries)
-        if self.room == 0:
-            seen = np.bincount(np.concatenate(self._pending), minlength=self._counts.size)
-            self._counts += COUNT * seen.reshape(self._counts.shape)
-            self._rebuild()
 
-    def _rebuild(self) -> None:
-        counts, totals = self._counts, self._counts.sum(1, keepdims=True)
-        frequencies = 1 + counts * (SLOTS - counts.shape[1]) // totals
-        frequencies[np.arange(len(counts)), counts.argmax(1)] += SLOTS - frequencies.sum(1)
-        self.frequencies: Ints = frequencies.ravel()
-        self.ends: Ints = self.frequencies.cumsum()
-        self._counts = 1 + (counts - 1) * np.minimum(totals, _MEMORY) // totals
-        self._pending: list[Ints] = []
+    def renew(self) -> None:
+        """Once there is no `room`: count what was noted, and make new tables."""
+        counts = self._counts
+        if self._pending:
+            counts += COUNT * np.bincount(np.concatenate(self._pending), minlength=counts.size).reshape(counts.shape)
+            self._pending.clear()
+        totals = np.add.reduce(counts, 1, keepdims=True)
+        frequencies = (1 + counts * (SLOTS - counts.shape[1]) // totals).ravel()
+        frequencies[self._firsts + counts.argmax(1)] += SLOTS - np.add.reduceat(frequencies, self._firsts)
+        if len(full := (totals > _MEMORY).nonzero()[0]):
+            counts[full] = 1 + (counts[full] - 1) * _MEMORY // totals[full]
         fewest, most, divisor = self._runs
         self.room = min(max(fewest, self._seen // divisor), most)
         """How many more symbols these tables serve."""
+        self.tables = Tables(frequencies, self.room)
 
 
 @cache

@@ -9,6 +9,7 @@ does not need them until it has finished.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,37 @@ CARGO_BYTES = 3
 """What each lane can carry."""
 _FLOOR = 1 << 8 * CARGO_BYTES
 _STATE_BYTES = 5
+_BUCKET_BITS = 9  # a guide has an entry for so many bits of slots
+_GUIDED_LANES = 100  # with fewer, the guide's calls cost more than a search
+_GUIDED_SYMBOLS = 8  # for each context, that make a guide worth building
+_MASK, _BITS, _LEAST, _BUCKET = map(np.array, (SLOTS - 1, SLOT_BITS, _FLOOR, _BUCKET_BITS))  # quicker than ints
+
+
+class Tables:
+    """The intervals of all contexts, end to end. A slot is counted from the first, so context c has `SLOTS` × c on."""
+
+    def __init__(self, frequencies: Ints, uses: int) -> None:
+        """`uses` is the most symbols that they will code."""
+        self.frequencies, self.ends = frequencies, frequencies.cumsum()
+        self.starts = self.ends - frequencies
+        self._deserves_guide = uses >= _GUIDED_SYMBOLS * (self.ends[-1] >> SLOT_BITS)
+
+    def find(self, slots: Ints) -> Ints:
+        """The interval that holds each slot."""
+        if len(slots) < _GUIDED_LANES or not self._deserves_guide:
+            return self.ends.searchsorted(slots, "right")
+        found = self._guide[slots >> _BUCKET]
+        shared = (found < 0).nonzero()[0]
+        found[shared] = self.ends.searchsorted(slots[shared], "right")
+        return found
+
+    @cached_property
+    def _guide(self) -> Ints:
+        """The interval that holds a whole bucket of slots, or -1 where several share it (Chen and Asau 1974)."""
+        lasts = self.ends >> _BUCKET_BITS
+        guide = np.repeat(np.arange(len(lasts)), lasts - (self.starts >> _BUCKET_BITS))
+        guide[lasts[lasts << _BUCKET_BITS != self.ends]] = -1
+        return guide
 
 
 def encode(runs: Sequence[tuple[Ints, Ints]], lanes: int, cargo: bytes = b"") -> bytes:
@@ -52,33 +84,26 @@ class Decoder:
         self._words = np.frombuffer(data[head:], "<u2").astype(np.int64)
         self._at = 0
 
-    def run(self, offsets: Ints, ends: Ints, frequencies: Ints) -> Ints:
-        """Decode one run, and return each symbol's index into the tables.
-
-        The tables of all contexts lie end to end: `ends` is the running sum of `frequencies`, and
-        `offsets` is each symbol's context times `SLOTS`.
-        """
-        found = np.empty(len(offsets), np.int64)
+    def run(self, contexts: Ints, tables: Tables) -> Ints:
+        """Decode a symbol in each of `contexts`, and return its interval's index in `tables`."""
+        found, offsets = np.empty(len(contexts), np.int64), contexts << _BITS
         states, words, read, lanes = self._states, self._words, self._at, len(self._states)
-        starts, mask, bits, floor = (
-            ends - frequencies,
-            *map(np.array, (SLOTS - 1, SLOT_BITS, _FLOOR)),
-        )  # quicker than ints
+        find, frequencies, starts = tables.find, tables.frequencies, tables.starts
         for at in range(0, len(offsets), lanes):
             offset = offsets[at : at + lanes]
             x = states[: len(offset)]
-            slot = x & mask
+            slot = x & _MASK
             slot += offset
-            found[at : at + lanes] = symbol = ends.searchsorted(slot, "right")
-            x >>= bits
+            found[at : at + lanes] = symbol = find(slot)
+            x >>= _BITS
             x *= frequencies[symbol]
             x += slot
             x -= starts[symbol]
-            low = (x < floor).nonzero()[0]
+            low = (x < _LEAST).nonzero()[0]
             if count := len(low):
                 if read + count > len(words):
                     raise DamagedFileError("the coded data ends early")
-                x[low] = x[low] << bits | words[read : read + count]  # a word has as many bits as a slot
+                x[low] = x[low] << _BITS | words[read : read + count]  # a word has as many bits as a slot
                 read += count
         self._at = read
         return found

@@ -171,7 +171,7 @@ def _learnt_bits(counts: Ints, prior: Floats) -> float:
 def _prior(scaled: bool) -> Floats:
     """(contexts × tokens,) the counts that a model starts with, in symbols."""
     statistics = Statistics(_SIZED if scaled else _NUMBERS, len(TOKEN_WIDTHS))
-    return statistics.frequencies * (_PRIOR_SYMBOLS[scaled] / SLOTS)
+    return statistics.tables.frequencies * (_PRIOR_SYMBOLS[scaled] / SLOTS)
 
 
 def _log_rising(start: Floats, count: Floats | Ints) -> Floats:

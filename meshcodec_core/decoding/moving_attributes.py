@@ -18,7 +18,7 @@ from ..geometry.affine import square
 from ..tiling.components import Components
 from ..tiling.exact import decode_exact
 from ..tiling.meshes import Topology, domain_mesh
-from .clips import Clips
+from .clips import Clips, Poses
 from .tile_clips import TileClips
 from .track_clips import TrackClips
 
@@ -65,8 +65,8 @@ class _ExactClips(Clips):
         with self._file.reading(self._clip_name(clip)):
             self._file.only(chunks.VALUES, self._channel, clip)
 
-    def _decoded(self, clip: int) -> NDArray[Any]:
+    def _decoded(self, clip: int) -> Poses:
         shape = len(self._poses(clip)), *self._element
         self._contents.limits.check(decoded_bytes=self._dtype.itemsize * math.prod(shape))
         with self._file.reading(self._clip_name(clip)):
-            return decode_exact(self._file.only(chunks.VALUES, self._channel, clip), shape, self._dtype)
+            return Poses(decode_exact(self._file.only(chunks.VALUES, self._channel, clip), shape, self._dtype))

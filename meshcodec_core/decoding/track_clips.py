@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Floats
 from ..container import chunks
 from ..container.contents import Contents
 from ..tracks.codec import decode_tracks
 from ..tracks.plan import TrackPlan
-from .clips import Clips
+from .clips import Clips, Poses
 
 _MATRIX_BYTES = 96
 
@@ -35,14 +34,14 @@ class TrackClips(Clips):
     def _check(self, clip: int) -> None:
         self._payloads(clip)
 
-    def _decoded(self, clip: int) -> Floats:
+    def _decoded(self, clip: int) -> Poses:
         frames, payloads = len(self._poses(clip)), self._payloads(clip)
         self._contents.limits.check(decoded_bytes=_MATRIX_BYTES * frames * self.plan.count)
         matrices = np.empty((frames, self.plan.count, 3, 4))
         with self._file.reading(f"the geometry of {self._clip_name(clip)}"):
             for payload, tracks in payloads:
                 matrices[:, tracks] = decode_tracks(payload, frames, tracks.stop - tracks.start)
-        return matrices
+        return Poses(matrices)
 
     def _payloads(self, clip: int) -> list[tuple[bytes, slice]]:
         with self._file.reading(f"the geometry of {self._clip_name(clip)}"):

@@ -22,12 +22,13 @@ SHARE_UNIT = 256
 # A list entry is the uint32 hops << 16 | vertex, so that sorting a list puts the nearest first.
 _NONE = np.uint32(0xFFFFFFFF)
 _VERTEX = np.uint32(0xFFFF)
-_OUT_OF_REACH = np.uint32(0x7FFFFFFF)  # no vertex, at so many hops that two such add up without overflow
+_OUT_OF_REACH = np.uint32(0x7FFF0000)  # two nearer entries add up without overflow
 _CROWD = 3  # the neighbours whose distances say how crowded a vertex is
 _RIVALS = 5  # a vertex is not peeled together with so many of its nearest
 _DONORS = 3  # a list is refilled from those of so many of its entries
 _SPARED = 5  # one in so many vertices, the least crowded, sits each level out
 _ROUNDS = 3
+_BATCH = 1024  # lists that are refilled together, within the CPU's cache
 _FEW = 24  # with fewer than so many vertices for each rival there are fewer rivals, to save on tiny levels
 
 
@@ -88,19 +89,31 @@ def _adjacent(count: int, edges: Ints, neighbours: int) -> Ints:
 
 def _refilled(lists: Ints, rows: Ints, donors: Ints) -> Ints:
     """Each row's nearest, among its own entries and those of its `donors` (rows, n), which are entries too."""
-    via = np.column_stack([rows.astype(np.uint32), donors])  # itself comes first, at no hops
-    heard = np.minimum(lists.take(via & 0xFFFF, 0, mode="clip"), _OUT_OF_REACH)
-    heard += np.minimum(via & ~_VERTEX, _OUT_OF_REACH & ~_VERTEX)[:, :, None]
-    keys = _swapped(np.hstack([via[:, :1], heard.reshape(len(rows), -1)]))
-    keys.sort()  # by vertex, and each one's shortest path first
-    flat = keys.ravel()
-    repeated = np.append(False, (flat[1:] ^ flat[:-1]) <= _VERTEX).reshape(keys.shape)
+    via = np.empty((len(rows), 1 + donors.shape[1]), np.uint32)
+    via[:, 0], via[:, 1:] = rows, donors  # itself comes first, at no hops
+    result = np.empty((len(rows), lists.shape[1]), np.uint32)
+    for at in range(0, len(rows), _BATCH):
+        result[at : at + _BATCH] = _nearest(lists, via[at : at + _BATCH])
+    return result
+
+
+def _nearest(lists: Ints, via: Ints) -> Ints:
+    heard = lists.take(via & _VERTEX, 0, mode="clip")
+    heard += np.repeat(via & ~_VERTEX, heard.shape[2]).reshape(heard.shape)  # where either is none, so is the vertex
+    keys = np.empty((len(via), 1 + heard[0].size), np.uint32)
+    keys[:, 0], keys[:, 1:] = via[:, 0], heard.reshape(len(via), -1)
+    _swapped(keys).sort()  # by vertex, and each one's shortest path first
+    vertices = keys >> 16
+    repeated = np.empty(keys.shape, bool)
+    np.equal(vertices.ravel()[1:], vertices.ravel()[:-1], out=repeated.ravel()[1:])
     repeated[:, 0] = False
-    keys = _swapped(keys)
-    keys |= repeated * _NONE
+    repeated |= vertices == _VERTEX
+    keys <<= 16
+    keys |= vertices
+    keys |= np.multiply(repeated, _NONE, out=vertices)
     keys.sort()
     nearest = keys[:, 1 : lists.shape[1] + 1]
-    return nearest | (nearest >= _OUT_OF_REACH & ~_VERTEX) * _NONE
+    return nearest | (nearest >= _OUT_OF_REACH) * _NONE if nearest[:, -1].max() >= _OUT_OF_REACH else nearest
 
 
 def _swapped(entries: Ints) -> Ints:

@@ -49,21 +49,30 @@ def encode_corrections(
     return out.finish()
 
 
-def apply_corrections(data: bytes, decoded: Floats) -> None:
-    if not data:
-        return
-    frames, vertices, _ = decoded.shape
-    source = Reader(data)
-    count, step = source.uint(frames * vertices), source.float32()
-    coder = Decoder(source.rest())
-    gaps = coder.read(count, signed=False)
-    vertex, frame = np.divmod(np.cumsum(gaps + 1) - 1, frames)
-    steps = np.full(count, abs(step))
-    if step < 0:
-        corrected, which = np.unique(vertex, return_inverse=True)
-        steps *= code_grades(coder, len(corrected))[which]
-    kinds = np.cumsum(coder.code(_KINDS, np.minimum(gaps, 1))) % len(_AXIS_STEPS)
-    vectors, whole = _AXIS_STEPS[kinds], kinds == _WHOLE_VECTOR
-    vectors[whole] = coder.read((int(whole.sum()), 3))
-    coder.finish()
-    decoded[frame, vertex] += steps[:, None] * vectors
+class Corrections:
+    """What `encode_corrections` wrote for a clip of so many `frames` and `vertices`."""
+
+    def __init__(self, data: bytes, frames: int, vertices: int) -> None:
+        source = Reader(data or bytes(5))
+        count, step = source.uint(frames * vertices), source.float32()
+        coder = Decoder(source.rest())
+        gaps = coder.read(count, signed=False)
+        self._vertex, self._frame = np.divmod(np.cumsum(gaps + 1) - 1, frames)
+        steps = np.full(count, abs(step))
+        if step < 0:
+            corrected, which = np.unique(self._vertex, return_inverse=True)
+            steps *= code_grades(coder, len(corrected))[which]
+        kinds = np.cumsum(coder.code(_KINDS, np.minimum(gaps, 1))) % len(_AXIS_STEPS)
+        vectors, whole = _AXIS_STEPS[kinds], kinds == _WHOLE_VECTOR
+        vectors[whole] = coder.read((int(whole.sum()), 3))
+        coder.finish()
+        self._vectors = steps[:, None] * vectors
+        self.size = self._vectors.nbytes + 2 * self._frame.nbytes
+        """The bytes that it holds."""
+
+    def apply(self, decoded: Floats, start: int = 0) -> None:
+        """To the frames from `start` on."""
+        own = np.flatnonzero((self._frame >= start) & (self._frame < start + len(decoded)))
+        frame, vertex = self._frame[own] - start, self._vertex[own]
+        for axis in range(3):
+            decoded[:, :, axis][frame, vertex] += self._vectors[own, axis]

@@ -87,8 +87,12 @@ class Layout:
 
     def spread(self, positions: Floats) -> None:
         """Give the welded vertices of `positions` (poses, vertices, 3) the positions of those that stand for them."""
-        welded, vectors = np.flatnonzero(self.twins != np.arange(len(self.twins))), as_vectors(positions)
-        vectors[:, welded] = vectors[:, self.twins[welded]]
+        vectors = as_vectors(positions)
+        vectors[:, self._welded] = vectors[:, self.twins[self._welded]]
+
+    @cached_property
+    def _welded(self) -> Ints:
+        return np.flatnonzero(self.twins != np.arange(len(self.twins)))
 
     def places(self) -> tuple[Ints, Ints]:
         """(vertices,) twice: the part of each, or of the vertex that stands for it, and its number in that part."""

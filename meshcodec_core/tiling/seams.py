@@ -51,19 +51,28 @@ def encode_seams(
     return out.finish()
 
 
-def apply_seams(data: bytes, mesh: Mesh, decoded: Floats) -> None:
-    if not data:
-        return
-    source = Reader(data)
-    step, fades = source.float32(), [source.uint(len(decoded) - 1) for _ in range(2)]
-    coder = Decoder(source.rest())
-    grades = code_grades(coder, mesh.count) if step < 0 else None
-    for fade, frames in zip(fades, (decoded, decoded[::-1]), strict=True):
-        if fade:
-            correction = abs(step) * code_field(coder, mesh, steps=grades)
-            for frame in range(fade):
-                frames[frame] += (1 - frame / fade) * correction
-    coder.finish()
+class Seams:
+    """What `encode_seams` wrote for a clip of so many `frames`."""
+
+    def __init__(self, data: bytes, mesh: Mesh, frames: int) -> None:
+        self._ends: list[tuple[int, int, Floats]] = []
+        if not data:
+            return
+        source = Reader(data)
+        step, fades = source.float32(), [source.uint(frames - 1) for _ in range(2)]
+        coder = Decoder(source.rest())
+        grades = code_grades(coder, mesh.count) if step < 0 else None
+        for cut, fade in zip((0, frames - 1), fades, strict=True):
+            if fade:
+                self._ends.append((cut, fade, abs(step) * code_field(coder, mesh, steps=grades)))
+        coder.finish()
+
+    def apply(self, decoded: Floats, start: int = 0) -> None:
+        """To the frames from `start` on."""
+        for cut, fade, correction in self._ends:
+            for frame, positions in enumerate(decoded, start):
+                if abs(frame - cut) < fade:
+                    positions += (1 - abs(frame - cut) / fade) * correction
 
 
 def _usual_jump(errors: Floats) -> float:

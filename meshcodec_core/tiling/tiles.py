@@ -9,14 +9,14 @@ import numpy as np
 
 from ..arrays import Floats
 from ..codecs import CODECS
-from ..codecs.contract import Codec
+from ..codecs.contract import Codec, Compact, runs_of
 from ..coding.binary import Reader, Writer
 from ..errors import DamagedFileError, NewerFileError
 from ..geometry.mesh import Mesh
 from ..metrics import cache_slices
 from . import exact, lattice
-from .corrections import apply_corrections
-from .seams import apply_seams
+from .corrections import Corrections
+from .seams import Seams
 
 _BUILT_IN = {exact.NAME: exact.REVISION, lattice.NAME: lattice.REVISION}
 
@@ -45,9 +45,9 @@ class Box:
         unit /= self.scale
         return unit
 
-    def outside(self, unit: Floats) -> Floats:
+    def outside(self, unit: Floats, out: Floats | None = None) -> Floats:
         """Back in the scene, as float32, with a single rounding."""
-        positions = np.empty(unit.shape, np.float32)
+        positions = np.empty(unit.shape, np.float32) if out is None else out
         with np.errstate(over="ignore"):
             for frames in cache_slices(unit):
                 for axis, centre in enumerate(self.centre):
@@ -96,12 +96,34 @@ class CodedTile:
         return self.codec.implementation.decode(self.payload, mesh, frames, self.revision)
 
     def positions(self, mesh: Mesh, frames: int, fixes: bytes) -> Floats:
+        tile, positions = OpenTile(self, mesh, frames, fixes), np.empty((frames, mesh.count, 3), np.float32)
+        for run in runs_of(frames):
+            tile.positions(run, positions[run])
+        return positions
+
+
+class OpenTile:
+    """A tile that has been read, and gives each of `runs_of` its frames once."""
+
+    def __init__(self, coded: CodedTile, mesh: Mesh, frames: int, fixes: bytes) -> None:
         with np.errstate(all="ignore"):  # nonsense may overflow; what comes of it is refused below
-            unit = self.unfixed(mesh, frames)
+            if coded.codec and coded.codec.has_compact_form:
+                self._unfixed = coded.codec.implementation.compact(coded.payload, mesh, frames, coded.revision)
+            else:
+                whole = coded.unfixed(mesh, frames)
+                self._unfixed = Compact(whole.__getitem__, whole.nbytes)
             seams, corrections = split_fixes(fixes)
-            apply_seams(seams, mesh, unit)
-            apply_corrections(corrections, unit)
-            positions = self.box.outside(unit)
+            self._seams, self._corrections = Seams(seams, mesh, frames), Corrections(corrections, frames, mesh.count)
+        self._box = coded.box
+        self.size = self._unfixed.size + self._corrections.size
+        """About the bytes that it holds."""
+
+    def positions(self, run: slice, out: Floats | None = None) -> Floats:
+        with np.errstate(all="ignore"):
+            unit = self._unfixed.run(run)
+            self._seams.apply(unit, run.start)
+            self._corrections.apply(unit, run.start)
+            positions = self._box.outside(unit, out)
         if not (math.isfinite(positions.min()) and math.isfinite(positions.max())):
             raise DamagedFileError("it gives positions that are not finite")
         return positions

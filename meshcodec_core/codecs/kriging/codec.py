@@ -9,7 +9,7 @@ import numpy as np
 from ... import linalg
 from ...arrays import Floats, Ints
 from ...geometry.mesh import Mesh
-from ..contract import Trial
+from ..contract import Compact, Trial, runs_of
 from ..trajectories import to_paths, to_positions
 from . import Options
 from .basis import Basis
@@ -52,15 +52,25 @@ def analyse(positions: Floats, mesh: Mesh, options: Options, slack: Floats | Non
         exact += linalg.matmul((mean - paths[0])[None], paths[1:].T / step)
         residuals, decoded = quantised(exact, graph, coarseness.factors(), effort)
         clip = Clip(effort, step, cells, graph, coarseness, basis, residuals)
-        return Trial(partial(_positions, clip, paths, decoded), partial(write, clip))
+        return Trial(lambda: _compact(clip, paths, decoded).run(slice(None)), partial(write, clip))
 
     return trial
 
 
 def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
+    clip, planes = compact(payload, mesh, frames, revision), None
+    for run in runs_of(frames):
+        own = clip.run(run).transpose(2, 0, 1)
+        planes = np.empty((3, frames, mesh.count), own.dtype) if planes is None else planes
+        planes[:, run] = own
+    assert planes is not None
+    return planes.transpose(1, 2, 0)
+
+
+def compact(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Compact:
     clip = (read_revision1 if revision == 1 else read)(payload, mesh, frames)
     decoded = restored(clip.residuals, clip.graph, clip.coarseness.factors(), clip.effort)
-    return _positions(clip, _paths(clip.basis, clip.step, clip.coarseness), decoded)
+    return _compact(clip, _paths(clip.basis, clip.step, clip.coarseness), decoded)
 
 
 def _centred(paths: Floats, slack: Floats | None) -> tuple[Floats, Floats]:
@@ -109,10 +119,14 @@ def _paths(basis: Basis, step: float, coarseness: Coarseness) -> Floats:
     return paths
 
 
-def _positions(clip: Clip, paths: Floats, decoded: list[Floats]) -> Floats:
+def _compact(clip: Clip, paths: Floats, decoded: list[Floats]) -> Compact:
     coarse = clip.step > _SINGLE_PRECISION_ABOVE * math.sqrt(paths.shape[1] // 3)
-    paths = paths.astype(np.float32 if coarse else np.float64)
+    paths = paths.astype(np.float32 if coarse else np.float64).reshape(len(paths), 3, -1)
     paths[1:] *= clip.step
     tree = clip.graph.tree
     coefficients = np.concatenate([np.ones((len(tree.order), 1)), *decoded], 1, dtype=paths.dtype).take(tree.places, 0)
-    return to_positions(linalg.matmul(paths.T, coefficients.T))
+
+    def run(frames: slice) -> Floats:
+        return to_positions(linalg.matmul(paths[:, :, frames].reshape(len(paths), -1).T, coefficients.T))
+
+    return Compact(run, coefficients.nbytes + paths.nbytes)

@@ -29,7 +29,8 @@ _GUIDE_NOISE = 1e-6  # far above their rounding, and far below their differences
 _LEAST_SLOPE, _SLOPE_RANGE = 0.03, 0.28
 _ROUNDING, _SHAPE_ROUNDING = 0.46, 0.43
 _DOUBT_SAMPLES = 150
-_SURE_LESSONS = 40  # components that are always learnt from
+_EARLY = 40  # components that are always learnt from; later groups are wide, and must be worth the decoder's time
+_WORTH_LATE_HINTS = 0.0006  # squared steps for each value; a gain this small is under 0.1% of the bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,17 +82,21 @@ def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> t
         doubts[index] = _doubt_for(wanted, predicted, graph.tree, int(slopes[index])) if group.start >= SHAPE else 0
         loop.begin(group, int(slopes[index]), int(doubts[index]))
         if effort.filters:
-            misses, matrix = wanted - loop.trust[:, None] * predicted, loop.kriging.matrix(loop.trust / factors)
+            misses, matrix = (
+                wanted - loop.trust[:, None] * predicted,
+                loop.kriging.matrix(loop.trust / factors, np.float32),
+            )
             matrix.data *= factors[matrix.indices]  # so that it predicts `wanted` from `wanted`
             target = target + factors[:, None] * denoising(misses, matrix, loop.level_steps, *effort.denoising)
         symbols.append(narrowed(loop.descend(np.empty(target.shape, np.int64), target)))
-        if effort.filters:
+        is_late = group.start >= _EARLY
+        if effort.filters and (not is_late or gains[index - 1].any()):
             hints = loop.hints()
             errors = wanted - loop.coefficients[index] / factors[:, None]
-            gains[index] = quantise(hints.best_gains(errors) * _GAIN_UNIT)
+            gains[index] = quantise(hints.best_gains(errors, _WORTH_LATE_HINTS * is_late) * _GAIN_UNIT)
             if gains[index].any():
                 loop.correct(hints, gains[index])
-        teaches = group.start < _SURE_LESSONS or symbols[-1].any(1).mean() >= effort.least_mispredicted
+        teaches = not is_late or symbols[-1].any(1).mean() >= effort.least_mispredicted
         if teaches and lessons == index < len(loop.groups) - 1:
             loop.learn()
             lessons += 1
@@ -130,7 +135,8 @@ class _Loop:
         return symbols
 
     def hints(self) -> Hints:
-        return Hints(self._symbols, self.kriging.matrix(self.trust), self.level_steps)
+        precision = np.float32 if self._group.start >= SHAPE else np.float64  # the corrected shape is learnt from
+        return Hints(self._symbols, self.kriging.matrix(self.trust, precision), self.level_steps)
 
     def correct(self, hints: Hints, gains: Ints) -> None:
         self.coefficients[-1] = self.coefficients[-1] + hints.mixed(gains / _GAIN_UNIT) * self._factors[:, None]

@@ -40,6 +40,6 @@ EFFORTS = {
     "fast": Effort(
         9, 6, growth=150, least_mispredicted=0.5, filters=False, denoising=(0, 0), sliding=0, foresees=False
     ),
-    "normal": Effort(15, 10, growth=70, least_mispredicted=0.12, filters=True, denoising=(2, 2), sliding=16),
+    "normal": Effort(15, 10, growth=70, least_mispredicted=0.2, filters=True, denoising=(2, 2), sliding=16),
     "best": Effort(24, 16, growth=20, least_mispredicted=0, filters=True, denoising=(2, 8), sliding=24),
 }

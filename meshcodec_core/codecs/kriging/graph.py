@@ -91,15 +91,19 @@ def _smooth_noise(tree: Hierarchy, edges: Ints) -> Floats:
     fields = np.zeros((count + 1, _GUIDES))
     for level in tree.levels:
         shares = tree.shares[:, level].T[:, None] / SHARE_UNIT
-        fields[level] = (shares @ fields[tree.near[:, level].T])[:, 0] + noise[level] * (count / level.stop) ** 0.6
-    adjacency = _adjacency(count + 1, tree.places[np.vstack([edges, edges[:, ::-1]])])
-    pull = 0.75 / np.maximum(np.diff(adjacency.indptr), 1)[:, None]
+        fields[level] = (shares @ fields.take(tree.near[:, level].T, 0))[:, 0]
+        fields[level] += noise[level] * (count / level.stop) ** 0.6
+    relax = _relaxation(count + 1, tree.places[edges])
     for _ in range(_SMOOTHING_PASSES):
-        fields = 0.25 * fields + pull * (adjacency @ fields)
+        fields = relax @ fields
     return fields
 
 
-def _adjacency(count: int, edges: Ints) -> Any:
+def _relaxation(count: int, edges: Ints) -> Any:
+    """The sparse matrix that keeps a quarter of each vertex, and takes the rest evenly from its neighbours."""
     from scipy.sparse import csr_matrix
 
-    return csr_matrix((np.ones(len(edges)), tuple(edges.T)), (count, count))
+    own, (a, b) = np.arange(count), edges.T
+    rows, columns = np.concatenate([a, b, own]), np.concatenate([b, a, own])
+    pulls = 0.75 / np.maximum(np.bincount(edges.ravel(), minlength=count), 1)
+    return csr_matrix((np.append(pulls[rows[:-count]], np.full(count, 0.25)), (rows, columns)), (count, count))

@@ -13,6 +13,7 @@ systems, which is several times faster than LAPACK on each.
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ... import threads
 from ...arrays import Floats, Ints
@@ -62,9 +63,9 @@ class Kriging:
         threads.each(refit, threads.spans(len(noise if only is None else only), _BATCH))
         self.weights[self._orphans] = 0
 
-    def matrix(self, trust: Floats) -> Any:
+    def matrix(self, trust: Floats, dtype: DTypeLike = np.float64) -> Any:
         """The sparse W (vertices, vertices) that predicts each from coarser ones, times its `trust` (vertices,)."""
-        return self._sparse(slice(None), self.weights * trust[:, None])
+        return self._sparse(slice(None), np.multiply(self.weights, trust[:, None], dtype=dtype))
 
     def predicted(self, values: Floats, level: slice) -> Floats:
         """The weighted sums of `values` (vertices, n) for one level."""
@@ -86,8 +87,13 @@ class Kriging:
         columns = []
         for j, stored in enumerate(self._gram):
             column = np.einsum("cnv,cv->nv", offsets[:, j:], offsets[:, j] * factor)
-            column += stored[:, batch] if isinstance(batch, slice) else stored.take(batch, 1, mode="clip")
-            stored[:, batch] = column
+            if isinstance(batch, slice):
+                column += stored[:, batch]
+                stored[:, batch] = column
+            else:
+                column += stored.take(batch, 1, mode="clip")
+                for row, sums in zip(stored, column, strict=True):  # quicker than one assignment
+                    row[batch] = sums
             columns.append(column)
         return columns
 

@@ -9,8 +9,8 @@ from ...arrays import Floats
 from ...codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE, Trial
 from ...metrics import float32_rounding, squared_distances
 from ...tiling import exact, lattice
-from ...tiling.corrections import apply_corrections, encode_corrections
-from ...tiling.seams import apply_seams, encode_seams
+from ...tiling.corrections import Corrections, encode_corrections
+from ...tiling.seams import Seams, encode_seams
 from ...tiling.tiles import Box, CodedTile, join_fixes
 from ..tally import VertexErrors
 from .job import Fitted, Job
@@ -61,9 +61,9 @@ class Workbench:
     def fix(self, decoded: Floats) -> bytes:
         """The seams and corrections for `decoded`, which is changed as they will change it."""
         seams = encode_seams(self.unit, decoded, self.job.mesh, self.job.cuts, self._slack)
-        apply_seams(seams, self.job.mesh, decoded)
+        Seams(seams, self.job.mesh, len(decoded)).apply(decoded)
         corrections = b"" if self.bound is None else self.corrections(decoded, self.excess(decoded))
-        apply_corrections(corrections, decoded)
+        Corrections(corrections, *decoded.shape[:2]).apply(decoded)
         return join_fixes(seams, corrections)
 
     def finished(self, trial: Trial) -> Fitted:
