@@ -41,7 +41,7 @@ def run_suites(names: Sequence[str]) -> int:
     suites: dict[str, Callable[[], bool]] = {"core": _test_core} if "core" in names else {}
     versions = [version for version in BLENDERS if version in names]
     whole = [version for version in _BY_PREFERENCE if version in versions and has_python_for(version)]
-    # The binary's tests do not depend on bpy's version, so once with each zip is enough: the last, which has less to do.
+    # The binary's tests do not depend on bpy's version, so they run once with each zip, in the less busy Blender.
     with_binary = {extension.edition_for(version): version for version in whole}.values()
     for version in versions:
         suites[f"Blender {version}"] = partial(_test_blender, version, version in whole[:1], version in with_binary)

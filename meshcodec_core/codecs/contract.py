@@ -58,6 +58,23 @@ class Trial:
         return self._payload()
 
 
+class Sketch(NamedTuple):
+    """About what a trial would give, in a fraction of its time. It steers a search, and is never stored."""
+
+    positions: Floats
+    size: int
+    worth: float
+    """The bytes that would be spared by adding 1 to the sum of all squared errors, each over its squared slack."""
+
+
+class SketchingAnalysis(Protocol):
+    """What `analyse` returns if `Codec.sketches`."""
+
+    def __call__(self, tolerance: float) -> Trial: ...
+
+    def sketch(self, tolerance: float) -> Sketch: ...
+
+
 class Implementation(Protocol):
     """The functions of a codec's `codec` module."""
 
@@ -123,7 +140,10 @@ class Codec:
     """Its `codec` module is a `WeighingImplementation`: it spends fewer bits on vertices that may err more."""
     leaves_rigid: bool = False
     """Rigid pieces go on tracks instead. A published codec gets every moving vertex, as in its paper."""
+    sketches: bool = False
+    """Its `analyse` returns a `SketchingAnalysis`."""
     has_compact_form: bool = False
+    """Its `codec` module has `compact`, so one frame costs less than a whole clip."""
     has_regions: bool = False
     has_levels: bool = False
 

@@ -104,9 +104,7 @@ class TileClips(Clips):
     def _placer(self, tile: Tile, positions: Floats) -> tuple[Callable[[slice], None], int]:
         """What puts a run of the tile's frames among the clip's `positions`, and the bytes that it holds."""
         mesh, members = self.meshes[tile.part], self.layout.parts[tile.part]
-        reading = partial(
-            self._file.reading, self._geometry_name(tile)
-        )  # no way back to `self`, which would be a cycle
+        reading = partial(self._file.reading, self._geometry_name(tile))  # `self.reading` would make a cycle
         with reading():
             coded, fixes = self.tile(tile)
             opened = OpenTile(coded, mesh, len(tile.poses), fixes)

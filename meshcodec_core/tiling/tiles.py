@@ -41,8 +41,12 @@ class Box:
         return 2.0**self.exponent
 
     def inside(self, positions: Floats) -> Floats:
-        unit = np.subtract(positions, np.tile(self.centre, (positions.shape[1], 1)), dtype=np.float64)
-        unit /= self.scale
+        """As float64. Each axis lies in one piece in memory, which suits the codecs and the measuring of errors."""
+        unit = np.empty((3, *positions.shape[:2])).transpose(1, 2, 0)
+        for frames in cache_slices(positions):
+            for axis, centre in enumerate(self.centre):
+                offsets = np.subtract(positions[frames, :, axis], centre, dtype=np.float64)
+                np.multiply(offsets, 1 / self.scale, out=unit[frames, :, axis])
         return unit
 
     def outside(self, unit: Floats, out: Floats | None = None) -> Floats:

@@ -7,6 +7,7 @@ import pytest
 import meshcodec_core as mc
 from meshcodec_core import linalg
 from meshcodec_core.codecs.kriging import Options, network, trained
+from meshcodec_core.codecs.kriging.analysis import Analysis
 from meshcodec_core.codecs.kriging.basis import Basis
 from meshcodec_core.codecs.kriging.efforts import EFFORTS, Variogram
 from meshcodec_core.codecs.kriging.graph import cells_of, graph_of
@@ -249,3 +250,12 @@ def test_rounding_differences_do_not_grow_in_small_pieces(monkeypatch, bound):
 
     monkeypatch.setattr(Kriging, "learn", jittered)
     assert np.abs(mc.decode(data).positions - expected).max() <= max(1e-4 * bound, 2e-7)
+
+
+def test_a_sketch_finds_a_good_step_for_noise_with_one_trial(monkeypatch):
+    cloth, trials, trial = shots.cloth(40, 70), [], Analysis.__call__
+    noise = np.random.default_rng(0).standard_t(3, cloth.positions.shape)
+    monkeypatch.setattr(Analysis, "__call__", lambda self, tolerance: trials.append(1) or trial(self, tolerance))
+    data = mc.encode(mc.Animation(cloth.positions + 0.001 * noise, cloth.faces), max_error=0.001)
+    assert len(trials) == 1
+    assert len(data) < 135_000  # without the sketch, two trials give 147,600

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from meshcodec_core import DamagedFileError
+from meshcodec_core.coding import rans
 from meshcodec_core.coding.bits import BitReader, pack_bits
 from meshcodec_core.coding.entropy import Decoder, Encoder
 from meshcodec_core.coding.models import SCALES, UNIT, Model, scale_context
@@ -48,6 +49,13 @@ def test_contexts_bring_the_size_close_to_the_entropy():
     decoder = Decoder(data)
     assert np.array_equal([decoder.code(model, context) for context in contexts], values)
     assert entropy < len(data) < 1.02 * entropy
+
+
+def test_the_guide_finds_the_interval_of_every_slot():
+    cuts = np.sort(np.random.default_rng(0).choice(np.arange(1, rans.SLOTS), 40, replace=False))
+    frequencies = np.concatenate([np.diff([0, *cuts, rans.SLOTS]), [512, 1, 511, rans.SLOTS - 1024], [rans.SLOTS]])
+    found = rans.Tables(frequencies, uses=10**6).find(np.arange(3 * rans.SLOTS))
+    assert np.array_equal(found, np.repeat(np.arange(len(frequencies)), frequencies))
 
 
 def test_every_truncation_is_noticed():

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from meshcodec_core.container.chunks import TILE, ChunkReader
+from meshcodec_core.container.chunks import FIXES, TILE, ChunkReader
+from meshcodec_core.tiling.tiles import OpenTile
 from tests import shots
 from tests.container.damage import flipped
 
@@ -34,6 +35,28 @@ def test_some_frames_read_only_their_clips(data, tmp_path, monkeypatch):
     monkeypatch.setattr(ChunkReader, "body", lambda self, chunk: read.append(chunk) or body(self, chunk))
     mc.decode(tmp_path / "shot.mcodec", frames=range(25, 35))
     assert [chunk.tile for chunk in read if chunk.tag == TILE] == [1]
+
+
+@pytest.mark.parametrize(("codec", "waiting"), [("kriging", 0), ("kriging", 1 << 30), ("pdct", 1 << 30)])
+def test_any_frames_of_a_long_clip_in_any_order_are_those_of_the_whole(codec, waiting, monkeypatch, tmp_path):
+    shot = shots.with_repeats(100)
+    noise = np.random.default_rng(0).standard_t(2, shot.positions.shape) * 1e-3 * shot.positions.std(0).any(1)[:, None]
+    noisy = mc.Animation(shot.positions + noise, shot.faces)
+    data = mc.encode(noisy, codec, max_error=0.004)
+    whole = mc.decode(data).positions
+    assert len((file := ChunkReader(data)).body(file.find(FIXES, 0, 0)[0])) > 50
+    monkeypatch.setattr("meshcodec_core.decoding.tile_clips._WAITING_BYTES", waiting)
+    (tmp_path / "shot.mcodec").write_bytes(data)
+    source = mc.open_frames(tmp_path / "shot.mcodec")
+    for start, stop in (70, 71), (31, 33), (70, 71), (0, 100), (99, 100), (0, 100):
+        assert np.array_equal(source.read(start, stop), whole[start:stop])
+
+
+def test_one_frame_expands_only_its_run_of_the_clip(monkeypatch):
+    data, made, positions = mc.encode(shots.cloth(8, 100), max_error=0.001), [], OpenTile.positions
+    monkeypatch.setattr(OpenTile, "positions", lambda self, run, out: made.append(run) or positions(self, run, out))
+    mc.decode(data, frames=range(70, 71))
+    assert made == [slice(64, 96)]
 
 
 @pytest.mark.parametrize("frames", [range(0), range(-1, 3), range(50, 61), range(9, 0, -1), "1-3"])

@@ -26,6 +26,7 @@ CODEC = Codec(
     summary="The smallest files on nearly every shot",
     options=Options,
     leaves_rigid=True,
+    sketches=True,
     has_compact_form=True,
     revision=2,
     weighs_vertices=True,

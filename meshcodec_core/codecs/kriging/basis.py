@@ -22,6 +22,7 @@ _BLOCK_LENGTHS = (8, 12, 16, 22, 30, 42, 64)
 _ROUNDING = 0.44
 _LEAST_NOVELTY = 1e-2  # a row that is nearly a mix of earlier ones would magnify rounding differences
 _SLIDING_FLOPS = 2e10
+_SINGLE_PRECISION_BELOW = 1e5  # steps; float32 then rounds by under a hundredth of one
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +73,10 @@ def _sparse_rows(spectra: Floats, iterations: int) -> Floats:
     iterations = min(iterations, int(_SLIDING_FLOPS / (4 * exact.size * max(rank, 1))))
     if not (iterations and rank):
         return spectra
+    if np.abs(exact).max() < _SINGLE_PRECISION_BELOW:
+        exact = exact.astype(np.float32)
     directions = exact[1:] / np.linalg.norm(exact[1:], axis=1, keepdims=True)
-    allowed = np.tri(rank + 1, rank, -2)
+    allowed = np.tri(rank + 1, rank, -2, exact.dtype)
     allowed[0] = 1  # the mean may slide along all of them
     rows = exact.copy()
     for iteration in range(iterations):  # descend on a smoothed Σ log(1 + |row|), in ever smaller strides
@@ -81,9 +84,8 @@ def _sparse_rows(spectra: Floats, iterations: int) -> Floats:
         slope = np.clip(rows, -limit, limit)
         rows -= linalg.matmul(1.8 * allowed * linalg.matmul(slope, directions.T), directions)
     for _ in range(iterations // 4):  # aim at the nearest row that differs from the exact one only within the span
-        rows = exact + linalg.matmul(
-            linalg.matmul(quantise(rows, rounding=_ROUNDING) - exact, directions.T), directions
-        )
+        misses = np.subtract(quantise(rows, rounding=_ROUNDING), exact, dtype=exact.dtype)
+        rows = exact + linalg.matmul(linalg.matmul(misses, directions.T), directions)
     return rows.reshape(spectra.shape)
 
 

@@ -75,7 +75,7 @@ def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> t
     gains = np.zeros((len(loop.groups), HINTS), np.int64)
     slopes, doubts = np.zeros((2, len(loop.groups)), np.int64)
     for index, group in enumerate(loop.groups):
-        target = np.ascontiguousarray(exact[:, group])
+        target = np.ascontiguousarray(exact[:, group], np.float64)
         wanted = target / factors[:, None]
         predicted = loop.kriging.matrix(1 / factors) @ target
         slopes[index] = _slope_for(wanted - predicted)

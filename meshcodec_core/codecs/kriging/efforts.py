@@ -43,3 +43,6 @@ EFFORTS = {
     "normal": Effort(15, 10, growth=70, least_mispredicted=0.2, filters=True, denoising=(2, 2), sliding=16),
     "best": Effort(24, 16, growth=20, least_mispredicted=0, filters=True, denoising=(2, 8), sliding=24),
 }
+
+SKETCH = Effort(9, 6, growth=300, least_mispredicted=1, filters=False, denoising=(0, 0), sliding=0, foresees=False)
+"""Less than any payload may name."""

@@ -40,7 +40,7 @@ def denoising(misses: Floats, matrix: Any, steps: Floats, rounds: int, iteration
             stiffness = _STIFFNESS / (knees + residuals**2)
             diagonal = 1 + stiffness + squares @ stiffness
             gradient = -change - pull(stiffness * residuals)
-            direction, previous = np.float32(0), np.float32(1)
+            direction, previous = np.zeros((), np.float32), np.ones((), np.float32)
             for left in reversed(range(iterations)):
                 scaled = gradient / diagonal
                 size = _dots(gradient, scaled)

@@ -58,8 +58,15 @@ def _smallest(bench: Workbench) -> Trial:
         excess = bench.excess(decoded := trial.positions())
         return excess, len(trial.payload), len(bench.corrections(decoded, excess)), trial
 
+    def sketch(tolerance: float) -> tuple[Floats, int, int, float]:
+        decoded, size, worth = bench.sketch(tolerance)
+        excess = bench.excess(decoded)
+        return excess, size, len(bench.corrections(decoded, excess)), 2 * worth * excess.sum() / max(size, 1)
+
     assert bench.bound is not None
-    return bench.trial(bench.bound) if bench.job.codec.bounded else smallest_within(attempt, bench.bound)
+    if bench.job.codec.bounded:
+        return bench.trial(bench.bound)
+    return smallest_within(attempt, bench.bound, sketch if bench.sketches else None)
 
 
 def _with_squared_error(bench: Workbench, total: float) -> Fitted:

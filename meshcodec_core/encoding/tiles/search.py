@@ -21,6 +21,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 RMS_PER_BOUND = 0.3  # a first guess, which leaves a few samples in a thousand to correct
 _WORTH_A_TRIAL = 0.02  # the share of bytes that another trial under a bound must promise
 _MOST_BOUND_TRIALS = 5
+_MOST_OUTSIDE = 0.25  # beyond this share of samples, corrections cost more than foreseen, and a good codec does better
 
 
 def just_under(
@@ -71,12 +72,22 @@ def _next_point(points: list[tuple[float, float]], power: float) -> float:
     return (x + other) / 2
 
 
-def smallest_within(attempt: Callable[[float], tuple[Floats, int, int, T]], bound: float) -> T:
+def smallest_within(
+    attempt: Callable[[float], tuple[Floats, int, int, T]],
+    bound: float,
+    sketch: Callable[[float], tuple[Floats, int, int, float]] | None = None,
+) -> T:
     """The attempt with the fewest bytes. A coarser tolerance shrinks the payload, but leaves more to correct.
 
     `attempt(tolerance)` gives the squared distances, the bytes of the payload and of the corrections, and a result.
+    A `sketch` estimates the first three cheaply, and the `power` of `_best_factor`. One attempt is then usually enough.
     """
-    tolerance, best, power = RMS_PER_BOUND * bound, None, None
+    tolerance, best, power, most_outside = RMS_PER_BOUND * bound, None, None, 1.0
+    if sketch:
+        squared, payload, corrections, power = sketch(tolerance)
+        most_outside = _MOST_OUTSIDE
+        tolerance *= _best_factor(squared, payload, corrections, bound, power, most_outside)[0]
+        del squared
     tried: list[tuple[float, int, int]] = []
     while len(tried) < _MOST_BOUND_TRIALS:
         squared, payload, corrections, result = attempt(tolerance)
@@ -87,7 +98,7 @@ def smallest_within(attempt: Callable[[float], tuple[Floats, int, int, T]], boun
             power = math.log((earlier_payload + 1) / (payload + 1)) / math.log(tolerance / earlier_tolerance)
         best = result
         tried.append((tolerance, payload, corrections))
-        factor, saving = _best_factor(squared, bound, payload, corrections, power)
+        factor, saving = _best_factor(squared, payload, corrections, bound, power, most_outside)
         del squared, result  # they can be large
         proposal = min(max(tolerance * factor, FINEST_TOLERANCE), COARSEST_TOLERANCE)
         if saving < _WORTH_A_TRIAL or proposal == tolerance:
@@ -98,11 +109,11 @@ def smallest_within(attempt: Callable[[float], tuple[Floats, int, int, T]], boun
 
 
 def _best_factor(
-    squared: Floats, bound: float, payload: int, corrections: int, power: float | None
+    squared: Floats, payload: int, corrections: int, bound: float, power: float | None, most_outside: float
 ) -> tuple[float, float]:
     """The factor for a trial's tolerance that should give the fewest bytes, and the share of them that it saves.
 
-    The payload goes as tolerance ** -`power`, if that has been seen.
+    The payload goes as tolerance ** -`power`, if that is known. It leaves at most the share `most_outside` to correct.
     """
     sample = np.sort(squared.ravel()[:: squared.size // 100_000 | 1]) / bound**2
     factors, now = 2.0 ** (np.arange(-36, 25) / 12), 36
@@ -113,4 +124,5 @@ def _best_factor(
     if power is None:  # halving the error costs a bit for each coordinate at high rates, and a fixed share at low ones
         power = min(0.55, 3 * squared.size / (8 * max(payload, 1) * math.log(2)))
     total = 8 * payload * factors ** -min(max(power, 0.05), 1.5) + measured * place_bits
+    total[outside > max(most_outside, outside[now])] = np.inf
     return float(factors[total.argmin()]), float(1 - total.min() / max(total[now], 1))

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
 from ...arrays import Floats
-from ...codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE, Trial
+from ...codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE, Sketch, SketchingAnalysis, Trial
 from ...metrics import float32_rounding, squared_distances
 from ...tiling import exact, lattice
 from ...tiling.corrections import Corrections, encode_corrections
@@ -16,6 +17,7 @@ from ..tally import VertexErrors
 from .job import Fitted, Job
 
 _LEAST_SLACK, _MOST_SLACK = 1.05, 1024  # errors that differ less count as one; none counts as more than the most
+_WORTH_A_SKETCH = 100_000  # samples; with fewer, a sketch takes nearly as long as a trial
 
 
 class Workbench:
@@ -40,11 +42,14 @@ class Workbench:
         self._slack, self._analysis = _slack_of(errors), None
 
     def trial(self, tolerance: float) -> Trial:
-        self._on_trial()
-        self._analysis = self._analysis or self.job.codec.analyse(
-            self.unit, self.job.mesh, self.job.options, self._slack
-        )
-        return self._analysis(min(max(tolerance, FINEST_TOLERANCE), COARSEST_TOLERANCE))
+        return self._analysed()(_possible(tolerance))
+
+    @property
+    def sketches(self) -> bool:
+        return self.job.codec.sketches and self.unit.size >= 3 * _WORTH_A_SKETCH
+
+    def sketch(self, tolerance: float) -> Sketch:
+        return cast(SketchingAnalysis, self._analysed()).sketch(_possible(tolerance))
 
     def coded(self, trial: Trial) -> bytes:
         return CodedTile(self.job.codec.name, self.job.codec.revision, self.box, trial.payload).to_bytes()
@@ -90,6 +95,12 @@ class Workbench:
     def positions(self, tile: bytes, fixes: bytes) -> Floats:
         return CodedTile.from_bytes(tile).positions(self.job.mesh, len(self.unit), fixes)
 
+    def _analysed(self) -> Callable[[float], Trial]:
+        self._on_trial()
+        job = self.job
+        self._analysis = self._analysis or job.codec.analyse(self.unit, job.mesh, job.options, self._slack)
+        return self._analysis
+
     def _unfixed(self, tile: bytes) -> Fitted:
         return self._measured(tile, len(tile), b"", self.positions(tile, b""))
 
@@ -99,6 +110,10 @@ class Workbench:
             return self.exactly()  # positions at the very end of float32's range
         errors = VertexErrors.of(squared, self.job.repeats)
         return Fitted(tile, base_size, fixes, float((errors.sums * self.job.copies).sum()), errors)
+
+
+def _possible(tolerance: float) -> float:
+    return min(max(tolerance, FINEST_TOLERANCE), COARSEST_TOLERANCE)
 
 
 def _slack_of(errors: Floats) -> Floats | None:

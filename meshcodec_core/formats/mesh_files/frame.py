@@ -46,7 +46,7 @@ def unusable_rows(table: Floats) -> Bools | None:
     """(rows,) which have a number that is NaN, or infinite as float32. None if there are none."""
     if table.min() >= -_LARGEST and table.max() <= _LARGEST:
         return None
-    return ~(np.abs(table) <= _LARGEST).all(axis=1)
+    return ~(np.abs(table).max(axis=1) <= _LARGEST)
 
 
 def linear_colors(srgba: Floats) -> Floats:

@@ -28,7 +28,7 @@ from .layer import Layer
 _INTERPOLATIONS = {
     "OBJECT": "constant", "FACE": "uniform", "CURVE": "uniform", "POINT": "vertex", "CORNER": "faceVarying",
 }  # fmt: skip
-_PLAIN_TYPES = {  # by numpy's kind of number, and the shape of an element
+_PLAIN_TYPES: dict[str, dict[tuple[int, ...], str]] = {  # by numpy's kind of number, and the shape of an element
     "b": {(): "bool"},
     "i": {(): "int", (2,): "int2", (3,): "int3", (4,): "int4"},
     "f": {
