@@ -12,7 +12,7 @@ from meshcodec_core import InputError, MeshCodecError
 
 from ..preview.hiding import originals_rendering
 from ..properties import settings_of
-from ..selection import selected_meshes
+from ..selection import selected_meshes, shot_name
 from ..settings import is_given, take_from_sidebar
 from .steps import Step, Steps, collecting_warnings, finish
 from .workspace import Workspace, workspace
@@ -155,7 +155,7 @@ class SamplingJob(Job):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         if not selected_meshes(context):
-            cls.poll_message_set("Select an object that has geometry")
+            cls.poll_message_set("Select an object that has geometry. For a rig, use Select Hierarchy in the Outliner")
             return False
         return super().poll(context)
 
@@ -180,7 +180,7 @@ class SamplingJob(Job):
         if is_given(self, "filepath"):
             return self.execute(context)
         folder = Path(bpy.data.filepath).parent if bpy.data.filepath else Path()
-        self.filepath = str(folder / (file_stem(selected_meshes(context)[0].name) + suffix))
+        self.filepath = str(folder / (file_stem(shot_name(selected_meshes(context))) + suffix))
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 

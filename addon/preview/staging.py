@@ -98,7 +98,8 @@ def _furnish(preview: Any, row: layout.Row) -> None:
     scene, maker = bpy.context.scene, captions.Signs()
     preview.spacing, preview.material = row.spacing, heat_map.new_material("MeshCodec Heat Map")
     for result in preview.results:
-        text = f"{result.name}\n{byte_size(result.size)}\n{length_text(scene, result.max_error)}"
+        title = result.name if len(preview.results) > 1 else "Compressed"
+        text = f"{title}\n{byte_size(result.size)}\n{length_text(scene, result.max_error)}"
         result.label = maker.caption(text, row.line)
         result.label.location = row.caption_place()
     largest = display.largest_error(preview)

@@ -27,7 +27,9 @@ class MESHCODEC_PT_main(Sidebar):
     def draw(self, context: bpy.types.Context) -> None:
         layout, meshes = self.layout, selected_meshes(context)
         subject = meshes[0].name if len(meshes) == 1 else f"{len(meshes)} objects"
-        layout.label(text=subject if meshes else "Select an object", icon="OBJECT_DATA", translate=not meshes)
+        is_rig = not meshes and any(one.type in ("ARMATURE", "EMPTY") for one in context.selected_objects)
+        advice = "Select its meshes too" if is_rig else "Select an object"
+        layout.label(text=subject if meshes else advice, icon="OBJECT_DATA", translate=not meshes)
         draw_target(layout.column(), settings_of(context.scene), is_narrow(context))
         # The bar takes the buttons' place: a button that is disabled under the pointer stays grey until that leaves.
         if status.steps:
