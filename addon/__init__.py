@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from . import command, properties
+from . import command, preferences, properties
 from .caches import handlers as cache_handlers
 from .jobs import operator as job
 from .operators import baking, compress, export_input, export_web, import_animation, previewing
@@ -18,6 +18,7 @@ from .ui import menus, panels, result
 from .ui.baking import MESHCODEC_PT_bake
 
 _CLASSES: tuple[Any, ...] = (
+    preferences.Preferences,
     *properties.CLASSES,
     *preview_properties.CLASSES,
     job.MESHCODEC_OT_cancel,

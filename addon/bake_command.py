@@ -29,7 +29,7 @@ def run(argv: list[str]) -> None:
     check_writable(output)
     if bpy.app.autoexec_fail:
         warn("the file's scripts and Python drivers did not run; if you trust it, put -y before its name")
-    with workspace(use_child=False) as space, originals_rendering():
+    with workspace(use_child=False, allowance=(wanted.jobs, wanted.memory)) as space, originals_rendering():
         span, render = FrameRange(*chosen_frames(wanted)), wanted.evaluation == "RENDER"
         sampler = Sampler(space.folder, span, render, wanted.skip_attribute)
         order = Order(sampler, target, wanted.vertex_group, not wanted.apply_modifiers)
@@ -43,7 +43,7 @@ def run(argv: list[str]) -> None:
 
 
 def _parser() -> ArgumentParser:
-    from meshcodec_core.host.command import add_target_flags
+    from meshcodec_core.host.command import add_core_flags, add_target_flags
 
     parser = ArgumentParser(
         prog="blender -b FILE.blend -c meshcodec bake",
@@ -58,6 +58,7 @@ def _parser() -> ArgumentParser:
     group.add_argument("--apply-modifiers", action="store_true", help="bake trailing ones such as Subdivision too")
     group.add_argument("--skip-attribute", action="append", default=[], metavar="NAME", help="do not play its changes")
     add_target_flags(parser)
+    add_core_flags(parser)
     return parser
 
 

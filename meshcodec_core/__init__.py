@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .batch.running import run_batch
     from .batch.summary import ShotResult
     from .codecs import CODECS
+    from .cores.crew import using_cores
     from .decoding.decode import decode, decode_all
     from .decoding.inspection import FileInfo, ObjectInfo, info
     from .decoding.verification import verify
@@ -40,6 +41,7 @@ _MODULES = {
     "batch.running": "run_batch",
     "batch.summary": "ShotResult",
     "codecs": "CODECS",
+    "cores.crew": "using_cores",
     "delivery": "for_delivery",
     "errors": "DamagedFileError InputError LimitError MeshCodecError MeshCodecWarning NewerFileError OutputError "
     "TargetError",
@@ -60,7 +62,7 @@ __all__ = [
     "FrameSource", "InputError", "LimitError", "Limits", "Material", "MeshCodecError", "MeshCodecWarning",
     "NewerFileError", "ObjectInfo", "OutputError", "ShotResult", "TargetError", "coarse_mesh", "compare", "decode",
     "decode_all", "encode", "encode_file", "for_delivery", "info", "load", "open_frames", "regions", "run_batch",
-    "save", "similar", "trim", "verify",
+    "save", "similar", "trim", "using_cores", "verify",
 ]  # fmt: skip
 
 

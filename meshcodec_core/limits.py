@@ -1,6 +1,7 @@
 """How much a file may claim before it is refused, so that a few bad bytes cannot exhaust memory."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, fields
 
 from .errors import LimitError
 
@@ -28,3 +29,5 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
+NO_LIMITS = Limits(*[sys.maxsize] * len(fields(Limits)))
+"""For reading back what has just been written."""

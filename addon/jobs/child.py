@@ -4,6 +4,7 @@ Progress is the length of one file, a byte for each thousandth, and the last lin
 """
 
 import importlib.util
+import os
 import pickle
 import sys
 import warnings
@@ -17,10 +18,15 @@ TASKS = "meshcodec_tasks"
 
 
 def _serve(exchange: Path) -> None:
-    file, name, args, kwargs = pickle.loads((exchange / "request").read_bytes())
+    from meshcodec_core import using_cores
+    from meshcodec_core.host.cores import when_parent_ends
+
+    when_parent_ends(lambda: os._exit(1))
+    file, name, args, kwargs, allowance = pickle.loads((exchange / "request").read_bytes())
     with (
         (exchange / "progress").open("ab", buffering=0) as meter,
         (exchange / "labels").open("ab", buffering=0) as labels,
+        using_cores(*allowance),
         warnings.catch_warnings(record=True) as caught,
     ):
 

@@ -4,11 +4,13 @@ Each task takes a progress callback first. The frames of animations lie in the j
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import meshcodec_core as mc
 from meshcodec_core.host import Target
+from meshcodec_core.host.cores import Task, current_crew
 from meshcodec_core.host.work import (
     Aim,
     CompactForm,
@@ -26,7 +28,11 @@ from meshcodec_core.host.work import (
     web_page,
 )
 
+T = TypeVar("T")
 Progress = Callable[[float], None]
+
+_SECONDS_PER_SAMPLE, _PEAK_PER_SAMPLE = 3e-7, 150  # roughly, for sharing objects among cores; the peak in bytes
+_CLIP_SAMPLES = 1 << 23  # the most vertex positions that are worked on at once
 
 
 def compress(
@@ -77,8 +83,13 @@ def find_bases(progress: Progress, wanted: Sequence[tuple[Read, int, float]]) ->
 def find_forms(progress: Progress, wanted: Sequence[tuple[mc.FrameSource, float, float | None]]) -> list[CompactForm]:
     """For each source, tolerance and normal error (None for any): the form that Geometry Nodes play."""
     found: list[CompactForm] = []
-    for request in wanted:
-        found.append(compact_form(*request, progress=lambda share: progress((len(found) + share) / len(wanted))))
+
+    def report(share: float = 0.0) -> None:
+        progress((len(found) + share) / len(wanted))
+
+    tasks = (_task(one[0], partial(compact_form, *one), partial(compact_form, *one, report)) for one in wanted)
+    for form in current_crew().all(tasks, report):
+        found.append(form)
     return found
 
 
@@ -114,11 +125,17 @@ class Reached(NamedTuple):
 def measure(progress: Progress, pairs: Sequence[tuple[mc.FrameSource, mc.FrameSource]]) -> list[Reached]:
     """How far the second of each pair is from the first."""
     found: list[Reached] = []
-    for original, result in pairs:
-        progress(len(found) / len(pairs))
-        errors = mc.compare(original, result)
+    tasks = (_task(original, partial(mc.compare, original, result)) for original, result in pairs)
+    for (original, _), errors in zip(pairs, current_crew().all(tasks), strict=True):
         found.append(Reached(errors.max_error, errors.normal_error, errors.kg_error, _extent(original).reach))
+        progress(len(found) / len(pairs))
     return found
+
+
+def _task(source: mc.FrameSource, call: Callable[[], T], here: Callable[[], T] | None = None) -> Task[T]:
+    """For work on all of one object, a clip at a time."""
+    samples = source.frame_count * source.first.vertex_count
+    return Task(call, _SECONDS_PER_SAMPLE * samples, _PEAK_PER_SAMPLE * min(samples, _CLIP_SAMPLES), here=here)
 
 
 def _extent(source: mc.FrameSource) -> Extent:

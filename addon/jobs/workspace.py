@@ -15,9 +15,10 @@ from typing import Any, BinaryIO, Concatenate, ParamSpec, TypeVar
 
 import bpy
 
-from meshcodec_core import InputError, MeshCodecError, OutputError
+from meshcodec_core import InputError, MeshCodecError, OutputError, using_cores
 from meshcodec_core.host import OwnFiles, replacing
 
+from .. import preferences
 from . import child
 from .steps import Step, Steps, warn
 
@@ -29,15 +30,19 @@ T = TypeVar("T")
 class Workspace:
     folder: Path
     use_child: bool
+    allowance: tuple[int | None, int | None]
+    """The cores and the memory for its tasks."""
 
     def run(
         self, label: str, task: Callable[Concatenate[Callable[[float], None], P], T], *args: P.args, **kwargs: P.kwargs
     ) -> Steps[T]:
         """Call a task. It may write only in `folder`, so that it can be killed at any time."""
         if not self.use_child:
-            return task(lambda *_: None, *args, **kwargs)
+            with using_cores(*self.allowance):
+                return task(lambda *_: None, *args, **kwargs)
         exchange = Path(tempfile.mkdtemp(dir=self.folder))
-        (exchange / "request").write_bytes(pickle.dumps((inspect.getfile(task), task.__name__, args, kwargs)))
+        request = inspect.getfile(task), task.__name__, args, kwargs, self.allowance
+        (exchange / "request").write_bytes(pickle.dumps(request))
         yield from _wait_for_child(label, exchange)
         with (exchange / "reply").open("rb") as file:
             result, warnings = _ReplyReader(file, task.__module__).load()
@@ -49,11 +54,11 @@ class Workspace:
 
 
 @contextmanager
-def workspace(use_child: bool) -> Iterator[Workspace]:
+def workspace(use_child: bool, allowance: tuple[int | None, int | None] | None = None) -> Iterator[Workspace]:
     """In Blender's own temporary folder, which the preferences can move to a larger disk."""
     parent = bpy.app.tempdir if Path(bpy.app.tempdir).is_dir() else None
     with tempfile.TemporaryDirectory(prefix="meshcodec-", dir=parent, ignore_cleanup_errors=True) as folder:
-        yield Workspace(Path(folder), use_child)
+        yield Workspace(Path(folder), use_child, allowance or preferences.allowance())
 
 
 def user_path(filepath: str) -> Path:
@@ -85,21 +90,23 @@ def deliver(finished: Path, path: Path) -> None:
 
 
 def _wait_for_child(label: str, exchange: Path) -> Steps[None]:
+    from meshcodec_core.host.cores import NO_CONSOLE, python_environment
+
     command = [sys.executable, "-P", child.__file__, str(exchange)]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     progress, labels = exchange / "progress", exchange / "labels"
     progress.touch()
     labels.write_bytes(f"{label}\n".encode())
     with (exchange / "log").open("wb") as log:
-        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, creationflags=no_console)
+        process = subprocess.Popen(
+            command, env=python_environment(), stdin=subprocess.PIPE, stdout=log, stderr=log, creationflags=NO_CONSOLE
+        )
     try:
         while process.poll() is None:
             *_, latest, _unfinished = labels.read_bytes().split(b"\n")
             yield Step(latest.decode(), progress.stat().st_size / 1000, waiting=True)
     finally:
         process.kill()
-        process.wait()
+        process.communicate()
     if process.returncode:
         output = (exchange / "log").read_text(errors="replace").strip()
         print(output, file=sys.stderr)

@@ -24,7 +24,10 @@ _VERSION_THERE = pkgutil.resolve_name, "meshcodec_core:__version__"  # a call th
 
 
 @contextmanager
-def dask_executor(address: str) -> Iterator[Executor]:
+def dask_executor(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
     try:
         distributed = import_module("distributed")
     except ImportError:

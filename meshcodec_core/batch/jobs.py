@@ -6,14 +6,18 @@ import signal
 import subprocess
 import sys
 import time
+from _thread import interrupt_main
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+from ..cores import blas
+from ..cores.worker import python_command, python_environment, when_parent_ends
 from ..disk.atomic import TAG_VARIABLE, remove_leftovers, written_meanwhile
-from .executors import ONE_THREAD
 
+_LIFELINE_VARIABLE = "MESHCODEC_LIFELINE"
 _ERROR, _WARNING = "meshcodec: error: ", "meshcodec: warning: "
 _NEW_PROCESS_GROUP = 0x200  # on Windows, a process must lead a group to be sent Ctrl-Break
 _running: dict["Job", subprocess.Popen[bytes]] = {}
@@ -28,7 +32,6 @@ class Job:
     may_replace: bool
     """Whether there was a file at `output` that the batch was free to replace. One that came later is not."""
     flags: tuple[str, ...]
-    shares_machine: bool
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,16 @@ def run(job: Job) -> Outcome:
         return Outcome(str(written_meanwhile(job.output)))
     started = time.perf_counter()
     tag = secrets.token_hex(4)
-    environment = (ONE_THREAD if job.shares_machine else {}) | dict(os.environ) | {TAG_VARIABLE: tag}
-    flags = ["-o", job.output, "--force", *job.flags]
-    command = [sys.executable, "-P", "-m", "meshcodec_core", "compress", job.source, *flags]
-    environment |= {"PYTHONPATH": _module_path(), "PYTHONIOENCODING": "utf-8"}
+    own = {TAG_VARIABLE: tag, _LIFELINE_VARIABLE: "1", "PYTHONIOENCODING": "utf-8"}
+    environment = python_environment() | blas.one_thread() | own
+    command = python_command("meshcodec_core", "compress", job.source, "-o", job.output, "--force", *job.flags)
     try:
-        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         group = _NEW_PROCESS_GROUP if sys.platform == "win32" else 0
         with subprocess.Popen(command, env=environment, creationflags=group, **pipes) as process:  # type: ignore[call-overload]
             _running[job] = process
-            lines = process.communicate()[0].decode(errors="replace").splitlines()
+            lines = process.stdout.read().decode(errors="replace").splitlines()
+            process.wait()  # before its standard input is closed
     except OSError as error:
         return Outcome(f"cannot start {command[0]}: {error.strerror or error}")
     finally:
@@ -62,6 +65,12 @@ def run(job: Job) -> Outcome:
     warnings = tuple(line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING))
     cause = _cause(process.returncode, lines) if process.returncode else None
     return Outcome(cause, warnings, time.perf_counter() - started)
+
+
+def end_with_batch() -> None:
+    """In a job's process: stop as on Ctrl-C if the batch is killed."""
+    if os.environ.pop(_LIFELINE_VARIABLE, None):
+        when_parent_ends(partial(interrupt_main, signal.SIGTERM))
 
 
 def stop(jobs: Iterable[Job]) -> None:
@@ -78,11 +87,6 @@ def _interrupt(process: subprocess.Popen[bytes]) -> None:
             process.send_signal(signal.CTRL_BREAK_EVENT)
             return
     process.terminate()
-
-
-def _module_path() -> str:
-    """Inside Blender the interpreter alone would not find this package."""
-    return os.pathsep.join(str(Path(entry).absolute()) for entry in [*sys.path, str(Path(__file__).parents[2])])
 
 
 def _cause(code: int, lines: list[str]) -> str:

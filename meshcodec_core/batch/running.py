@@ -7,9 +7,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from ..cores.allowance import Allowance
+from ..cores.crew import WAKE_SECONDS
 from ..decoding.inspection import info
 from ..disk.outputs import check_replaceable
-from ..encoding.tiles.scheduling import WAKE_SECONDS
 from ..errors import MeshCodecError
 from ..formats.common import AnyPath, warn
 from ..limits import DEFAULT_LIMITS, Limits
@@ -20,12 +21,15 @@ from .settings import Settings
 from .shots import Shot, shots_of
 from .summary import ShotResult, write_summary
 
+_SHOT_BYTES = 2_000_000_000  # on one core, at most; what a shot holds is not known before its process opens it
+
 
 def run_batch(
     inputs: Iterable[AnyPath],
     folder: AnyPath,
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
+    memory: int | None = None,
     executor: Executor | None = None,
     force: bool = False,
     mesh: AnyPath | None = None,
@@ -37,14 +41,16 @@ def run_batch(
 ) -> list[ShotResult]:
     """Write a .mcodec for each shot among `inputs`, and summary.json. A shot's failure is in its result.
 
-    jobs      how many shots at a time, unless an `executor` decides that
+    jobs      how many cores to use, or None for all. Each takes a shot, and fewer shots share them
+    memory    the bytes within which those must fit; by default half of the machine's
+    executor  runs the shots instead, each on one core
     force     redo what is up to date, and replace files that no batch made
     mesh      for the point caches
     blender   for the formats that need one, if not the one on PATH or an installed `bpy`
     objects   the names to take from each scene
     keywords  the target, codec and options of `encode`, and `delivery=True` for what `for_delivery` does
     """
-    settings = Settings(keywords, mesh, blender, objects, limits)
+    allowance, settings = Allowance.of(jobs, memory), Settings(keywords, mesh, blender, objects, limits)
     shots, ledger = shots_of(inputs), Ledger(Path(folder))
     results: dict[Shot, ShotResult] = {}
     waiting: dict[Job, tuple[Shot, Path, str]] = {}
@@ -57,11 +63,14 @@ def run_batch(
             settings.check(shot)
             check_replaceable([output], settings.files(shot), force=True)
             ledger.claim(shot, output, force)
-            job = settings.job(shot, output, force or output.exists(), shares_machine=jobs > 1 or executor is not None)
+            job = settings.job(shot, output, force or output.exists())
             waiting[job] = shot, output, sources
         except MeshCodecError as error:
             results[shot] = _failed(shot, output, Outcome(str(error)))
-    with closing(_outcomes(list(waiting), executor, jobs)) as outcomes:
+    width = max(min(allowance.cores, allowance.memory // _SHOT_BYTES, len(waiting)), 1)
+    share = f"--jobs={allowance.cores // width if executor is None else 1}", f"--memory={allowance.memory // width}"
+    waiting = {replace(job, flags=job.flags + share): rest for job, rest in waiting.items()}
+    with closing(_outcomes(list(waiting), executor, width)) as outcomes:
         for job, outcome in outcomes:
             results[waiting[job][0]] = _finished(*waiting[job], outcome, ledger, limits)
             if progress:

@@ -55,14 +55,14 @@ class Settings:
         if shot.failure:
             raise InputError(shot.failure)
 
-    def job(self, shot: Shot, output: Path, may_replace: bool, shares_machine: bool) -> Job:
+    def job(self, shot: Shot, output: Path, may_replace: bool) -> Job:
         flags = [*self._flags, *(f"--limit={name}={value}" for name, value in asdict(self._limits).items())]
         flags += [f"--object={name}" for name in self._objects_of(shot) or ()]
         if (mesh := self._mesh_of(shot)) is not None:
             flags.append(f"--mesh={Path(mesh).absolute()}")
         if self._blender is not None:
             flags.append(f"--blender={_program(os.fspath(self._blender))}")
-        return Job(str(shot.path.absolute()), str(output.absolute()), may_replace, (*flags, "--json"), shares_machine)
+        return Job(str(shot.path.absolute()), str(output.absolute()), may_replace, (*flags, "--json"))
 
     def _objects_of(self, shot: Shot) -> list[str] | None:
         return self._objects if scenes.is_scene(shot.path) else None

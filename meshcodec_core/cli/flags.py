@@ -15,6 +15,7 @@ from .values import amount, count, decimal, degrees, share, target_value
 
 _TARGETS = "max_error", "kg_error", "rate", "size", "preset", "normal_error"
 _LIMITS = [entry.name for entry in fields(Limits)]
+_LEAST_MEMORY = 1_000_000  # less is a slip, which would silently leave all cores but one idle
 
 
 def add_target_flags(parser: ArgumentParser) -> None:
@@ -91,6 +92,21 @@ def add_attribute_flags(parser: ArgumentParser) -> None:
     )
 
 
+def add_core_flags(parser: ArgumentParser, sent: str = "") -> None:
+    """With --scheduler if something can be `sent` to a cluster."""
+    section = parser.add_argument_group("machine (the result does not depend on these)")
+    group = section.add_mutually_exclusive_group()
+    group.add_argument("--jobs", type=count, metavar="N", help="how many cores to use (default: all)")
+    if sent:
+        group.add_argument("--scheduler", metavar="ADDRESS", help=f"send the {sent} to a Dask cluster")
+    section.add_argument(
+        "--memory",
+        type=_memory,
+        metavar="BYTES",
+        help="use only as many cores as fit in so much, such as 8GB (default: half of the machine's)",
+    )
+
+
 def add_limit_flag(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--limit",
@@ -129,6 +145,12 @@ def encode_keywords(arguments: Namespace) -> dict[str, Any]:
 
 def limits_of(arguments: Namespace) -> Limits:
     return Limits(**dict(arguments.limit))
+
+
+def _memory(text: str) -> int:
+    if (size := amount(text)) < _LEAST_MEMORY:
+        raise ArgumentTypeError(f"needs a unit, as in 8GB or 500MB; {text!r} is {size:,} bytes")
+    return size
 
 
 def _limit(text: str) -> tuple[str, int]:

@@ -6,8 +6,15 @@ from contextlib import suppress
 
 from .. import __version__
 from ..codecs import CODECS
-from .flags import add_attribute_flags, add_codec_flags, add_limit_flag, add_size_flags, add_target_flags
-from .values import count, path, share
+from .flags import (
+    add_attribute_flags,
+    add_codec_flags,
+    add_core_flags,
+    add_limit_flag,
+    add_size_flags,
+    add_target_flags,
+)
+from .values import path, share
 
 _ANIMATION = (
     "an .npz, .pc2, .mdd or .mcodec file, an OBJ or PLY sequence (its folder or any frame), "
@@ -42,7 +49,7 @@ def _compress(parser: ArgumentParser) -> None:
     add_target_flags(parser)
     add_codec_flags(parser)
     add_attribute_flags(parser)
-    _workers(parser, "clips")
+    add_core_flags(parser, "tiles")
     _progress(parser)
 
 
@@ -123,6 +130,7 @@ def _bench(parser: ArgumentParser) -> None:
         "--keep", type=path, metavar="DIR", help="write each codec's file at the target as DIR/CODEC.mcodec"
     )
     parser.add_argument("--force", action="store_true", help="replace files that exist")
+    add_core_flags(parser)
     _progress(parser)
 
 
@@ -140,7 +148,7 @@ def _batch(parser: ArgumentParser) -> None:
     add_target_flags(parser)
     add_codec_flags(parser)
     add_attribute_flags(parser)
-    _workers(parser, "files")
+    add_core_flags(parser, "shots")
     _progress(parser)
 
 
@@ -154,6 +162,7 @@ def _web(parser: ArgumentParser) -> None:
     _blender(parser)
     parser.add_argument("--object", action="append", default=[], metavar="NAME", help="only this object of a scene")
     add_target_flags(parser)
+    add_core_flags(parser)
     _progress(parser)
 
 
@@ -194,12 +203,6 @@ def _object(parser: ArgumentParser) -> None:
 
 def _progress(parser: ArgumentParser) -> None:
     parser.add_argument("--progress", action="store_true", help="print lines such as 'progress 0.42' on stderr")
-
-
-def _workers(parser: ArgumentParser, what: str) -> None:
-    group = parser.add_mutually_exclusive_group()
-    group.add_argument("--jobs", type=count, default=1, metavar="N", help=f"how many {what} at a time (default: 1)")
-    group.add_argument("--scheduler", metavar="ADDRESS", help=f"send the {what} to a Dask cluster")
 
 
 def _frames(text: str) -> range:

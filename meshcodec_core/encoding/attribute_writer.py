@@ -27,8 +27,7 @@ from .request import Request
 from .subjects import Subject
 from .survey import survey
 from .tiles.cutting import clip_length, cut
-from .tiles.scheduling import fit_tiles
-from .tiles.writer import TileWriter
+from .tiles.writer import Channel, TileWriter
 from .track_writer import TrackWriter, track_clip_frames
 
 _LARGEST_FLOAT = 1e30  # scaling a larger one could overflow
@@ -41,6 +40,8 @@ class AttributeWriter:
     ) -> None:
         self._file, self._free_channel, self._request, self._tick = file, first_channel, request, tick
         self._transforms: dict[bytes, int] = {}
+        self.unfitted: list[Channel] = []
+        """The channels whose tiles are left to the caller, so that they can be fitted beside others."""
 
     def write(self, subject: Subject, bound: float, mounted: bool) -> tuple[MovingAttribute, ...]:
         """All of an object's. `bound` is its least, and `mounted` says that its transform is its vertices' track."""
@@ -92,7 +93,7 @@ class AttributeWriter:
         (found,), pose, codec = survey([source]), source.first.positions[0], CODECS[DEFAULT_CODEC]
         layout = cut(pose, found.paths, found.moves, found.held, self._request.clip_frames)
         tiles = TileWriter(self._file, self._new_channel(), layout, mesh, (pose, source.read), (codec, codec.options()))
-        fit_tiles([(tiles, tiles.within(np.full(mesh.count, bound)))], self._request.executor, lambda job: self._tick())
+        self.unfitted.append((tiles, tiles.within(np.full(mesh.count, bound))))
 
     def _exactly(self, source: FrameSource, entry: MovingAttribute) -> MovingAttribute:
         frames, channel, settings = source.frame_count, self._new_channel(), Writer()

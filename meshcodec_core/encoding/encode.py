@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from ..animation import Animations, FrameSource
 from ..codecs import DEFAULT_CODEC
 from ..container.notes import ATTRIBUTE_ERROR
+from ..cores import blas
 from ..decoding.inspection import FileInfo, info
 from ..disk.atomic import replacing
 from ..errors import InputError
+from ..limits import NO_LIMITS
 from .assembly import Assembler
 from .meeting import meet, precision_for
 from .planning import Planner
@@ -22,6 +24,7 @@ from .progress import Progress
 from .request import Request
 from .subjects import sample_count, subjects_of
 from .target import Target
+from .tiles.scheduling import expect_tiles
 
 _OTHER_FORMATS = (
     ".npz", ".pc2", ".mdd", ".obj", ".ply", ".blend", ".abc", ".fbx", ".glb", ".gltf",
@@ -105,7 +108,7 @@ def encode_file(
     with replacing(path, overwrite) as out:
         _write(out, animation, request, progress)
         out.flush()
-        return info(out.name)
+        return info(out.name, limits=NO_LIMITS)
 
 
 def check_compressed_name(path: str | os.PathLike[str]) -> None:
@@ -121,8 +124,11 @@ def _write(out: IO[bytes], animation: Animations, request: Request, report: Call
     if not sources:
         raise InputError("there is no object to compress")
     progress = Progress(report, sample_count(sources))
-    subjects = subjects_of(sources, request.skipped, progress.surveyed)
-    precision = precision_for(request, subjects)
-    assembler = Assembler(Planner(precision.bounds, request, progress.tick).plan(subjects), request, progress)
-    assembler.finish(meet(assembler, precision, request, progress), out)
+    if request.executor is None:
+        expect_tiles(sample_count(sources))
+    with blas.limited(1):  # or the bytes would depend on the number of cores
+        subjects = subjects_of(sources, request.skipped, progress.surveyed)
+        precision = precision_for(request, subjects)
+        assembler = Assembler(Planner(precision.bounds, request, progress).plan(subjects), request, progress)
+        assembler.finish(meet(assembler, precision, request, progress), out)
     progress.finished()

@@ -1,6 +1,7 @@
 """A group's positions on their way into a file: tiles for what deforms or stands still, and tracks for the rest."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..container.chunks import ChunkWriter
 from ..errors import MeshCodecError
 from .bounds import Precision
 from .group import Group
+from .normal_errors import Gauge
 from .request import Request
 from .rigid.carrying import Carrier
 from .rigid.finding import Rigidity
@@ -29,6 +31,7 @@ class GroupWriter:
         rigidity: Rigidity | None,
         precision: Precision,
         request: Request,
+        measures_normals: bool = False,
     ) -> None:
         bounds, limits = group.bounds(precision.bounds), group.limits(precision)
         self.group, self._file, self._channel, self._request, self._bounds = group, file, channel, request, bounds
@@ -39,6 +42,9 @@ class GroupWriter:
             pose, moves, twins, bounds = self._carrier.as_still(pose, moves, bounds)
         layout = cut(pose, twins, moves, group.held(moves), request.clip_frames)
         self.tiles = TileWriter(file, channel, layout, group.mesh, (pose, group.read), (request.codec, request.options))
+        if measures_normals and len(group.mesh.triangles):
+            carried = rigidity.pieces.vertices if rigidity else np.zeros(0, np.int64)
+            self.tiles.gauge = Gauge(group, self.tiles.layout, carried)
         shadings = []
         if limits is not None and precision.finest:
             in_tiles = np.divide(bounds, self._bounds, np.ones(len(bounds)), where=self._bounds > 0)
@@ -57,13 +63,16 @@ class GroupWriter:
 
     def finish(self, tick: Callable[[], None]) -> list[Measured]:
         """Once all tiles are in: write the tracks, and give each member's errors."""
-        tally, group = self.tiles.tally, self.group
+        tally, gauge, group = self.tiles.tally, self.tiles.gauge, self.group
         tally.spread(self.tiles.layout.twins)
         if self._carrier:
             self._carrier.write(
-                self._file, self._channel, self.tiles.still_pose(), self._request.clip_frames, tally, tick
+                self._file, self._channel, self.tiles.still_pose(), self._request.clip_frames, tally, gauge, tick
             )
             if not (np.sqrt(tally.errors.largest) <= self._bounds).all():
                 raise MeshCodecError("the check after encoding found a rigid piece outside its bound; this is a bug")
-        spans = zip(group.members, pairwise(group.starts.tolist()), strict=True)
-        return [tally.measured(slice(*span), group.frames, member.survey.extent) for member, span in spans]
+        degrees = gauge.degrees if gauge else [0.0] * len(group.members)
+        return [
+            replace(tally.measured(slice(*span), group.frames, member.survey.extent), normal_error=own)
+            for member, span, own in zip(group.members, pairwise(group.starts.tolist()), degrees, strict=True)
+        ]

@@ -59,7 +59,7 @@ def _shaded(assembler: Assembler, precision: Precision, target: Target, progress
     limits = precision.limits
     for attempt in range(1, _DRAFTS + 1):
         draft = assembler.draft(precision)
-        degrees = assembler.measure_normals(draft)
+        degrees = np.array([0 if one.shapes else draft.errors[one.index].normal_error for one in assembler.subjects])
         factors = np.where(degrees > limits, _REDRAFT**attempt * limits / np.maximum(degrees, limits), 1)
         if target.preset:
             factors[draft.given_up] = 1
@@ -100,22 +100,23 @@ def _by_bound(assembler: Assembler, request: Request, progress: Progress) -> Dra
     target, subjects = request.target, assembler.subjects
     size = max(subject.survey.extent.diagonal for subject in subjects)
 
-    def attempt(share: float) -> tuple[float, tuple[float, Draft]]:
+    def attempt(share: float) -> tuple[float, tuple[float, Precision]]:
         progress.again()
         if target.kind == "size":
             bounds = with_shapes(subjects, [np.full(one.vertex_count, share * size) for one in subjects])
         else:
             bounds = relative_bounds(subjects, share)
-        draft = assembler.draft(Precision(bounds))
+        draft = assembler.draft(precision := Precision(bounds), measures_normals=False)
         reached = assembler.size(draft.file) if target.kind == "size" else _reached(draft, target)
-        return reached / target.value, (reached, draft)
+        return reached / target.value, (reached, precision)
 
     guess, power = (target.value / 150, 1.0) if target.kind == "kg_error" else (NOMINAL_SHARE, -0.3)
     samples = sample_count([subject.source for subject in subjects])
-    reached, draft = just_under(attempt, guess, power, max(samples, 1_000_000), _FINEST_SHARE)
+    reached, precision = just_under(attempt, guess, power, max(samples, 1_000_000), _FINEST_SHARE)
     if reached > target.value:
         raise TargetError(f"{request.codec.name} cannot reach {target}; the nearest is {target.rounded_up(reached)}")
-    return draft
+    progress.again()
+    return assembler.draft(precision)
 
 
 def _reached(draft: Draft, target: Target) -> float:

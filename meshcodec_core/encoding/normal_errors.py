@@ -1,41 +1,84 @@
-"""Each object's normal error, measured on what a reader makes of a file."""
+"""Each object's normal error, gathered from the tiles and tracks as they are decoded.
 
-from collections.abc import Callable, Sequence
+A tile measures the fans of triangles that lie wholly in it, wherever it is fitted. Those on a border between parts
+are measured here, once all tiles of a clip have given their rims. No fan lies partly on a track.
+"""
+
 from itertools import pairwise
 
 import numpy as np
 
-from ..animation.faces import fan_triangles
 from ..animation.source import block_spans
-from ..arrays import Floats
-from ..container.contents import Contents
-from ..decoding.opening import reader_maker
-from ..normals import Percentile, Surface
-from ..tiling.meshes import Topology
+from ..arrays import Floats, Ints
+from ..geometry.grouping import grouped
+from ..normals import Percentile
+from ..tiling.layout import Layout, Tile
 from .group import Group
-from .survey import side_by_side
+from .tiles.fans import Fans, Probe, Reading
 
 
-def normal_errors(contents: Contents, groups: Sequence[Group], tick: Callable[[], None]) -> Floats:
-    """(subjects,) in degrees; 0 for one without faces."""
-    degrees = np.zeros(sum(len(group.members) for group in groups))
-    for group in groups:
-        if len(faces := Topology.joined(group.topologies).faces):
-            indices = [member.index for member in group.members]
-            degrees[indices] = _of_group(contents, group, Surface(fan_triangles(faces), group.vertex_count), tick)
-    return degrees
+class Gauge:
+    def __init__(self, group: Group, layout: Layout, carried: Ints) -> None:
+        """`carried` are the vertices on tracks."""
+        self._layout, self._starts, triangles = layout, group.starts, group.mesh.triangles
+        self._frames = group.frames if group.moves.any() else 1
+        self._percentiles = [Percentile(self._frames * member.vertex_count) for member in group.members]
+
+        on_track = _places(carried, group.vertex_count)
+        self._carried = Fans.around(on_track >= 0, triangles, on_track)
+        triangles = triangles[on_track[triangles[:, 0]] < 0]
+
+        part, local = layout.places()
+        on_border = np.zeros(group.vertex_count, bool)
+        on_border[triangles[(part[triangles] != part[triangles[:, :1]]).any(1)]] = True
+        rim = np.unique(layout.twins[triangles[on_border[triangles].any(1)]])
+        self._border = Fans.around(on_border, triangles, _places(rim, group.vertex_count)[layout.twins])
+        self._rim_parts = part[rim]
+        self._still_rim = self._rim = np.zeros((2, 1, len(rim), 3), np.float32)
+
+        inner = np.zeros(group.vertex_count, bool)
+        inner[triangles] = ~on_border[triangles]
+        self.probes = [
+            Probe(Fans.around(inner & (part == index), own, local), local[rim[self._rim_parts == index]])
+            for index, own in enumerate(grouped(triangles, part[triangles[:, 0]], len(layout.parts)))
+        ]
+        """For each part."""
+
+    def add_tile(self, tile: Tile, reading: Reading) -> None:
+        """In the layout's order."""
+        layout = self._layout
+        repeats = np.array([self._frames]) if tile.still else layout.repeats[tile.poses]
+        self._count(self.probes[tile.part].fans, reading.chords, repeats)
+        if tile.part == layout.still_parts:  # the first of a clip
+            self._rim = self._still_rim.repeat(len(repeats), 1)
+        self._rim[:, :, self._rim_parts == tile.part] = reading.rim
+        if tile.part == len(layout.parts) - 1:
+            self._count(self._border, self._border.chords(*self._rim), repeats)
+            self._rim = self._still_rim
+
+    def add_carried(self, start: int, original: Floats, decoded: Floats) -> None:
+        """Frames from `start` on, of the vertices on tracks."""
+        if frames := max(min(len(original), self._frames - start), 0):
+            chords = self._carried.chords(original[:frames], decoded[:frames])
+            self._count(self._carried, chords, np.ones(frames, np.int64))
+
+    @property
+    def degrees(self) -> list[float]:
+        """Each member's; 0 for one without faces."""
+        return [percentile.degrees for percentile in self._percentiles]
+
+    def _count(self, fans: Fans, chords: Floats, repeats: Ints) -> None:
+        """A pose counts once for each frame that shows it."""
+        poses, starts = np.arange(len(repeats)).repeat(repeats), fans.vertices.searchsorted(self._starts).tolist()
+        for start, stop in block_spans(len(poses), len(chords)):
+            block = chords[:, start:stop] if len(poses) == len(repeats) else chords[:, poses[start:stop]]
+            for percentile, (first, last) in zip(self._percentiles, pairwise(starts), strict=True):
+                if first < last:
+                    percentile.add(block[first:last])
 
 
-def _of_group(contents: Contents, group: Group, surface: Surface, tick: Callable[[], None]) -> list[float]:
-    readers = list(map(reader_maker(contents), (member.index for member in group.members)))
-    percentiles = [Percentile(group.frames * member.vertex_count) for member in group.members]
-    frames = group.frames if group.moves.any() else 1
-    for start, stop in block_spans(frames, group.vertex_count):
-        tick()
-        original, decoded = group.read(start, stop), side_by_side([one.read(range(start, stop)) for one in readers])
-        chords = np.hstack(
-            [surface.chords(surface.normals(original[run]), decoded[run]) for run in surface.runs(stop - start)]
-        )
-        for percentile, (first, last) in zip(percentiles, pairwise(group.starts.tolist()), strict=True):
-            percentile.add(chords[first:last])
-    return [percentile.degrees for percentile in percentiles]
+def _places(members: Ints, count: int) -> Ints:
+    """(count,) where each vertex is among `members`, or -1."""
+    places = np.full(count, -1)
+    places[members] = np.arange(len(members))
+    return places

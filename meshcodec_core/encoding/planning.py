@@ -6,7 +6,7 @@ body is nearly free in that body's basis. So where there is a choice, both ways 
 
 import io
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..geometry.grouping import groups
 from .bounds import Bounds, Precision
 from .group import Group
 from .group_writer import GroupWriter
+from .progress import Progress
 from .request import Request
 from .rigid.finding import Rigidity, find_rigidity, mostly_rigid, rigid_objects
 from .subjects import Subject
@@ -42,8 +43,8 @@ class Planned:
 
 
 class Planner:
-    def __init__(self, bounds: Bounds, request: Request, tick: Callable[[], None]) -> None:
-        self._bounds, self._request, self._tick = bounds, request, tick
+    def __init__(self, bounds: Bounds, request: Request, progress: Progress) -> None:
+        self._bounds, self._request, self._progress = bounds, request, progress.uncounted()
 
     def plan(self, subjects: Sequence[Subject]) -> list[Planned]:
         """In the order of their first objects."""
@@ -107,9 +108,9 @@ class Planner:
             runs = [small[start : start + 2 * stride] for start in range(0, len(small), 2 * stride)]
         else:
             large, runs = tried, []
-        apart = sum(self._trial(unit, frames) for unit in large)
-        apart += sum(len(run) * self._trial(run[len(run) // 2], frames) for run in runs)
-        return self._trial(joined, frames) <= _CLEAR_GAIN * apart
+        units, weights = [*large, *(run[len(run) // 2] for run in runs)], [1] * len(large) + list(map(len, runs))
+        together, *apart = self._trials([Planned(group) for group in (joined, *units)], frames)
+        return bool(together <= _CLEAR_GAIN * np.dot(weights, apart))
 
     def _rigidity(self, group: Group) -> Rigidity | None:
         rigidity = find_rigidity(group, group.bounds(self._bounds)) if self._request.codec.leaves_rigid else None
@@ -117,20 +118,20 @@ class Planner:
             return None  # tracks need a bound, and a bound is a costly way to meet another target
         if rigidity is None or rigidity.needed.all():
             return rigidity
-        needed, frames = rigidity.only(rigidity.needed) if rigidity.needed.any() else None, _trial_frames(group)
-        return (
-            rigidity
-            if _CLEAR_GAIN * self._trial(group, frames, rigidity) < self._trial(group, frames, needed)
-            else needed
-        )
+        needed = rigidity.only(rigidity.needed) if rigidity.needed.any() else None
+        with_all, with_needed = self._trials([Planned(group, rigidity), Planned(group, needed)], _trial_frames(group))
+        return rigidity if _CLEAR_GAIN * with_all < with_needed else needed
 
-    def _trial(self, group: Group, frames: range, rigidity: Rigidity | None = None) -> int:
-        """The bytes that some frames of the group's positions take."""
-        file, excerpt = ChunkWriter(io.BytesIO()), Group([_excerpt(member, frames) for member in group.members])
-        writer = GroupWriter(file, 0, excerpt, rigidity, Precision(self._bounds), self._request)
-        fit_tiles([(writer.tiles, writer.goal)], self._request.executor, lambda job: self._tick())
-        writer.finish(self._tick)
-        return file.size
+    def _trials(self, ways: Sequence[Planned], frames: range) -> list[int]:
+        """The bytes that some frames of the positions take in each."""
+        files, writers = [ChunkWriter(io.BytesIO()) for _ in ways], []
+        for file, way in zip(files, ways, strict=True):
+            excerpt = Group([_excerpt(member, frames) for member in way.group.members])
+            writers.append(GroupWriter(file, 0, excerpt, way.rigidity, Precision(self._bounds), self._request))
+        fit_tiles([(writer.tiles, writer.goal) for writer in writers], self._request.executor, self._progress)
+        for writer in writers:
+            writer.finish(self._progress.tick)
+        return [file.size for file in files]
 
 
 def _trial_frames(group: Group) -> range:

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from .tiles.job import Job
-
 _SURVEY_SHARE = 0.1
 _DRAFT_SHARE = 0.35  # of what is left
 
@@ -14,23 +12,31 @@ class Progress:
     def __init__(self, report: Callable[[float], None] | None, samples: int) -> None:
         self._report, self._samples = report or (lambda share: None), samples
         self._done, self._trials, self._shown = 0.0, 0, 0.0
-        self._span = 0.0, 1.0
+        self._span, self._tile_share = (0.0, 1.0), 0.0
 
     def surveyed(self, samples: int) -> None:
         self._advance(_SURVEY_SHARE * samples)
 
-    def trying(self, job: Job) -> None:
+    def plan(self, samples: int) -> None:
+        """The tiles to come stand for so many positions, of vertices and of attributes."""
+        self._tile_share = (1 - _SURVEY_SHARE) * self._samples / max(samples, 1)
+
+    def trying(self, samples: int) -> None:
         """How many trials a tile takes is not known, so each covers a part of what is left of it."""
         self._trials += 1
-        self._show(self._done + (1 - _SURVEY_SHARE) * job.samples * (1 - 0.7**self._trials))
+        self._show(self._done + self._tile_share * samples * (1 - 0.7**self._trials))
 
     def fitted(self, samples: int) -> None:
         self._trials = 0
-        self._advance((1 - _SURVEY_SHARE) * samples)
+        self._advance(self._tile_share * samples)
 
     def tick(self) -> None:
         """Work that is not counted goes on. The report may cancel it."""
         self._report(self._shown)
+
+    def uncounted(self) -> "Progress":
+        """For tiles that count for nothing, such as those of a trial."""
+        return Progress(lambda share: self.tick(), self._samples)
 
     def again(self) -> None:
         """The tiles start over, for one of an unknown number of drafts."""

@@ -4,7 +4,7 @@ First comes what every frame needs; then the clips of all channels, in the order
 all advancing together; and last the fixes of refined tiles, which need all of those.
 """
 
-HEADER, STILL, REFINEMENTS, LATE_FIXES = -1, 1, 3, 4
+HEADER, SURFACE, STILL, REFINEMENTS, LATE_FIXES = -2, -1, 1, 3, 4
 _CLIPS = 2
 
 

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from ..animation.checks import as_names
 from ..codecs import codec_named
 from ..codecs.contract import Codec
 from ..codecs.options import CodecOptions
@@ -45,7 +46,9 @@ class Request:
             raise InputError(
                 f"attribute_error must be a share from 0 to below 1, such as 0.002, not {attribute_error!r}"
             )
+        if not isinstance(vertex_group, str | None):
+            raise InputError(f"vertex_group must be one name, not {vertex_group!r}")
         target.check_group(vertex_group)
         longest_clip = min(int(clip_frames or codec.clip_frames), codec.clip_frames)
-        patterns = (skipped,) if isinstance(skipped, str) else tuple(map(str, skipped))
+        patterns = (skipped,) if isinstance(skipped, str) else tuple(as_names(skipped, "skip_attributes"))
         return cls(codec, options, target, longest_clip, float(attribute_error), patterns, vertex_group, executor)

@@ -1,7 +1,7 @@
 """What the Blender extension may use of the core, beside the names of `meshcodec_core`. None of it is a promise.
 
-This module loads no numpy, so that the extension can import it as it is enabled. `work` has the rest, and
-`command` the pieces of the command line.
+This module loads no numpy, so that the extension can import it as it is enabled. `work` has the rest,
+`cores` the worker processes, and `command` the pieces of the command line.
 """
 
 from ..codecs import DEFAULT_CODEC

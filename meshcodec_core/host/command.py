@@ -3,12 +3,13 @@
 from ..cli import main
 from ..cli.commands import compress
 from ..cli.console import exit_code
-from ..cli.flags import add_target_flags, encode_keywords, target_keywords
+from ..cli.flags import add_core_flags, add_target_flags, encode_keywords, target_keywords
 from ..cli.parser import build_parser
 from ..encoding.encode import check_compressed_name
 from ..encoding.lengths import metres
 
 __all__ = [
+    "add_core_flags",
     "add_target_flags",
     "build_parser",
     "check_compressed_name",

@@ -9,7 +9,7 @@ from unittest.mock import MagicMock
 import pytest
 
 import meshcodec_core as mc
-from meshcodec_core.batch import executors, jobs
+from meshcodec_core.batch import jobs
 from meshcodec_core.cli.console import exit_code
 from tests.formats.samples import waving
 
@@ -19,13 +19,6 @@ WINDOWS = SimpleNamespace(platform="win32")
 class Stuck(Executor):
     def submit(self, *_):
         return Future()
-
-
-def test_a_pool_has_at_most_61_processes(monkeypatch):
-    monkeypatch.setattr(executors, "sys", WINDOWS)
-    monkeypatch.setattr(executors, "ProcessPoolExecutor", pool := MagicMock())
-    with executors.clip_executor(62, None):
-        assert pool.call_args.args[0] == 61
 
 
 @pytest.mark.parametrize(

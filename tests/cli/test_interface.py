@@ -12,17 +12,18 @@ CODECS = (
     "--codec --clip-frames --effort --predictor --beta --segments --frame-clusters --alpha --bases --k1 --k2 "
     "--temporal --clusters --kept --scheme --mode --attribute-error --skip-attribute --delivery"
 )
+MACHINE = "--jobs --scheduler --memory"
 FLAGS = {
-    "compress": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} --jobs --scheduler --progress",
+    "compress": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} {MACHINE} --progress",
     "decompress": "IN -o --output --force --blender --format --object --frames --partial --detail --progress",
     "info": "FILE",
     "compare": "ORIGINAL DECODED --object --blender --progress",
     "verify": "FILE --against --mesh --blender --progress --strict",
     "trim": "IN -o --output --force --rate --size",
     "similar": "QUERY CANDIDATE --progress",
-    "bench": f"IN --mesh --object --codecs {TARGETS} --points --html --csv --keep --force --progress",
-    "batch": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} --jobs --scheduler --progress",
-    "web": f"IN -o --output --force --against --mesh --blender --object {TARGETS} --progress",
+    "bench": f"IN --mesh --object --codecs {TARGETS} --points --html --csv --keep --force --jobs --memory --progress",
+    "batch": f"IN -o --output --force --mesh --blender --object {TARGETS} {CODECS} {MACHINE} --progress",
+    "web": f"IN -o --output --force --against --mesh --blender --object {TARGETS} --jobs --memory --progress",
 }
 
 

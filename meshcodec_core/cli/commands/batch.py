@@ -1,5 +1,4 @@
 from argparse import Namespace
-from contextlib import nullcontext
 
 from ...batch.cluster import dask_executor
 from ...batch.running import run_batch
@@ -13,12 +12,12 @@ from ..flags import encode_keywords, limits_of
 
 def run(arguments: Namespace) -> None:
     keywords = encode_keywords(arguments)
-    cluster = nullcontext() if arguments.scheduler is None else dask_executor(arguments.scheduler)
-    with cluster as executor, progress_display(arguments.progress) as shown:
+    with dask_executor(arguments.scheduler) as executor, progress_display(arguments.progress) as shown:
         results = run_batch(
             arguments.inputs,
             arguments.output,
             jobs=arguments.jobs,
+            memory=arguments.memory,
             executor=executor,
             force=arguments.force,
             mesh=arguments.mesh,

@@ -3,6 +3,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...codecs import CODECS
+from ...cores.crew import using_cores
 from ...disk.atomic import replacing
 from ...disk.outputs import check_replaceable, make_folder
 from ...errors import OutputError, TargetError
@@ -29,7 +30,7 @@ def run(arguments: Namespace) -> None:
     suggest_mesh([arguments.input], arguments.mesh)
     for path in outputs:  # now, not after minutes of work
         make_folder(path.parent)
-    with progress_display(arguments.progress) as shown:
+    with using_cores(arguments.jobs, arguments.memory), progress_display(arguments.progress) as shown:
         result = bench(source, codecs, points=arguments.points, progress=shown, **target)
     if not any(entry.run for entry in result.entries):
         raise TargetError("; ".join(entry.failure or "" for entry in result.entries))

@@ -4,7 +4,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...animation import FrameSource
-from ...batch.executors import clip_executor
+from ...batch.cluster import dask_executor
+from ...batch.jobs import end_with_batch
+from ...cores.crew import using_cores
 from ...delivery import delivery_source
 from ...disk.outputs import check_replaceable, distinct
 from ...encoding.encode import check_compressed_name, encode_file
@@ -15,6 +17,7 @@ from .info import written
 
 
 def run(arguments: Namespace) -> None:
+    end_with_batch()
     keywords = encode_keywords(arguments)
     check_compressed_name(arguments.output)
     check_replaceable([Path(arguments.output)], files_read(arguments.inputs, arguments.mesh), arguments.force)
@@ -33,7 +36,12 @@ def write(sources: Sequence[FrameSource], arguments: Namespace) -> None:
     keywords = in_scene_units(encode_keywords(arguments), sources)
     if arguments.delivery:
         sources = [delivery_source(source) for source in sources]
-    with clip_executor(arguments.jobs, arguments.scheduler) as executor, progress_display(arguments.progress) as shown:
+    cluster = dask_executor(arguments.scheduler)
+    with (
+        cluster as executor,
+        using_cores(arguments.jobs, arguments.memory),
+        progress_display(arguments.progress) as shown,
+    ):
         file = encode_file(
             sources, arguments.output, overwrite=arguments.force, executor=executor, progress=shown, **keywords
         )

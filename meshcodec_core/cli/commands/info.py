@@ -3,7 +3,7 @@ from dataclasses import asdict
 
 from ...animation.attributes import described
 from ...decoding.inspection import FileInfo, ObjectInfo, info
-from ...limits import DEFAULT_LIMITS, Limits
+from ...limits import NO_LIMITS, Limits
 from ...report.notation import byte_size, counted, figure
 from ...report.sizes import moving_size
 from ..console import show, table
@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> None:
     show(arguments.json, asdict(file), lines)
 
 
-def written(path: str, file: FileInfo, limits: Limits = DEFAULT_LIMITS) -> list[str]:
+def written(path: str, file: FileInfo, limits: Limits = NO_LIMITS) -> list[str]:
     """What to say of a file that was just made."""
     errors = [f"  {one.name or index}: {_error(one)}" for index, one in enumerate(file.objects)]
     return [_headline(path, file, limits), *errors]

@@ -1,6 +1,7 @@
 from argparse import Namespace
 from pathlib import Path
 
+from ...cores.crew import using_cores
 from ...decoding.inspection import info
 from ...disk.atomic import replacing
 from ...disk.outputs import check_replaceable
@@ -20,9 +21,10 @@ def run(arguments: Namespace) -> None:
     check_page_name(output)
     check_replaceable([output], files_read([arguments.input, *arguments.against], arguments.mesh), arguments.force)
     originals = all_objects(arguments.against, arguments.mesh, limits, arguments.blender)
-    shot = _shot(arguments)
-    objects = info(shot, limits=limits).objects
-    copy = original_copy(shot, in_order_of([one.name for one in objects], originals), limits) if originals else b""
+    with using_cores(arguments.jobs, arguments.memory):
+        shot = _shot(arguments)
+        objects = info(shot, limits=limits).objects
+        copy = original_copy(shot, in_order_of([one.name for one in objects], originals), limits) if originals else b""
     page = web_page(shot, output.stem, copy, limits)
     with replacing(output, arguments.force) as out:
         out.write(page)

@@ -12,6 +12,7 @@ from ...metrics import squared_distances
 from ...tracks.loads import Loads
 from ...tracks.plan import TrackPlan
 from ..group import Group
+from ..normal_errors import Gauge
 from ..tally import Tally
 from ..tiles.job import MARGIN
 from ..track_writer import TURN_SHARE, TrackWriter, track_clip_frames
@@ -61,9 +62,10 @@ class Carrier:
         still_pose: Floats,
         longest_clip: int,
         tally: Tally,
+        gauge: Gauge | None,
         tick: Callable[[], None],
     ) -> None:
-        """`still_pose` has the shapes as they will be decoded. What the tracks then leave goes into `tally`."""
+        """`still_pose` has the shapes as they will be decoded. What the tracks leave goes to `tally` and `gauge`."""
         group, pieces, shape = self._group, self._pieces, still_pose[self._pieces.vertices]
         clip_frames = track_clip_frames(group.frames, longest_clip, len(pieces), group.vertex_count)
         plan = TrackPlan(len(pieces), clip_frames, pieces.labels_among(group.vertex_count), self._mounts, group.moving)
@@ -79,7 +81,7 @@ class Carrier:
             exact = np.concatenate([pieces.matrices(Frames(positions[own], transforms[own])) for own in blocks])
             matrices = writer.add(start, exact)
             for own in blocks:
-                squared = squared_distances(
-                    positions[own, pieces.vertices], carried(shape, matrices[own], pieces.labels)
-                )
-                tally.add_frames(pieces.vertices, start + own.start, squared)
+                original, decoded = positions[own, pieces.vertices], carried(shape, matrices[own], pieces.labels)
+                tally.add_frames(pieces.vertices, start + own.start, squared_distances(original, decoded))
+                if gauge:
+                    gauge.add_carried(start + own.start, original, decoded)

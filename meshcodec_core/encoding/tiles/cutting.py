@@ -7,6 +7,7 @@ from ...geometry.hierarchy import MOST_VERTICES
 from ...tiling.layout import Layout
 
 _TILE_SAMPLES = 1 << 23  # vertex positions that a codec is given at once: 200 MB as float64
+SHARED_TILE_SAMPLES = _TILE_SAMPLES // 3  # where a clip needs several tiles, all of it stays in memory beside each
 _CLIP_SAMPLES = 50_000_000  # vertex positions that are read at once: 600 MB
 _SHORTEST_CLIP = 16
 
@@ -17,8 +18,7 @@ def cut(first_pose: Floats, twins: Ints, moves: Bools, held: Bools, longest_clip
     pose, moves = first_pose[coded], moves[coded]
     repeats = np.diff(np.flatnonzero(~held), append=len(held))
     clip_poses = clip_length(len(repeats), longest_clip, len(twins))
-    # Where a clip needs several tiles, all of it stays in memory beside each, so they get a third of the room.
-    room = _TILE_SAMPLES if int(moves.sum()) * clip_poses <= _TILE_SAMPLES else _TILE_SAMPLES // 3
+    room = _TILE_SAMPLES if int(moves.sum()) * clip_poses <= _TILE_SAMPLES else SHARED_TILE_SAMPLES
     still = _compact_parts(pose, np.flatnonzero(~moves), MOST_VERTICES)
     moving = _compact_parts(pose, np.flatnonzero(moves), min(MOST_VERTICES, room // clip_poses))
     labels = np.zeros(len(coded), np.int64)

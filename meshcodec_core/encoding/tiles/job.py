@@ -8,6 +8,7 @@ from ...codecs.contract import Codec
 from ...codecs.options import CodecOptions
 from ...geometry.mesh import Mesh
 from ..tally import VertexErrors
+from .fans import Probe, Reading
 from .shading import Shading
 
 MARGIN = 0.002  # of a bound, left for a decoder whose BLAS rounds otherwise
@@ -51,6 +52,13 @@ class Job:
     codec: Codec
     options: CodecOptions
     goal: Goal
+    probe: Probe | None = None
+    clip_bytes: int = 0
+    """What the whole clip takes, where the tile was cut from it."""
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what has been derived from the mesh."""
+        return vars(self) | {"mesh": Mesh(self.mesh.count, self.mesh.triangles, self.mesh.loose_edges)}
 
     @property
     def samples(self) -> int:
@@ -69,5 +77,8 @@ class Fitted:
     squared_error: float
     errors: VertexErrors
     """Its frames count within the tile."""
+    decoded: Floats
+    """What a reader makes of it. Once the probe has read that, only the first frame is kept."""
     given_up: tuple[int, ...] = ()
     """The objects of its `Shading` whose limits it found out of reach."""
+    reading: Reading | None = None

@@ -109,7 +109,7 @@ class Workbench:
         if not math.isfinite(squared.max()):
             return self.exactly()  # positions at the very end of float32's range
         errors = VertexErrors.of(squared, self.job.repeats)
-        return Fitted(tile, base_size, fixes, float((errors.sums * self.job.copies).sum()), errors)
+        return Fitted(tile, base_size, fixes, float((errors.sums * self.job.copies).sum()), errors, positions)
 
 
 def _possible(tolerance: float) -> float:

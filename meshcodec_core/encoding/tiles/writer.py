@@ -13,8 +13,8 @@ from ...codecs.options import CodecOptions
 from ...container import chunks
 from ...geometry.mesh import Mesh
 from ...tiling.layout import Layout, Tile
-from ...tiling.tiles import CodedTile
 from .. import ranks
+from ..normal_errors import Gauge
 from ..tally import Tally
 from .job import Bound, Fitted, Goal, Job
 from .shading import Shading
@@ -41,11 +41,17 @@ class TileWriter:
         self.layout_bytes, self._frames = len(planned), int(layout.frame_starts[-1])
         self.layout = Layout.from_bytes(planned, self._frames, mesh.count)
         self._meshes, self._copies = self.layout.meshes(mesh), np.bincount(self.layout.twins)
-        self._still: list[Fitted] = []
+        self._still: list[Floats] = []
         self.tally = Tally(mesh.count)
         """Of the coded vertices alone."""
         self.given_up: set[int] = set()
+        self.gauge: Gauge | None = None
+        """Is given each tile's normals."""
         file.add(chunks.LAYOUT, planned, channel)
+
+    @property
+    def samples(self) -> int:
+        return self._frames * len(self._pose)
 
     def within(self, bounds: Floats, shadings: Sequence[Shading | None] = ()) -> GoalOf:
         """Goals that hold each vertex to `bounds` (vertices,), and each part to its one of `shadings`."""
@@ -63,12 +69,20 @@ class TileWriter:
             repeats = layout.frame_starts[-1:] if still else layout.repeats[layout.poses(clip)]
             cuts = clip > 0, not still and clip + 1 < layout.clip_count
             for tile in tiles:
-                members, mesh = layout.parts[tile.part], self._meshes[tile.part]
-                positions = poses if len(members) == poses.shape[1] else poses.take(members, 1)
-                yield (
-                    tile,
-                    Job(positions, mesh, repeats, self._copies[members], cuts, *self._coding, goal(layout, tile)),
+                members = layout.parts[tile.part]
+                is_whole = len(members) == poses.shape[1]
+                job = Job(
+                    np.ascontiguousarray(poses) if is_whole else poses.take(members, 1),  # as a worker will have them
+                    self._meshes[tile.part],
+                    repeats,
+                    self._copies[members],
+                    cuts,
+                    *self._coding,
+                    goal(layout, tile),
+                    self.gauge.probes[tile.part] if self.gauge else None,
+                    clip_bytes=0 if is_whole else poses.nbytes,
                 )
+                yield tile, job
             del poses
 
     def add(self, tile: Tile, fitted: Fitted) -> None:
@@ -84,15 +98,14 @@ class TileWriter:
             self._file.add(chunks.FIXES, fitted.fixes, self._channel, tile.index, rank)
         self.tally.add(self.layout.parts[tile.part], fitted.errors._replace(frames=frames[fitted.errors.frames]))
         self.given_up.update(fitted.given_up)
+        if self.gauge and fitted.reading:
+            self.gauge.add_tile(tile, fitted.reading)
         if tile.still:
-            self._still.append(fitted)
+            self._still.append(fitted.decoded)
 
     def still_pose(self) -> Floats:
         """(vertices, 3) the still vertices as they will be decoded."""
-        pairs = zip(self._still, self._meshes, strict=False)
-        return self.layout.still_pose(
-            [CodedTile.from_bytes(one.tile).positions(mesh, 1, one.fixes) for one, mesh in pairs]
-        )
+        return self.layout.still_pose(self._still)
 
     def entry_bytes(self, tile_bytes: float) -> int:
         """At most this much of the directory is still to come for the channel, if its tiles take `tile_bytes`."""
@@ -113,6 +126,9 @@ class TileWriter:
         for run in np.split(np.arange(len(frames)), np.flatnonzero(np.diff(frames) > 1) + 1):
             positions[run] = self._read(int(frames[run[0]]), int(frames[run[-1]]) + 1)
         return positions
+
+
+Channel: TypeAlias = tuple[TileWriter, GoalOf]
 
 
 def _refinement_cuts(base: int, length: int) -> list[int]:
