@@ -14,7 +14,7 @@ _SAVED: dict[str, Callable[..., None]] = {
     "surfaces": surfaces.measure,
 }
 # Each of these is a module, whose `main` prints.
-_PRINTED = "speed", "scaling", "web", "extension", "papers", "training"
+_PRINTED = "speed", "scaling", "cores", "memory", "web", "extension", "papers", "training"
 
 
 def main(words: list[str] | None = None) -> None:

@@ -1,7 +1,4 @@
-"""Long and large caches through the command: peak memory, and how time grows. Needs about 4 GB of disk.
-
-python -m benchmarks.scaling [CODEC]
-"""
+"""Long and large caches through the command: peak memory, and how time grows. Needs about 4 GB of disk."""
 
 import json
 import os
@@ -10,7 +7,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +28,8 @@ _SHOTS = (  # columns, rows, frames
 )
 
 
-def sheet(columns: int, rows: int, frames: int) -> mc.FrameSource:
-    """A grid under 24 travelling waves, from long and slow to short and quick."""
+def sheet(columns: int, rows: int, frames: int, noise: float = 0.0) -> mc.FrameSource:
+    """A grid of width 1 under 24 travelling waves, from long and slow to short and quick. `noise` is a deviation."""
     row, column = np.divmod(np.arange(columns * rows), columns)
     rest = np.stack([column / columns, row / columns, 0 * row], 1)
     corner = np.flatnonzero((column < columns - 1) & (row < rows - 1))
@@ -41,9 +42,40 @@ def sheet(columns: int, rows: int, frames: int) -> mc.FrameSource:
     def read(start: int, stop: int) -> Floats:
         angles = np.arange(start, stop)[:, None] * 0.04 * np.sqrt(numbers)
         weights = np.hstack([np.cos(angles), np.sin(angles)])[:, :, None] * amplitudes
-        return (rest + shapes @ weights.astype(np.float32)).astype(np.float32)
+        positions = (rest + shapes @ weights.astype(np.float32)).astype(np.float32)
+        for frame in range(start, stop) if noise else ():
+            positions[frame - start] += np.random.default_rng(frame).normal(0, noise, rest.shape)
+        return positions
 
     return mc.FrameSource(mc.Animation(read(0, 1), corner[:, None] + [0, 1, columns + 1, columns]), frames, read)
+
+
+@contextmanager
+def sheet_on_disk(*shape: float) -> Iterator[tuple[Path, Path]]:
+    """A `sheet` as a PC2 and its mesh, in a temporary folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = Path(folder, "in.pc2"), Path(folder, "in.npz")
+        # A child inherits its parent's peak memory, so this process stays small and has another write the input.
+        with ProcessPoolExecutor(1, get_context("spawn")) as other:
+            other.submit(_write, *paths, shape).result()
+        yield paths
+
+
+def _write(cache: Path, mesh: Path, shape: Sequence[Any]) -> None:
+    mc.save(source := sheet(*shape), cache)
+    mc.save(source.first, mesh)
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """What is started inside sees a machine with so many."""
+    if not hasattr(os, "sched_setaffinity") or len(before := os.sched_getaffinity(0)) < count:
+        raise SystemExit(f"This needs Linux, and {count} or more cores.")
+    os.sched_setaffinity(0, sorted(before)[:count])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, before)
 
 
 def command(*arguments: str | Path) -> tuple[str, float, float]:
@@ -62,25 +94,17 @@ def rows_for(
     codec: str, shapes: Sequence[tuple[int, int, int]], seconds: list[tuple[float, float]]
 ) -> Iterator[list[object]]:
     for shape in shapes:
-        with tempfile.TemporaryDirectory() as folder:
-            cache, mesh, packed, unpacked = (Path(folder, n) for n in ("in.pc2", "in.npz", "out.mcodec", "out.pc2"))
-            # A child inherits its parent's peak memory, so this process stays small and has another write the input.
-            subprocess.run([sys.executable, "-m", __spec__.name, "--write", folder, *map(str, shape)], check=True)
+        with sheet_on_disk(*shape) as (cache, mesh), on_cores(1):
+            packed, unpacked = cache.with_name("out.mcodec"), cache.with_name("out.pc2")
             _, *encoding = command(
                 "compress", cache, "--mesh", mesh, "-o", packed, "--codec", codec, "--max-error=1e-3"
             )
             _, *decoding = command("decompress", packed, "-o", unpacked)
             error = json.loads(command("compare", cache, unpacked, "--json")[0])["max_error"]
-            ten_frames = command("decompress", packed, "--frames", "30:40", "-o", Path(folder, "ten.pc2"))[1]
+            ten_frames = command("decompress", packed, "--frames", "30:40", "-o", cache.with_name("ten.pc2"))[1]
             seconds.append((encoding[0], decoding[0]))
             sizes = [path.stat().st_size / 1e6 for path in (cache, packed)]
             yield [f"{shape[0] * shape[1]:,} × {shape[2]:,}", *sizes, error / 1e-3, *encoding, *decoding, ten_frames]
-
-
-def write(folder: str, *shape: str) -> None:
-    source = sheet(*map(int, shape))
-    mc.save(source, Path(folder, "in.pc2"))
-    mc.save(source.first, Path(folder, "in.npz"))
 
 
 def main(codec: str = "kriging") -> None:
@@ -89,10 +113,3 @@ def main(codec: str = "kriging") -> None:
     print_table(codec, [*header, "decompress s", "peak MB", "10 frames s"], rows_for(codec, _SHOTS, seconds))
     for what, small, large in (("frames", seconds[0], seconds[1]), ("vertices", seconds[2], seconds[3])):
         print(f"\nTen times the {what}: {large[0] / small[0]:.1f} times to compress, {large[1] / small[1]:.1f} back.")
-
-
-if __name__ == "__main__":
-    if sys.argv[1:2] == ["--write"]:
-        write(*sys.argv[2:])
-    else:
-        main(*sys.argv[1:])
