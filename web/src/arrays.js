@@ -22,7 +22,11 @@ export function startsOf(sizes) {
 }
 
 /** @param {number} count */
-export const range = (count) => new Int32Array(count).map((_, i) => i);
+export function range(count) {
+  const values = new Int32Array(count);
+  for (let i = 0; i < count; i++) values[i] = i;
+  return values;
+}
 
 /** @param {Numbers} values @param {(value: number) => boolean} test */
 export function countOf(values, test) {
@@ -32,7 +36,10 @@ export function countOf(values, test) {
 }
 
 /** @param {Numbers} values @param {number} end */
-export const allBelow = (values, end) => !countOf(values, (value) => !(value >= 0 && value < end));
+export function allBelow(values, end) {
+  for (let i = 0; i < values.length; i++) if (!(values[i] >= 0 && values[i] < end)) return false;
+  return true;
+}
 
 /** @param {number} value @param {number} least @param {number} most */
 export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
@@ -49,12 +56,20 @@ export function isqrt(value) {
   return root > 0 && root * root > value ? root - 1 : root;
 }
 
+/** Add to each, in place. @param {Int32Array} values @param {number} offset */
+export function shift(values, offset) {
+  if (offset) for (let i = 0; i < values.length; i++) values[i] += offset;
+  return values;
+}
+
 /** The runs end to end, each moved by its offset. @param {Numbers[]} runs @param {Numbers} [offsets] */
 export function joined(runs, offsets) {
   const result = new Int32Array(sum(runs.map((run) => run.length)));
   let at = 0;
   runs.forEach((run, index) => {
-    for (let i = 0; i < run.length; i++) result[at++] = run[i] + (offsets ? offsets[index] : 0);
+    result.set(run, at);
+    if (offsets?.[index]) shift(result.subarray(at, at + run.length), offsets[index]);
+    at += run.length;
   });
   return result;
 }

@@ -1,8 +1,7 @@
 // Faces, and the edges and triangles that follow from them.
 
-import { div, startsOf } from "./arrays.js";
+import { range, startsOf } from "./arrays.js";
 
-/** @import { Numbers } from "./arrays.js" */
 /**
  * @typedef {object} Topology
  * @property {number} vertexCount
@@ -63,16 +62,45 @@ export function lineEdges({ looseEdges, curveSizes }) {
 /** One number for an edge in either direction. @param {number} a @param {number} b @param {number} vertexCount */
 export const edgeKey = (a, b, vertexCount) => Math.min(a, b) * vertexCount + Math.max(a, b);
 
-/** Each pair once, lower vertex first, sorted. @param {Numbers} pairs @param {number} vertexCount */
+/** Each pair once, lower vertex first, sorted. @param {Int32Array} pairs @param {number} vertexCount */
 export function distinctEdges(pairs, vertexCount) {
-  const keys = new Float64Array(pairs.length / 2).map((_, i) => edgeKey(pairs[2 * i], pairs[2 * i + 1], vertexCount));
-  const distinct = keys.sort().filter((key, i) => key !== keys[i - 1]);
-  const edges = new Int32Array(2 * distinct.length);
-  distinct.forEach((key, i) => {
-    edges[2 * i] = div(key, vertexCount);
-    edges[2 * i + 1] = key - edges[2 * i] * vertexCount;
-  });
-  return edges;
+  const byHigher = sortedPairs(pairs, vertexCount, true);
+  const edges = sortedPairs(byHigher, vertexCount, false);
+  return edges.slice(0, dropRepeats(edges));
+}
+
+/** A counting sort by one end, which also puts the lower end first. @param {Int32Array} pairs @param {number} vertexCount @param {boolean} byHigher */
+function sortedPairs(pairs, vertexCount, byHigher) {
+  const starts = startsOf(countEnds(pairs, vertexCount, byHigher));
+  const sorted = new Int32Array(pairs.length);
+  for (let i = 0; i < pairs.length; i += 2) {
+    const lower = Math.min(pairs[i], pairs[i + 1]);
+    const higher = Math.max(pairs[i], pairs[i + 1]);
+    const at = 2 * starts[byHigher ? higher : lower]++;
+    sorted[at] = lower;
+    sorted[at + 1] = higher;
+  }
+  return sorted;
+}
+
+/** @param {Int32Array} pairs @param {number} vertexCount @param {boolean} ofHigher */
+function countEnds(pairs, vertexCount, ofHigher) {
+  const counts = new Int32Array(vertexCount);
+  for (let i = 0; i < pairs.length; i += 2) {
+    counts[ofHigher ? Math.max(pairs[i], pairs[i + 1]) : Math.min(pairs[i], pairs[i + 1])]++;
+  }
+  return counts;
+}
+
+/** Move the distinct ones of sorted pairs to the front, and return where they end. @param {Int32Array} pairs */
+function dropRepeats(pairs) {
+  let end = Math.min(pairs.length, 2);
+  for (let i = 2; i < pairs.length; i += 2) {
+    if (pairs[i] === pairs[end - 2] && pairs[i + 1] === pairs[end - 1]) continue;
+    pairs[end++] = pairs[i];
+    pairs[end++] = pairs[i + 1];
+  }
+  return end;
 }
 
 /** The elements of the edge domain, as pairs. @param {Topology} topology */
@@ -91,7 +119,7 @@ export function allEdges({ vertexCount, faceSizes, corners, looseEdges }) {
 export class Forest {
   /** @param {number} count */
   constructor(count) {
-    this.parents = new Int32Array(count).map((_, i) => i);
+    this.parents = range(count);
   }
 
   /** @param {number} member */

@@ -79,7 +79,10 @@ export const unfolded = (value) => (value % 2 ? -(value + 1) / 2 : value / 2);
 
 /** A zlib stream's contents, which must not be longer than `most`. @param {Uint8Array} bytes @param {number} most */
 export async function inflate(bytes, most) {
-  const reader = new Blob([bytes.slice()]).stream().pipeThrough(new DecompressionStream("deflate")).getReader();
+  // Not through a Blob, whose stream detaches a buffer: from then on V8 checks for that in every loop over an array.
+  const { readable, writable } = new DecompressionStream("deflate");
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  Promise.allSettled([writer.write(bytes.slice()), writer.close()]); // the reader gets their errors too
   const next = () =>
     reader.read().catch(() => {
       throw new DamagedFileError("the file is damaged: a stream does not inflate");

@@ -14,7 +14,7 @@ for (let octave = 0; octave < 12; octave++) EDGES.push(4 << octave, 5 << octave,
 for (let octave = 14; octave < 30; octave++) EDGES.push(1 << octave);
 export const SCALES = EDGES.length + 1;
 
-const COUNT = 256;
+export const COUNT = 256;
 const MEMORY = 2 ** 19;
 
 /** The context for an expected magnitude, in units of 1/256. @param {number} expectation */
@@ -24,23 +24,42 @@ export function scaleContext(expectation) {
   return octave >= 14 ? octave + 26 : 3 * octave - 6 + Math.min(expectation >> (octave - 2), 6);
 }
 
-/** @typedef {(context: number, token: number) => number} Prior */
+/** @typedef {(context: number) => number[]} Prior What the first tokens' counts start at, less 1. */
 /** @typedef {{ fewest: number, most: number, divisor: number }} Pace How many symbols pass between two builds. */
 
-/** @type {Prior} */
-const plainPrior = (_, token) => div(128, token + 1);
+const PLAIN_COUNTS = Array.from(FLOORS, (_, token) => div(128, token + 1));
 
-/** @type {number[][]} */
-const scaledTails = [];
-
-/** @type {Prior} */
-export function scaledPrior(context, token) {
-  const tail = (scaledTails[context % SCALES] ??= Array.from(FLOORS, (least) => {
-    const spread = BigInt(85 + 6 * (EDGES[(context % SCALES) - 1] ?? 0));
-    return least ? Number((3072n * spread ** 4n) / (spread + 256n * BigInt(2 * least - 1)) ** 4n) : 3072;
-  }));
-  return tail[token] - (tail[token + 1] ?? 0);
+/**
+ * A prior from the share of each token and all above it. A context's is worked out when it is first used.
+ * @param {(context: number, least: number) => number} tail Of the token with that least magnitude.
+ * @param {(context: number) => number} weight What the counts are to add up to.
+ * @returns {Prior}
+ */
+export function priorOfTails(tail, weight) {
+  /** @type {number[][]} */
+  const known = [];
+  return (context) => {
+    if (known[context]) return known[context];
+    const counts = [];
+    for (let token = 1, all = tail(context, 0), rest = all; rest; token++) {
+      const next = token < TOKENS ? tail(context, FLOORS[token]) : 0;
+      counts.push(div(weight(context) * (rest - next), all));
+      rest = next;
+    }
+    return (known[context] = counts);
+  };
 }
+
+const SCALED_WEIGHT = 3072;
+
+export const scaledPrior = priorOfTails(
+  (context, least) => {
+    const spread = BigInt(85 + 6 * (EDGES[(context % SCALES) - 1] ?? 0));
+    const reach = least ? spread + 256n * BigInt(2 * least - 1) : spread;
+    return Number((BigInt(SCALED_WEIGHT) * spread ** 4n) / reach ** 4n);
+  },
+  () => SCALED_WEIGHT,
+);
 
 /** What one stream has learnt about one family of contexts. The tables are (contexts, tokens). */
 export class Model {
@@ -49,25 +68,29 @@ export class Model {
   room = 0;
 
   /** @param {number} tokens @param {number} contexts @param {boolean} signed @param {Prior} prior @param {Pace} pace */
-  constructor(tokens, contexts, signed, prior = plainPrior, pace = { fewest: 16, most: 8192, divisor: 4 }) {
+  constructor(tokens, contexts, signed, prior = () => PLAIN_COUNTS, pace = { fewest: 16, most: 8192, divisor: 4 }) {
     this.tokens = tokens;
-    this.signed = signed;
+    this.signBits = +signed;
+    this.prior = prior;
     this.pace = pace;
-    this.counts = new Int32Array(contexts * tokens).map((_, i) => 1 + prior(div(i, tokens), i % tokens));
+    this.counts = new Int32Array(contexts * tokens);
     this.ends = new Int32Array(contexts * tokens);
     /** The contexts whose counts have changed since their table was built. */
-    this.stale = new Uint8Array(contexts).fill(1);
+    this.stale = new Uint8Array(contexts);
     this.rebuild();
   }
 
-  /** @param {number} context @param {number} token */
-  learn(context, token) {
-    this.counts[context * this.tokens + token] += COUNT;
-    this.stale[context] = 1;
+  /** Give a context its first table. Most are never used. @param {number} context */
+  open(context) {
+    const first = context * this.tokens;
+    const prior = this.prior(context).slice(0, this.tokens);
+    this.counts.fill(1, first, first + this.tokens);
+    for (let token = 0; token < prior.length; token++) this.counts[first + token] += prior[token];
+    this.#build(context);
   }
 
   rebuild() {
-    for (let context = 0; context < this.stale.length; context++) if (this.stale[context]) this.#build(context);
+    for (let at = this.stale.indexOf(1); at >= 0; at = this.stale.indexOf(1, at + 1)) this.#build(at);
     this.room = Math.min(Math.max(this.pace.fewest, div(this.seen, this.pace.divisor)), this.pace.most);
     this.seen += this.room;
   }

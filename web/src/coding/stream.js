@@ -3,9 +3,8 @@
 import { div } from "../arrays.js";
 import { check } from "../errors.js";
 import { Reader } from "./binary.js";
-import { FLOORS, Model, SLOTS, TOKENS, WIDTHS } from "./models.js";
+import { COUNT, DIRECT, FLOORS, Model, SLOTS, TOKENS, WIDTHS } from "./models.js";
 
-/** @import { Numbers } from "../arrays.js" */
 /** @import { Pace, Prior } from "./models.js" */
 
 const LOWEST = 2 ** 24;
@@ -20,6 +19,7 @@ export class Stream {
   #raw;
   #bit = 0;
   #states;
+  #lane = 0;
   #words;
   #word = 0;
 
@@ -41,16 +41,40 @@ export class Stream {
     return new Model(this.#tokens, contexts, signed, prior, pace);
   }
 
-  /** One value for each of `contexts`. @param {Model} model @param {Numbers} contexts */
+  /** One value for each of the first `count` contexts. @param {Model} model @param {Int32Array} contexts */
   call(model, contexts, count = contexts.length) {
     const values = new Float64Array(count);
-    for (let start = 0; start < count;) {
-      const stop = Math.min(count, start + model.room);
-      this.#run(model, contexts, values, start, stop);
-      if (!(model.room -= stop - start)) model.rebuild();
-      start = stop;
-    }
+    this.startCall();
+    for (let i = 0; i < count; i++) values[i] = this.read(model, contexts[i]);
     return values;
+  }
+
+  startCall() {
+    this.#lane = 0;
+  }
+
+  /** The next value of a call. @param {Model} model @param {number} context */
+  read(model, context) {
+    const { ends, tokens } = model;
+    const states = this.#states;
+    const lane = this.#lane;
+    const row = context * tokens;
+    if (ends[row] === 0) model.open(context);
+    const high = Math.floor(states[lane] / SLOTS);
+    const slot = (states[lane] - high * SLOTS) | 0;
+    let token = 0;
+    let begin = 0;
+    while (ends[row + token] <= slot) begin = ends[row + token++];
+    const state = (ends[row + token] - begin) * high + slot - begin;
+    states[lane] = state < LOWEST ? state * SLOTS + this.#nextWord() : state;
+    this.#lane = lane + 1 < states.length ? lane + 1 : 0;
+    model.counts[row + token] += COUNT;
+    model.stale[context] = 1;
+    if (--model.room === 0) {
+      model.rebuild();
+      this.startCall();
+    }
+    return token < DIRECT && !model.signBits ? token : this.#withRawBits(token, model.signBits);
   }
 
   /** @param {number} count */
@@ -69,28 +93,11 @@ export class Stream {
     return cargo.subarray(0, this.#cargoLength);
   }
 
-  /**
-   * @param {Model} model
-   * @param {Numbers} contexts
-   * @param {Float64Array} values
-   * @param {number} start
-   * @param {number} stop
-   */
-  #run(model, contexts, values, start, stop) {
-    const { ends, tokens, signed } = model;
-    const states = this.#states;
-    for (let i = start, lane = 0; i < stop; i++, lane = lane + 1 < states.length ? lane + 1 : 0) {
-      const high = div(states[lane], SLOTS);
-      const slot = states[lane] - high * SLOTS;
-      const row = contexts[i] * tokens;
-      let token = 0;
-      while (ends[row + token] <= slot) token++;
-      const begin = token ? ends[row + token - 1] : 0;
-      const state = (ends[row + token] - begin) * high + slot - begin;
-      states[lane] = state < LOWEST ? state * SLOTS + this.#nextWord() : state;
-      model.learn(contexts[i], token);
-      if (token) values[i] = (signed && this.#bits(1) ? -1 : 1) * (FLOORS[token] + this.#bits(WIDTHS[token]));
-    }
+  /** @param {number} token @param {number} signBits */
+  #withRawBits(token, signBits) {
+    if (token === 0) return 0;
+    const sign = 1 - 2 * this.#bits(signBits);
+    return sign * (FLOORS[token] + this.#bits(WIDTHS[token]));
   }
 
   #nextWord() {

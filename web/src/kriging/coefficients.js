@@ -2,113 +2,164 @@
 
 import { Predictor } from "./predictor.js";
 import { SHAPE } from "./residuals.js";
+import { MOST_VERTICES, eachVertex, gather, scatter, triples, workspace } from "./workspace.js";
 
 /** @import { Hierarchy } from "./hierarchy.js" */
+/** @import { Lesson } from "./predictor.js" */
 /** @import { Residuals } from "./residuals.js" */
+/** @import { Triple } from "./workspace.js" */
 /** @typedef {{ start: number, end: number, slope: number, doubt: number, gains: number[] }} Group */
-/**
- * One group's part of the tile. The arrays have a row for each vertex.
- * @typedef {{ columns: number, residuals: Float64Array, steps: Float64Array, trusts: Float64Array }} Slice
- */
+/** @typedef {{ tree: Hierarchy, residuals: Residuals, rank: number, coefficients: Float32Array }} Tile */
+/** @typedef {{ tile: Tile, first: number, end: number, triple: Triple }} Slice Some of a group's components. */
+/** @typedef {Lesson & { predictor: Predictor }} Teaching */
+
+const MOST_LEARNT = 32;
+const GUIDES_NOISE = 1e-6;
+/** The triples before these hold the values that are to be learnt. */
+const [RESIDUALS, PUSHES, PULLS, HINTED, WHOLE_SHAPE] = triples.slice(-5);
+
+const { trusts, values } = workspace;
+/** Each vertex's f, and for the group in hand its q and its residuals' mean magnitude and mean square. */
+const [factors, steps, magnitudes, squares] = [0, 1, 2, 3].map(() => new Float64Array(MOST_VERTICES));
+const gains = new Float64Array(5);
 
 /**
- * (vertices in the mesh's order, rank)
- * @param {object} tile
- * @param {Hierarchy} tile.tree
- * @param {{ values: Float64Array, columns: number }} tile.guides
- * @param {Group[]} tile.groups
- * @param {Residuals} tile.residuals
- * @param {Float64Array} tile.factors
- * @param {number} tile.rank
- * @param {number} tile.lessons
- * @param {number} tile.shapeSize
+ * (vertices, rank)
+ * @param {object} read
+ * @param {Hierarchy} read.tree It is in the workspace.
+ * @param {Triple[]} read.guides
+ * @param {Group[]} read.groups
+ * @param {Residuals} read.residuals
+ * @param {Float64Array} read.factors
+ * @param {number} read.rank
+ * @param {number} read.lessons
+ * @param {number} read.shapeSize
  */
-export function coefficientsOf({ tree, guides, groups, residuals, factors, rank, lessons, shapeSize }) {
-  const { count, order } = tree;
-  const coefficients = new Float32Array(count * rank);
-  const shape = new Float64Array((count + 1) * SHAPE);
-  const predicted = tree.levels[0].end;
-  let predictor = new Predictor(tree, shapeSize);
-  for (let v = predicted; v < count; v++)
-    predictor.learn(v, guides.values, guides.columns, 1e-6, 0, 1 / guides.columns);
+export function coefficientsOf({ tree, guides, groups, residuals, rank, lessons, shapeSize, ...read }) {
+  const tile = { tree, residuals, rank, coefficients: new Float32Array(tree.count * rank) };
+  const predictor = new Predictor(shapeSize);
+  /** @param {typeof learnShape} step @param {Triple[]} triples @param {number} components @param {number} gain */
+  const teach = (step, triples, components, gain) =>
+    eachVertex(step, { predictor, triples, components, gain }, tree.levels[0].end);
+
+  factors.set(read.factors);
+  teach(learnGuides, guides, 3 * guides.length, 1 / (3 * guides.length));
   groups.forEach((group, index) => {
-    const slice = sliceOf(tree, group, residuals);
-    const { columns, steps } = slice;
-    const values = new Float64Array(slice.residuals.length);
-    for (let v = 0; v < count; v++) {
-      for (let i = v * columns; i < (v + 1) * columns; i++) values[i] = steps[v] * factors[v] * slice.residuals[i];
-    }
-    predictor.gather(slice.trusts, values, values, columns);
-    const hints = group.gains.some(Boolean) ? hintsOf(predictor, slice, group.gains) : new Float64Array(values.length);
-    for (let v = 0; v < count; v++) {
-      for (let c = 0, i = v * columns; c < columns; c++, i++) {
-        coefficients[order[v] * rank + group.start + c] = values[i] + factors[v] * hints[i];
-        if (group.start < SHAPE) shape[v * SHAPE + group.start + c] = values[i] + factors[v] * hints[i];
-      }
-    }
-    if (index >= lessons || group.end === rank) return;
-    if (group.end === SHAPE) predictor = new Predictor(tree, tree.width);
-    for (let v = predicted; v < count; v++) {
-      const noise = (steps[v] * factors[v]) ** 2;
-      if (group.end < SHAPE) predictor.learn(v, values, columns, noise, 0, 1);
-      else if (group.end === SHAPE) predictor.learn(v, shape, SHAPE, noise, 0, SHAPE);
-      else learnMotion(predictor, v, values, slice, noise);
+    const { start, end } = group;
+    const learnt = decodeGroup(tile, group);
+    if (index >= lessons || end === rank) return;
+    if (end < SHAPE) teach(learnShape, learnt, end, 1);
+    else if (end > SHAPE) teach(learnMissed, learnt, Math.min(end - start, MOST_LEARNT), 1);
+    else {
+      predictor.restart(tree.width);
+      teach(learnShape, [WHOLE_SHAPE], SHAPE, SHAPE);
     }
   });
-  return coefficients;
+  return tile.coefficients;
 }
 
-/**
- * @param {Predictor} predictor
- * @param {number} vertex
- * @param {Float64Array} values
- * @param {Slice} slice
- * @param {number} noise
- */
-function learnMotion(predictor, vertex, values, { columns, residuals }, noise) {
-  let squares = 0;
-  for (let i = vertex * columns; i < (vertex + 1) * columns; i++) squares += residuals[i] * residuals[i];
-  if (squares) predictor.learn(vertex, values, columns, noise, (squares / columns + 0.02) * noise, 1);
+/** Write a group's coefficients. Returns its first values, without their hints. @param {Tile} tile @param {Group} group */
+function decodeGroup(tile, group) {
+  const { start, end, slope, doubt } = group;
+  const { count, levels } = tile.tree;
+  for (const level of levels) {
+    steps.fill(Math.max((level.end / count) ** (Math.min(slope, 64) / 64), 0.08), level.start, level.end);
+    trusts.fill(doubt ? 1 / (1 + (2 ** Math.min(doubt, 15) / (4 * level.end)) ** 2) : 1, level.start, level.end);
+  }
+  gains.set(group.gains.map((gain) => gain / 64));
+  eachVertex(tally, { tile, first: start, end, triple: RESIDUALS });
+  const lastLearnt = Math.min(start + MOST_LEARNT, end);
+  const learnt = triples.slice(0, Math.ceil((lastLearnt - start) / 3));
+  learnt.forEach((triple, i) => decodeSlice(tile, start + 3 * i, lastLearnt, triple));
+  for (let first = lastLearnt; first < end; first += 3) decodeSlice(tile, first, end, HINTED);
+  return learnt;
 }
 
-/** @param {Hierarchy} tree @param {Group} group @param {Residuals} all @returns {Slice} */
-function sliceOf({ count, levels }, group, { starts, values }) {
-  const columns = group.end - group.start;
-  const residuals = new Float64Array((count + 1) * columns);
-  for (let v = 0; v < count; v++) {
-    const first = starts[v] + group.start;
-    for (let c = 0; c < columns && first + c < starts[v + 1]; c++) residuals[v * columns + c] = values[first + c];
+/** Up to three components. @param {Tile} tile @param {number} first @param {number} limit @param {Triple} triple For their values. */
+function decodeSlice(tile, first, limit, triple) {
+  const slice = { tile, first, end: Math.min(first + 3, limit), triple };
+  eachVertex(predict, slice);
+  if (gains.some(Boolean)) {
+    values.fill(0, PULLS, PULLS + 3 * workspace.count);
+    eachVertex(push, slice);
+    eachVertex(hint, slice);
+    slice.triple = HINTED;
   }
-  const [steps, trusts] = [new Float64Array(count), new Float64Array(count)];
-  for (const { start, end } of levels) {
-    steps.fill(Math.max((end / count) ** (Math.min(group.slope, 64) / 64), 0.08), start, end);
-    trusts.fill(group.doubt ? 1 / (1 + (2 ** Math.min(group.doubt, 15) / (4 * end)) ** 2) : 1, start, end);
-  }
-  return { columns, residuals, steps, trusts };
+  eachVertex(store, slice);
 }
 
-/** @param {Predictor} predictor @param {Slice} slice @param {number[]} gains */
-function hintsOf(predictor, { columns, residuals, steps, trusts }, gains) {
-  const [g0, g1, g2, g3, g4] = gains.map((gain) => gain / 64);
-  const [sizes, pushes, pulls, mixed, hints] = gains.map(() => new Float64Array(residuals.length));
-  for (let v = 0; v < steps.length; v++) {
-    let mean = 0;
-    for (let i = v * columns; i < (v + 1) * columns; i++) mean += Math.abs(residuals[i]) / columns;
-    for (let i = v * columns; i < (v + 1) * columns; i++) {
-      sizes[i] = 0.3 * Math.abs(residuals[i]) + 0.7 * mean;
-      pushes[i] = Math.sign(residuals[i]) / (sizes[i] + 0.5) / steps[v];
-    }
+/** @param {number} vertex @param {Slice} group */
+function tally(vertex, { tile, first, end }) {
+  const { starts, values: residuals } = tile.residuals;
+  let magnitude = 0;
+  let square = 0;
+  for (let i = starts[vertex] + first, last = Math.min(starts[vertex] + end, starts[vertex + 1]); i < last; i++) {
+    magnitude += Math.abs(residuals[i]);
+    square += residuals[i] * residuals[i];
   }
-  predictor.gather(trusts, pushes, pulls, columns, true);
-  for (let v = 0; v < steps.length; v++) {
-    const squared = steps[v] * steps[v];
-    for (let i = v * columns; i < (v + 1) * columns; i++) {
-      hints[i] = g0 * Math.sign(residuals[i]) * steps[v] + squared * (g1 * pushes[i] + g2 * pulls[i]);
-      mixed[i] = squared * (g3 * pushes[i] + g4 * pulls[i]);
-    }
+  magnitudes[vertex] = magnitude / (end - first);
+  squares[vertex] = square / (end - first);
+}
+
+/** Write a vertex's residuals and values. @param {number} vertex @param {Slice} slice */
+function predict(vertex, { tile, first, end, triple }) {
+  const { starts, values: residuals } = tile.residuals;
+  const last = Math.min(starts[vertex] + end, starts[vertex + 1]);
+  const step = steps[vertex] * factors[vertex];
+  for (let i = 3 * vertex, from = starts[vertex] + first; i < 3 * vertex + 3; i++, from++) {
+    values[triple + i] = step * (values[RESIDUALS + i] = from < last ? residuals[from] : 0);
   }
-  const passed = pushes.fill(0);
-  predictor.gather(trusts, mixed, passed, columns);
-  for (let i = 0; i < hints.length; i++) if (!residuals[i]) hints[i] += passed[i] / (1 + sizes[i]);
-  return hints;
+  gather(vertex, triple, triple);
+}
+
+/** Write own / q², and add it to the neighbours' pull / q². @param {number} vertex */
+function push(vertex) {
+  const base = 0.7 * magnitudes[vertex] + 0.5;
+  for (let i = 3 * vertex; i < 3 * vertex + 3; i++) {
+    const residual = values[RESIDUALS + i];
+    values[PUSHES + i] = Math.sign(residual) / ((0.3 * Math.abs(residual) + base) * steps[vertex]);
+  }
+  if (magnitudes[vertex]) scatter(vertex, PUSHES, PULLS);
+}
+
+/** Write the values with their hints. What W multiplies takes the place of the pulls. @param {number} vertex @param {Slice} slice */
+function hint(vertex, { triple }) {
+  const q = steps[vertex];
+  const at = 3 * vertex;
+  for (let i = at; i < at + 3; i++) {
+    const own = q * q * values[PUSHES + i];
+    const pull = q * q * values[PULLS + i];
+    const direct = gains[0] * Math.sign(own) * q + gains[1] * own + gains[2] * pull;
+    values[HINTED + i] = values[triple + i] + factors[vertex] * direct;
+    values[PULLS + i] = gains[3] * own + gains[4] * pull;
+    values[PUSHES + i] = 0;
+  }
+  gather(vertex, PULLS, PUSHES);
+  const scale = factors[vertex] / (1 + 0.7 * magnitudes[vertex]);
+  for (let i = at; i < at + 3; i++) if (values[RESIDUALS + i] === 0) values[HINTED + i] += scale * values[PUSHES + i];
+}
+
+/** @param {number} vertex @param {Slice} slice */
+function store(vertex, { tile, first, end, triple }) {
+  const { coefficients, rank } = tile;
+  for (let k = first, from = triple + 3 * vertex; k < end; k++, from++) {
+    coefficients[vertex * rank + k] = values[from];
+    if (k < SHAPE) values[WHOLE_SHAPE + 3 * vertex + k] = values[from];
+  }
+}
+
+/** @param {number} vertex @param {Teaching} lesson */
+function learnGuides(vertex, lesson) {
+  lesson.predictor.learn(vertex, lesson, GUIDES_NOISE, 0);
+}
+
+/** @param {number} vertex @param {Teaching} lesson */
+function learnShape(vertex, lesson) {
+  lesson.predictor.learn(vertex, lesson, (steps[vertex] * factors[vertex]) ** 2, 0);
+}
+
+/** @param {number} vertex @param {Teaching} lesson */
+function learnMissed(vertex, lesson) {
+  const noise = (steps[vertex] * factors[vertex]) ** 2;
+  if (squares[vertex]) lesson.predictor.learn(vertex, lesson, noise, (squares[vertex] + 0.02) * noise);
 }

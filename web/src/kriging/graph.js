@@ -1,18 +1,15 @@
-// The graph that a tile is predicted on: "Links" and "Guides" in docs/spec/kriging.md.
+// The graph that a tile is predicted on: "Links" in docs/spec/kriging.md.
 
 import { accumulate, allBelow, div, joined, range } from "../arrays.js";
 import { check } from "../errors.js";
 import { Forest, distinctEdges } from "../mesh.js";
-import { hash, inverse, shared } from "./hierarchy.js";
+import { inverse } from "./hierarchy.js";
 
 /** @import { Stream } from "../coding/stream.js" */
-/** @import { Hierarchy } from "./hierarchy.js" */
 /** @typedef {{ edges: Int32Array, cells: Float64Array[] | null }} Graph It has cells if each vertex is a piece. */
 
 const CELLS = 1024;
 const LINKS = 6;
-const GUIDES = 12;
-const SMOOTHINGS = 16;
 
 /**
  * The mesh's edges and those between its pieces.
@@ -65,47 +62,4 @@ function mortonOrder(cells, shift) {
     }),
   );
   return range(codes.length).sort((a, b) => codes[a] - codes[b] || a - b);
-}
-
-/** Smooth stand-ins for the shape, (count + 1, columns). @param {Hierarchy} tree @param {Graph} graph */
-export function guidesOf(tree, { edges, cells }) {
-  const { count, order, levels } = tree;
-  const columns = cells ? cells.length : GUIDES;
-  const values = new Float64Array((count + 1) * columns);
-  for (const { start, end } of levels) {
-    const size = (count / end) ** 0.6;
-    for (let i = start * columns; i < end * columns; i++) {
-      const vertex = div(i, columns);
-      if (cells) values[i] = cells[i % columns][order[vertex]];
-      else values[i] = shared(tree, vertex, values, columns, i % columns) / 256 + (hash(i) / 2 ** 31 - 1) * size;
-    }
-  }
-  const places = inverse(order);
-  if (!cells)
-    smooth(
-      values,
-      edges.map((vertex) => places[vertex]),
-      count,
-    );
-  return { values, columns };
-}
-
-/** @param {Float64Array} values @param {Int32Array} edges @param {number} count */
-function smooth(values, edges, count) {
-  const degrees = new Int32Array(count);
-  for (const vertex of edges) degrees[vertex]++;
-  const sums = new Float64Array(values.length);
-  for (let round = 0; round < SMOOTHINGS; round++) {
-    sums.fill(0);
-    for (let i = 0; i < edges.length; i += 2) {
-      for (let a = edges[i] * GUIDES, b = edges[i + 1] * GUIDES, end = a + GUIDES; a < end; a++, b++) {
-        sums[a] += values[b];
-        sums[b] += values[a];
-      }
-    }
-    for (let vertex = 0; vertex < count; vertex++) {
-      const share = 0.75 / Math.max(degrees[vertex], 1);
-      for (let i = vertex * GUIDES; i < (vertex + 1) * GUIDES; i++) values[i] = 0.25 * values[i] + share * sums[i];
-    }
-  }
 }

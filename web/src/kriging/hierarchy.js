@@ -1,10 +1,10 @@
 // Orders vertices from coarse to fine, each with its nearest coarser ones: "Hierarchy" in docs/spec/kriging.md.
 
-import { div, range, startsOf } from "../arrays.js";
+import { div, joined, range, startsOf } from "../arrays.js";
+import { MOST_NEIGHBOURS, MOST_VERTICES } from "./workspace.js";
 
 // An entry is hops × 2^15 + vertex, so entries sort as numbers.
 const VERTEX_BITS = 15;
-export const MOST_VERTICES = 1 << VERTEX_BITS;
 const VERTEX = MOST_VERTICES - 1;
 const TOO_FAR = 32767 << VERTEX_BITS;
 const MISSING_HOPS = 65535;
@@ -19,8 +19,9 @@ const ROUNDS = 3;
  * @property {number} width Neighbours of each vertex.
  * @property {Int32Array} order Each vertex's number in the mesh.
  * @property {{ start: number, end: number }[]} levels
- * @property {Int32Array} near (count, width)
- * @property {Int32Array} shares (count, width), of 256.
+ * @property {Int32Array} starts Of the rows of `near` and `shares`.
+ * @property {Uint16Array} near (count, width)
+ * @property {Uint16Array} shares (count, width), of 256.
  */
 
 /** @param {number} value */
@@ -31,189 +32,248 @@ export function hash(value) {
   return (h ^ (h >>> 16)) >>> 0;
 }
 
-class Lists {
-  /** @param {number} count @param {number} width */
-  constructor(count, width, entries = new Int32Array(count * width), sizes = new Int32Array(count)) {
-    this.width = width;
-    this.entries = entries;
-    this.sizes = sizes;
-  }
+// The graph that is being peeled. Its lists are in `entries`, and after them a copy of the lists of adjacent vertices.
+const entries = new Int32Array(2 * MOST_VERTICES * MOST_NEIGHBOURS);
+const sizes = new Uint8Array(2 * MOST_VERTICES);
+const donors = new Int32Array(MOST_VERTICES * FIRST_DONORS);
+const donorCounts = new Uint8Array(MOST_VERTICES);
+const crowds = new Float64Array(MOST_VERTICES);
+const states = new Uint8Array(MOST_VERTICES);
+const ranking = new Float64Array(MOST_VERTICES);
+const weights = new Float64Array(MOST_NEIGHBOURS);
+const [WAITING, UNDECIDED, CHOSEN] = [0, 1, 2];
+/** For each vertex, the last refill that met it, and the least entry that it had there. */
+const metIn = new Int32Array(MOST_VERTICES);
+const metAs = new Int32Array(MOST_VERTICES);
+let refills = 0;
+let width = 0;
+/** How many of a list's entries are rivals. */
+let reach = 0;
 
-  /** Put an entry in its place, unless its vertex is listed as near. @param {number} vertex @param {number} entry */
-  offer(vertex, entry) {
-    const { entries, sizes, width } = this;
-    const first = vertex * width;
-    const end = first + sizes[vertex];
-    let at = first;
-    while (at < end && (entries[at] ^ entry) & VERTEX) at++;
-    if (at === first + width) at--;
-    if (at === end) sizes[vertex]++;
-    else if (entries[at] <= entry) return;
-    for (; at > first && entries[at - 1] > entry; at--) entries[at] = entries[at - 1];
-    entries[at] = entry;
-  }
-
-  /**
-   * Refill from the first `most` entries that `donors` has for the vertex.
-   * @param {number} vertex
-   * @param {Lists} donors
-   * @param {number} most
-   * @param {Lists} source
-   */
-  refill(vertex, donors, most, source) {
-    const { entries, sizes, width } = this;
-    for (let i = 0; i < Math.min(most, donors.sizes[vertex]); i++) {
-      const donor = donors.entries[vertex * donors.width + i];
-      const first = (donor & VERTEX) * width;
-      for (let at = first, end = first + source.sizes[donor & VERTEX]; at < end; at++) {
-        const entry = source.entries[at] + (donor & ~VERTEX);
-        if (entry >= (sizes[vertex] === width ? entries[vertex * width + width - 1] : TOO_FAR)) break;
-        if ((entry & VERTEX) !== vertex) this.offer(vertex, entry);
-      }
-    }
-  }
-
-  /**
-   * Drop the chosen from a list. `donors` gets the first that it lost, or of a chosen vertex the first that it keeps.
-   * @param {number} vertex
-   * @param {Uint8Array} chosen
-   * @param {Lists} donors
-   */
-  remove(vertex, chosen, donors) {
-    const { entries, sizes, width } = this;
-    let kept = 0;
-    donors.sizes[vertex] = 0;
-    for (let i = 0; i < sizes[vertex]; i++) {
-      const entry = entries[vertex * width + i];
-      if (!chosen[entry & VERTEX]) entries[vertex * width + kept++] = entry;
-      if (chosen[entry & VERTEX] !== chosen[vertex] && donors.sizes[vertex] < DONORS) {
-        donors.entries[vertex * DONORS + donors.sizes[vertex]++] = entry;
-      }
-    }
-    sizes[vertex] = kept;
-  }
+/**
+ * Put an entry in its place. The one that gives way is its vertex's, if that is listed, or else the last.
+ * @param {number} vertex
+ * @param {number} entry
+ * @param {number} old The entry that its vertex has had, or TOO_FAR.
+ */
+function insert(vertex, entry, old) {
+  const first = vertex * width;
+  const end = first + sizes[vertex];
+  let at = end;
+  while (at > first && entries[at - 1] >= old) at--;
+  if (at === first + width) at--;
+  else if (at === end) sizes[vertex]++;
+  for (; at > first && entries[at - 1] > entry; at--) entries[at] = entries[at - 1];
+  entries[at] = entry;
 }
 
-/** @param {number} count @param {Int32Array} edges Distinct and sorted. @param {number} width */
-function firstLists(count, edges, width) {
-  const adjacent = new Lists(count, width);
-  const hop = 1 << VERTEX_BITS;
-  for (const side of [0, 1]) {
-    // the higher neighbours in rising order, then the lower ones
-    for (let i = 0; i < edges.length; i += 2) {
-      if (adjacent.sizes[edges[i + side]] < width) adjacent.offer(edges[i + side], hop + edges[i + 1 - side]);
+/** Refill a list from its donors, whose lists are `offset` further on. @param {number} vertex @param {number} offset */
+function refill(vertex, offset) {
+  if (!donorCounts[vertex]) return;
+  const turn = ++refills;
+  const own = vertex * width;
+  for (let at = own, end = own + sizes[vertex]; at < end; at++) {
+    metIn[entries[at] & VERTEX] = turn;
+    metAs[entries[at] & VERTEX] = entries[at];
+  }
+  metIn[vertex] = turn;
+  metAs[vertex] = 0;
+  let limit = sizes[vertex] === width ? entries[own + width - 1] : TOO_FAR;
+  for (let i = vertex * FIRST_DONORS, last = i + donorCounts[vertex]; i < last; i++) {
+    const donor = (donors[i] & VERTEX) + offset;
+    const hops = donors[i] & ~VERTEX;
+    for (let at = donor * width, end = at + sizes[donor]; at < end; at++) {
+      const entry = entries[at] + hops;
+      if (entry >= limit) break;
+      const other = entry & VERTEX;
+      const old = metIn[other] === turn ? metAs[other] : TOO_FAR;
+      if (entry >= old) continue;
+      metIn[other] = turn;
+      metAs[other] = entry;
+      insert(vertex, entry, old);
+      if (sizes[vertex] === width) limit = entries[own + width - 1];
     }
   }
-  const lists = new Lists(count, width, adjacent.entries.slice(), adjacent.sizes.slice());
-  for (let vertex = 0; vertex < count; vertex++) lists.refill(vertex, adjacent, FIRST_DONORS, adjacent);
-  return lists;
 }
 
 /**
- * Mark the next level in `chosen`.
- * @param {Lists} lists
- * @param {Int32Array} listed Those with entries.
- * @param {number} reach How many entries are rivals.
- * @param {Uint8Array} chosen
+ * Drop the chosen from a list. Its donors are the first that it loses, or for a chosen vertex the first that it keeps.
+ * @param {number} vertex
  */
-function choose({ entries, sizes, width }, listed, reach, chosen) {
-  const crowds = new Float64Array(sizes.length);
-  for (const vertex of listed) {
-    let hops = 0;
-    for (let i = 0; i < DONORS; i++)
-      hops += i < sizes[vertex] ? entries[vertex * width + i] >> VERTEX_BITS : MISSING_HOPS;
-    crowds[vertex] = hops * 2 ** 32 + hash(vertex);
+function dropChosen(vertex) {
+  const first = vertex * width;
+  const isChosen = states[vertex] >> 1;
+  let kept = 0;
+  let given = 0;
+  for (let at = first, end = first + sizes[vertex]; at < end; at++) {
+    const entry = entries[at];
+    const goes = states[entry & VERTEX] >> 1;
+    entries[first + kept] = donors[vertex * FIRST_DONORS + given] = entry;
+    kept += 1 - goes;
+    if (given < DONORS) given += goes ^ isChosen;
   }
-  const highest = new Float64Array(listed).map((vertex) => crowds[vertex]).sort()[
-    listed.length - div(listed.length, 5) - 1
-  ];
-  const undecided = new Uint8Array(sizes.length);
-  for (const vertex of listed) undecided[vertex] = +(crowds[vertex] <= highest);
-  const forRivals = (/** @type {(a: number, b: number) => void} */ visit) => {
-    for (let at = 0; at < listed.length; at++) {
-      const vertex = listed[at];
-      for (let i = 0; i < reach && i < sizes[vertex]; i++) visit(vertex, entries[vertex * width + i] & VERTEX);
-    }
-  };
-  for (let round = 0; round < ROUNDS; round++) {
-    const wins = undecided.slice();
-    forRivals((a, b) => {
-      if (undecided[a] && undecided[b]) wins[crowds[a] < crowds[b] ? b : a] = 0;
-    });
-    forRivals((a, b) => {
-      if (wins[a] || wins[b]) undecided[a] = undecided[b] = 0;
-    });
-    for (const vertex of listed) chosen[vertex] |= wins[vertex];
+  donorCounts[vertex] = given;
+  sizes[vertex] = kept;
+}
+
+/** @param {Int32Array} edges @param {number} side */
+function link(edges, side) {
+  for (let i = side; i < edges.length; i += 2) {
+    if (sizes[edges[i]] < width) insert(edges[i], (1 << VERTEX_BITS) + edges[i ^ 1], TOO_FAR);
   }
 }
 
-/** The levels, coarsest first. @param {Lists} lists */
-function peel(lists) {
-  const count = lists.sizes.length;
-  const chosen = new Uint8Array(count);
-  const donors = new Lists(count, DONORS);
+/** @param {number} count @param {Int32Array} edges */
+function startLists(count, edges) {
+  for (const array of [sizes, metIn]) array.fill(0, 0, count);
+  refills = 0;
+  link(edges, 0); // the higher neighbours in rising order, then the lower ones
+  link(edges, 1);
+  entries.copyWithin(count * width, 0, count * width);
+  sizes.copyWithin(count, 0, count);
+  range(count).forEach((vertex) => {
+    donorCounts[vertex] = Math.min(sizes[vertex], FIRST_DONORS);
+    for (let i = 0; i < FIRST_DONORS; i++) donors[vertex * FIRST_DONORS + i] = entries[vertex * width + i];
+    refill(vertex, count);
+  });
+}
+
+/** Set a vertex's crowd, and add it to `ranking`. @param {number} vertex @param {number} place */
+function measure(vertex, place) {
+  const known = Math.min(DONORS, sizes[vertex]);
+  let hops = (DONORS - known) * MISSING_HOPS;
+  for (let i = 0; i < known; i++) hops += entries[vertex * width + i] >> VERTEX_BITS;
+  ranking[place] = crowds[vertex] = hops * 2 ** 32 + hash(vertex);
+}
+
+/** Of two rivals in the running, the one with the higher crowd is not chosen yet. @param {number} vertex */
+function compete(vertex) {
+  for (let at = vertex * width, end = at + Math.min(reach, sizes[vertex]); at < end; at++) {
+    const rival = entries[at] & VERTEX;
+    if (states[rival] !== WAITING) states[crowds[vertex] < crowds[rival] ? rival : vertex] = UNDECIDED;
+  }
+}
+
+/** The rivals of the chosen wait for a later level. @param {number} vertex */
+function settle(vertex) {
+  for (let at = vertex * width, end = at + Math.min(reach, sizes[vertex]); at < end; at++) {
+    const rival = entries[at] & VERTEX;
+    if (states[vertex] === CHOSEN) states[rival] = WAITING;
+    else if (states[rival] === CHOSEN) states[vertex] = WAITING;
+  }
+}
+
+/** Those that are in a state, or those that are not. @param {Int32Array} vertices @param {number} state @param {boolean} wanted */
+function having(vertices, state, wanted = true) {
+  const found = new Int32Array(vertices.length);
+  let count = 0;
+  for (let i = 0; i < vertices.length; i++) {
+    found[count] = vertices[i];
+    count += +((states[vertices[i]] === state) === wanted);
+  }
+  return found.subarray(0, count);
+}
+
+/** The crowd at `place` if the first `count` of `ranking` were sorted: Hoare's selection. @param {number} count @param {number} place */
+function select(count, place) {
+  for (let low = 0, high = count - 1; low < high;) {
+    const pivot = ranking[place];
+    let [i, j] = [low, high];
+    while (i <= j) {
+      while (ranking[i] < pivot) i++;
+      while (ranking[j] > pivot) j--;
+      if (i > j) break;
+      const crowd = ranking[i];
+      ranking[i++] = ranking[j];
+      ranking[j--] = crowd;
+    }
+    if (j < place) low = i;
+    if (i > place) high = j;
+  }
+  return ranking[place];
+}
+
+/** Mark the next level as chosen. @param {Int32Array} listed Those with entries. */
+function choose(listed) {
+  listed.forEach(measure);
+  const highest = select(listed.length, listed.length - div(listed.length, 5) - 1);
+  listed.forEach((vertex) => (states[vertex] = crowds[vertex] <= highest ? UNDECIDED : WAITING));
+  for (let round = 0, open = listed; round < ROUNDS; round++) {
+    open = having(open, UNDECIDED);
+    open.forEach((vertex) => (states[vertex] = CHOSEN));
+    open.forEach(compete);
+    open.forEach(settle);
+  }
+}
+
+/** The levels, coarsest first. @param {number} count */
+function peel(count) {
   const levels = [];
   for (let remaining = range(count); ;) {
-    const listed = remaining.filter((vertex) => lists.sizes[vertex]);
+    remaining.forEach((vertex) => (states[vertex] = sizes[vertex] ? UNDECIDED : WAITING));
+    const listed = having(remaining, UNDECIDED);
     if (!listed.length) return [remaining, ...levels.reverse()];
-    choose(lists, listed, Math.min(5, 1 + div(remaining.length, 24)), chosen);
-    for (const vertex of listed) lists.remove(vertex, chosen, donors);
-    const level = listed.filter((vertex) => chosen[vertex]);
-    for (const vertex of listed) if (!chosen[vertex]) lists.refill(vertex, donors, DONORS, lists);
-    for (const vertex of level) lists.refill(vertex, donors, DONORS, lists);
+    reach = Math.min(5, 1 + div(remaining.length, 24));
+    choose(listed);
+    listed.forEach(dropChosen);
+    const level = having(listed, CHOSEN);
+    remaining = having(remaining, CHOSEN, false);
+    for (const vertices of [having(listed, CHOSEN, false), level]) vertices.forEach((vertex) => refill(vertex, 0));
     levels.push(level);
-    remaining = remaining.filter((vertex) => !chosen[vertex]);
   }
 }
 
-/** @param {number} count @param {Int32Array} edges Distinct and sorted. @param {number} width @returns {Hierarchy} */
-export function hierarchy(count, edges, width) {
-  const lists = firstLists(count, edges, width);
-  const peeled = peel(lists);
-  const starts = startsOf(peeled.map((level) => level.length));
-  const order = new Int32Array(count);
-  peeled.forEach((level, index) => order.set(level, starts[index]));
+/** @param {number} count @param {Int32Array} edges Distinct and sorted. @param {number} neighbours @returns {Hierarchy} */
+export function hierarchy(count, edges, neighbours) {
+  width = neighbours;
+  startLists(count, edges);
+  const peeled = peel(count);
+  const ends = startsOf(peeled.map((level) => level.length));
+  const order = joined(peeled);
   const places = inverse(order);
-  const near = new Int32Array(count * width).fill(count);
-  const shares = new Int32Array(count * width);
-  const weights = new Float64Array(width);
-  order.forEach((vertex, place) => {
-    const [size, row] = [lists.sizes[vertex], place * width];
-    let total = 0;
-    for (let i = 0; i < size; i++) {
-      const entry = lists.entries[vertex * width + i];
-      near[row + i] = places[entry & VERTEX];
-      total += weights[i] = div(2 ** 40, (entry >> VERTEX_BITS) ** 2);
-    }
-    near.fill(near[row], row + size, row + width);
-    shares[row] = 256;
-    for (let i = 1; i < size; i++) shares[row] -= shares[row + i] = div(256 * weights[i], total);
-  });
-  return {
+  const tree = {
     count,
     width,
     order,
-    near,
-    shares,
-    levels: peeled.map((_, i) => ({ start: starts[i], end: starts[i + 1] })),
+    starts: new Int32Array(count + 1),
+    near: new Uint16Array(count * width),
+    shares: new Uint16Array(count * width),
+    levels: peeled.map((_, i) => ({ start: ends[i], end: ends[i + 1] })),
   };
+  order.forEach((vertex) => writeRow(tree, vertex, places));
+  return tree;
+}
+
+/** @param {Hierarchy} tree @param {number} vertex @param {Int32Array} places */
+function writeRow({ count, starts, near, shares }, vertex, places) {
+  const from = vertex * width;
+  const size = sizes[vertex];
+  const row = places[vertex] * width;
+  let total = 0;
+  let given = 0;
+  for (let i = 0; i < size; i++) {
+    const hops = entries[from + i] >> VERTEX_BITS;
+    total += weights[i] = Math.floor(2 ** 40 / (hops * hops));
+  }
+  for (let i = 0; i < size; i++) {
+    near[row + i] = places[entries[from + i] & VERTEX];
+    given += shares[row + i] = ((256 * weights[i]) / total) | 0;
+  }
+  near.fill(size ? near[row] : count, row + size, row + width);
+  shares[row] += 256 - given;
+  starts[places[vertex] + 1] = row + width;
 }
 
 /** @param {Int32Array} order */
 export function inverse(order) {
   const places = new Int32Array(order.length);
-  order.forEach((item, place) => (places[item] = place));
+  for (let place = 0; place < order.length; place++) places[order[place]] = place;
   return places;
 }
 
-/**
- * Σ share × the neighbour's value, in one column of `values`.
- * @param {Hierarchy} tree
- * @param {number} vertex
- * @param {Float64Array} values
- */
-export function shared({ near, shares, width }, vertex, values, columns = 1, column = 0) {
+/** Σ share × the neighbour's value. @param {Hierarchy} tree @param {number} vertex @param {Int32Array} values */
+export function shared({ starts, near, shares }, vertex, values) {
   let total = 0;
-  for (let i = vertex * width; i < (vertex + 1) * width; i++) total += shares[i] * values[near[i] * columns + column];
+  for (let i = starts[vertex]; i < starts[vertex + 1]; i++) total += shares[i] * values[near[i]];
   return total;
 }

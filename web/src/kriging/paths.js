@@ -1,85 +1,91 @@
 // From spectra to paths through time: "Paths" in docs/spec/kriging.md.
 
 import { div } from "../arrays.js";
+import { addScaled, dot } from "./dense.js";
 
 /** @import { Spectra } from "./spectra.js" */
 
-/** (frames, rows, axes). @param {Spectra} spectra @param {number} meanStep Multiplies row 0. */
-export function pathsOf({ rows, frequencies, blocks, cuts, values }, meanStep) {
-  const frames = cuts[blocks];
-  const vectors = Array.from({ length: rows }, (_, row) => {
-    const vector = new Float64Array(3 * frames);
-    for (let lane = 0; lane < 3 * blocks; lane++) {
-      const block = lane % blocks;
-      for (let k = 0; k < cuts[block + 1] - cuts[block]; k++) {
-        vector[div(lane, blocks) * frames + cuts[block] + k] = values[(row * frequencies + k) * 3 * blocks + lane];
-      }
+/**
+ * (frames, rows, axes). The frequencies that are not coded are 0, so they need not be dropped.
+ * @param {Spectra} spectra Its values are changed.
+ * @param {number} meanStep Multiplies row 0.
+ */
+export function pathsOf(spectra, meanStep) {
+  const { rows, frequencies, blocks, cuts, values } = spectra;
+  const length = frequencies * 3 * blocks;
+  scale(values, 0, length, meanStep);
+  for (let row = 1; row < rows; row++) orthonormalise(values, row * length, length);
+  const paths = new Float64Array(cuts[blocks] * rows * 3);
+  const amplitudes = new Float64Array(3 * rows);
+  for (let block = 0; block < blocks; block++) {
+    const n = cuts[block + 1] - cuts[block];
+    for (let k = 0; k < n; k++) {
+      takeAmplitudes(values, 3 * k * blocks + block, blocks, length, amplitudes);
+      addWave(paths, cuts[block], n, block < blocks - 1 ? 2 * k + 1 : 2 * k, amplitudes); // the last block has the DCT-II
     }
-    return vector;
-  });
-  orthonormalise(vectors.slice(1));
-  const paths = new Float64Array(frames * rows * 3);
-  /** @type {Float64Array[]} */
-  const cosines = [];
-  vectors.forEach((vector, row) => {
-    for (let axis = 0; axis < 3; axis++) {
-      const path = inverseLapped(vector.subarray(axis * frames, (axis + 1) * frames), cuts, cosines);
-      for (let frame = 0; frame < frames; frame++)
-        paths[(frame * rows + row) * 3 + axis] = path[frame] * (row ? 1 : meanStep);
-    }
-  });
+  }
+  unfold(paths, cuts, 3 * rows);
   return paths;
 }
 
-/** @param {Float64Array} a @param {Float64Array} b */
-function dot(a, b) {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
+/** @param {Float64Array} values @param {number} first @param {number} length @param {number} factor */
+function scale(values, first, length, factor) {
+  for (let i = first; i < first + length; i++) values[i] *= factor;
 }
 
-/** Modified Gram–Schmidt, in place. @param {Float64Array[]} vectors */
-function orthonormalise(vectors) {
-  vectors.forEach((vector, index) => {
-    for (const earlier of vectors.slice(0, index)) {
-      const along = dot(vector, earlier);
-      for (let i = 0; i < vector.length; i++) vector[i] -= along * earlier[i];
-    }
-    const length = Math.sqrt(dot(vector, vector)) || 1;
-    for (let i = 0; i < vector.length; i++) vector[i] /= length;
-  });
+/** One row's step of modified Gram–Schmidt. @param {Float64Array} values @param {number} first @param {number} length */
+function orthonormalise(values, first, length) {
+  for (let earlier = length; earlier < first; earlier += length) {
+    addScaled(values, first, -dot(values, first, values, earlier, length), values, earlier, length);
+  }
+  scale(values, first, length, 1 / (Math.sqrt(dot(values, first, values, first, length)) || 1));
 }
 
 /**
- * @param {Float64Array} spectrum
- * @param {number[]} cuts
- * @param {Float64Array[]} cosines A table for each length so far.
+ * Write one frequency of one block, (rows, axes).
+ * @param {Float64Array} values
+ * @param {number} from
+ * @param {number} blocks
+ * @param {number} length Of a row.
+ * @param {Float64Array} amplitudes
  */
-function inverseLapped(spectrum, cuts, cosines) {
-  const blocks = cuts.length - 1;
-  const path = new Float64Array(spectrum.length);
-  for (let block = 0; block < blocks; block++) {
-    const [start, n] = [cuts[block], cuts[block + 1] - cuts[block]];
-    const table = (cosines[n] ??= new Float64Array(8 * n).map((_, i) => Math.cos((Math.PI * i) / (4 * n))));
-    for (let k = 0; k < n; k++) {
-      const pitch = block < blocks - 1 ? 2 * k + 1 : 2 * k; // the DCT-IV, but the DCT-II in the last block
-      const amplitude = spectrum[start + k] * Math.sqrt((pitch ? 2 : 1) / n);
-      for (let i = 0, phase = pitch; amplitude && i < n; i++) {
-        path[start + i] += amplitude * table[phase];
-        if ((phase += 2 * pitch) >= table.length) phase -= table.length;
-      }
-    }
+function takeAmplitudes(values, from, blocks, length, amplitudes) {
+  for (let at = 0; at < amplitudes.length; at += 3, from += length) {
+    for (let axis = 0; axis < 3; axis++) amplitudes[at + axis] = values[from + axis * blocks];
   }
-  const overlap = div(path.length, blocks) >> 1;
+}
+
+/**
+ * Add a cosine of `pitch` quarter turns to the `n` frames from `start`, in all rows at once.
+ * @param {Float64Array} paths
+ * @param {number} start
+ * @param {number} n
+ * @param {number} pitch
+ * @param {Float64Array} amplitudes
+ */
+function addWave(paths, start, n, pitch, amplitudes) {
+  const { length } = amplitudes;
+  const height = Math.sqrt((pitch ? 2 : 1) / n);
+  for (let i = 0; i < n; i++) {
+    const wave = height * Math.cos((Math.PI * pitch * (2 * i + 1)) / (4 * n));
+    addScaled(paths, (start + i) * length, wave, amplitudes, 0, length);
+  }
+}
+
+/** @param {Float64Array} paths @param {number[]} cuts @param {number} length Of a frame. */
+function unfold(paths, cuts, length) {
+  const blocks = cuts.length - 1;
+  const overlap = div(cuts[blocks], blocks) >> 1;
   for (let i = 0; i < overlap; i++) {
     const angle = (Math.PI / 4) * (1 - Math.sin(((Math.PI / 2) * (i + 0.5)) / overlap));
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const [tan, sin] = [Math.tan(angle / 2), Math.sin(angle)];
     for (let block = 1; block < blocks; block++) {
-      const after = path[cuts[block] + i];
-      const before = path[cuts[block] - 1 - i];
-      path[cuts[block] + i] = cos * after - sin * before;
-      path[cuts[block] - 1 - i] = cos * before + sin * after;
+      // a rotation as three shears
+      const after = (cuts[block] + i) * length;
+      const before = (cuts[block] - 1 - i) * length;
+      addScaled(paths, after, -tan, paths, before, length);
+      addScaled(paths, before, sin, paths, after, length);
+      addScaled(paths, after, -tan, paths, before, length);
     }
   }
-  return path;
 }

@@ -4,12 +4,15 @@ import { accumulate, clamp, div, sum } from "../arrays.js";
 import { Stream } from "../coding/stream.js";
 import { check } from "../errors.js";
 import { coefficientsOf } from "./coefficients.js";
+import { dot } from "./dense.js";
 import { foresee } from "./foresight.js";
-import { guidesOf, readLinks } from "./graph.js";
+import { readLinks } from "./graph.js";
+import { guidesOf } from "./guides.js";
 import { networkModel } from "./network.js";
 import { pathsOf } from "./paths.js";
 import { SHAPE, readExponents, readResiduals } from "./residuals.js";
 import { readSpectra } from "./spectra.js";
+import { load } from "./workspace.js";
 
 /** @import { Reader } from "../coding/binary.js" */
 /** @import { Limits } from "../limits.js" */
@@ -45,12 +48,25 @@ export function readKriging(source, part, frames, limits) {
   applySigns(stream.finish(), [residuals.values, spectra.values]);
 
   if (foresight) foresee(spectra, foresight);
-  const factors = exponents.subarray(0, part.count).map((exponent) => 2 ** (exponent / 4));
-  const paths = pathsOf(spectra, (1.2 * step) / Math.sqrt(sum(factors.map((factor) => 1 / (factor * factor)))));
+  const factors = new Float64Array(part.count).fill(1);
+  let precision = part.count;
+  if (grain) {
+    for (let v = 0; v < part.count; v++) factors[v] = 2 ** (exponents[v] / 4);
+    precision = sum(factors.map((factor) => 1 / (factor * factor)));
+  }
+  const paths = pathsOf(spectra, (1.2 * step) / Math.sqrt(precision));
+  load(tree);
   const guides = guidesOf(tree, graph);
   const coefficients = coefficientsOf({ tree, guides, groups, residuals, factors, rank, lessons, shapeSize });
-  check(Number.isFinite(sum(coefficients) + sum(paths)), "a position is not finite");
-  return (frame, out) => combine(paths.subarray(3 * frame * (rank + 1)), coefficients, rank, step, out);
+  check(Number.isFinite(dot(paths, 0, paths, 0, paths.length) + totalOf(coefficients)), "a position is not finite");
+  return (frame, out) => combine(paths.subarray(3 * frame * (rank + 1)), coefficients, tree.order, step, out);
+}
+
+/** Not `sum`, which is slower for seeing arrays of all types. @param {Float32Array} values */
+function totalOf(values) {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
 }
 
 /** @param {Stream} stream @param {number} rank @param {number} growth */
@@ -82,12 +98,13 @@ function applySigns(signs, arrays) {
  * One frame: the mean path plus each vertex's weighted paths.
  * @param {Float64Array} rows
  * @param {Float32Array} coefficients
- * @param {number} rank
+ * @param {Int32Array} order
  * @param {number} step
  * @param {Float64Array} out
  */
-function combine(rows, coefficients, rank, step, out) {
-  const count = out.length / 3;
+function combine(rows, coefficients, order, step, out) {
+  const count = order.length;
+  const rank = (coefficients.length / count) | 0;
   // Three vertices share each load from `rows`, which is what limits the speed. The last ones may repeat.
   for (let a = 0; a < count; a += 3) {
     const b = Math.min(a + 1, count - 1);
@@ -109,8 +126,9 @@ function combine(rows, coefficients, rank, step, out) {
 
   /** @param {number} vertex @param {number} x @param {number} y @param {number} z */
   function write(vertex, x, y, z) {
-    out[3 * vertex] = rows[0] + step * x;
-    out[3 * vertex + 1] = rows[1] + step * y;
-    out[3 * vertex + 2] = rows[2] + step * z;
+    const at = 3 * order[vertex];
+    out[at] = rows[0] + step * x;
+    out[at + 1] = rows[1] + step * y;
+    out[at + 2] = rows[2] + step * z;
   }
 }

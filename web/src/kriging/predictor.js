@@ -1,122 +1,152 @@
 // Learns how each vertex follows its neighbours: "Weights" in docs/spec/kriging.md.
 
-/** @import { Hierarchy } from "./hierarchy.js" */
+import { log } from "./logarithm.js";
+import { MOST_NEIGHBOURS, workspace } from "./workspace.js";
 
-/** The most components that are learnt at once. */
-export const MOST_LEARNT = 32;
+/** @import { Triple } from "./workspace.js" */
+/**
+ * @typedef {object} Lesson
+ * @property {Triple[]} triples
+ * @property {number} components How many they hold. The rest are zeros.
+ * @property {number} gain
+ */
+
+/** Rows that the factorisation takes at once. The last of them may be zeros below the matrix. */
+const BLOCK = 4;
+const COLUMN = MOST_NEIGHBOURS + BLOCK;
+
+const { near, shares, weights, values } = workspace;
+/** One vertex's matrix, column after column, of which the lower half is used. It holds o_i · o_j, then S, then L. */
+const system = new Float64Array(COLUMN * MOST_NEIGHBOURS);
+const offsets = new Float64Array(3 * MOST_NEIGHBOURS);
+/** h, γ(h) and N */
+const [halves, bent, nuggets] = [0, 1, 2].map(() => new Float64Array(MOST_NEIGHBOURS));
+const solution = new Float64Array(MOST_NEIGHBOURS);
+
+/** @param {number} size */
+const triangle = (size) => (size * (size + 1)) >> 1;
 
 export class Predictor {
-  /** @param {Hierarchy} tree @param {number} size How many neighbours it uses. */
-  constructor(tree, size) {
-    this.tree = tree;
+  size = 0;
+  /** Each vertex's G: the diagonal, and then what is below it. There is room for all the neighbours. */
+  grams = new Float64Array(workspace.count * triangle(workspace.width));
+
+  /** @param {number} size How many neighbours it uses. */
+  constructor(size) {
+    this.restart(size);
+  }
+
+  /** Forget all. @param {number} size */
+  restart(size) {
+    this.grams.fill(0, 0, workspace.count * triangle(this.size));
+    weights.fill(0, 0, workspace.count * workspace.width);
     this.size = size;
-    this.triangle = (size * (size + 1)) / 2;
-    /** Each vertex's G: its lower half, row after row. */
-    this.grams = new Float64Array(tree.count * this.triangle);
-    this.weights = new Float64Array(tree.count * size);
-    this.offsets = new Float64Array(size * MOST_LEARNT);
-    this.system = new Float64Array(this.triangle);
-    this.halves = new Float64Array(size);
-    this.bent = new Float64Array(size);
   }
 
-  /**
-   * Learn the first columns of `values` (count + 1, columns) at one vertex.
-   * @param {number} vertex
-   * @param {Float64Array} values
-   * @param {number} columns
-   * @param {number} noise
-   * @param {number} miss
-   * @param {number} gain
-   */
-  learn(vertex, values, columns, noise, miss, gain) {
-    const { size, offsets, grams } = this;
-    const { near, shares, width } = this.tree;
-    const used = Math.min(columns, MOST_LEARNT);
+  /** Set a vertex's row of the weights. @param {number} vertex @param {Lesson} lesson @param {number} noise @param {number} miss */
+  learn(vertex, { triples, components, gain }, noise, miss) {
+    const { size } = this;
+    system.fill(0, 0, COLUMN * size);
     let spread = 0;
-    let total = 0;
-    for (let i = 0; i < size; i++) {
-      const other = near[vertex * width + i];
-      let squared = 0;
-      for (let c = 0; c < used; c++) {
-        const offset = (offsets[i * used + c] = values[other * columns + c] - values[vertex * columns + c]);
-        squared += offset * offset;
-      }
-      spread += shares[vertex * width + i] * squared;
-      total += shares[vertex * width + i];
-    }
-    spread /= total * used;
-    const scale = gain / (spread + noise / 2);
-    for (let i = 0, at = vertex * this.triangle; i < size; i++) {
-      for (let j = 0; j <= i; j++) {
-        let product = 0;
-        for (let c = 0; c < used; c++) product += offsets[i * used + c] * offsets[j * used + c];
-        grams[at++] += scale * product;
-      }
-    }
-    const bend = Math.min(0.0003 + (0.4 * miss) / (spread + noise / 2), 0.2);
-    this.#factorise(vertex, bend, 0.00002 + (0.004 * noise) / (spread + noise / 5));
-    this.#solve(vertex);
+    for (let i = 0; i < triples.length; i++) spread += addProducts(vertex, size, triples[i]) / components;
+    const whitening = 1 / (spread + noise / 2);
+    const bend = Math.min(0.0003 + 0.4 * miss * whitening, 0.2);
+    const nugget = 0.00002 + (0.004 * noise) / (spread + noise / 5);
+    setUp(this.grams, vertex * triangle(size), size, gain * whitening, bend, nugget);
+    factorise(size);
+    solve(size, vertex * workspace.width);
   }
+}
 
-  /** Leave the Cholesky factor of S in `system`. @param {number} vertex @param {number} bend @param {number} nugget */
-  #factorise(vertex, bend, nugget) {
-    const { size, grams, system, halves, bent } = this;
-    const first = vertex * this.triangle;
-    let mean = 0;
-    for (let i = 0; i < size; i++)
-      mean += (halves[i] = grams[first + ((i * (i + 3)) >> 1)] * (0.5 + 1e-12) + 1e-5) / size;
-    const lift = 1 + bend * Math.log(mean);
-    for (let i = 0, row = 0; i < size; row += ++i) {
-      bent[i] = halves[i] * (lift - bend * Math.log(halves[i]));
-      const noise = nugget * (0.5 * mean + 0.7 * halves[i]);
-      let pivot = 2 * bent[i] + noise;
-      for (let j = 0, other = 0; j < i; other += ++j) {
-        const apart = halves[i] + halves[j] - grams[first + row + j];
-        let rest = bent[i] + bent[j] - apart * (lift - bend * Math.log(apart));
-        for (let k = 0; k < j; k++) rest -= system[row + k] * system[other + k];
-        system[row + j] = rest /= system[other + j];
-        pivot -= rest * rest;
-      }
-      system[row + i] = Math.sqrt(Math.max(pivot, noise / 2));
+/**
+ * Add o_i · o_j over one triple to `system`. Returns the mean of |o_i|², by shares.
+ * @param {number} vertex
+ * @param {number} size
+ * @param {Triple} triple
+ */
+function addProducts(vertex, size, triple) {
+  const row = vertex * workspace.width;
+  const own = triple + 3 * vertex;
+  let squares = 0;
+  let total = 0;
+  for (let j = size - 1; j >= 0; j--) {
+    const other = triple + 3 * near[row + j];
+    const x = (offsets[3 * j] = values[other] - values[own]);
+    const y = (offsets[3 * j + 1] = values[other + 1] - values[own + 1]);
+    const z = (offsets[3 * j + 2] = values[other + 2] - values[own + 2]);
+    for (let i = 3 * j, at = COLUMN * j + j; i < 3 * size; i += 3, at++) {
+      system[at] += x * offsets[i] + y * offsets[i + 1] + z * offsets[i + 2];
     }
+    squares += shares[row + j] * (x * x + y * y + z * z);
+    total += shares[row + j];
   }
+  return squares / total;
+}
 
-  /** @param {number} vertex */
-  #solve(vertex) {
-    const { size, system, weights } = this;
-    const first = vertex * size;
-    for (let i = 0, row = 0; i < size; row += ++i) {
-      let rest = 1;
-      for (let j = 0; j < i; j++) rest -= system[row + j] * weights[first + j];
-      weights[first + i] = rest / system[row + i];
-    }
-    let total = 0;
-    for (let i = size - 1, row = this.triangle - size; i >= 0; row -= i--) {
-      total += weights[first + i] /= system[row + i];
-      for (let j = 0; j < i; j++) weights[first + j] -= system[row + j] * weights[first + i];
-    }
-    for (let i = 0; i < size; i++) weights[first + i] /= total;
+/**
+ * Add the products to G, and put S in their place, with a row of ones below it.
+ * @param {Float64Array} grams
+ * @param {number} at Where the vertex's G starts.
+ * @param {number} size
+ * @param {number} scale
+ * @param {number} bend ε
+ * @param {number} nugget
+ */
+function setUp(grams, at, size, scale, bend, nugget) {
+  let total = 0;
+  for (let j = 0; j < size; j++) {
+    total += halves[j] = (grams[at++] += scale * system[COLUMN * j + j]) * (0.5 + 1e-12) + 1e-5;
   }
+  const mean = total / size;
+  const lift = 1 + bend * log(mean); // γ(x) = x (lift − ε ln x)
+  for (let j = size - 1; j >= 0; j--) {
+    const top = COLUMN * j;
+    const half = halves[j];
+    const own = (bent[j] = half * (lift - bend * log(half)));
+    system[top + j] = 2 * own + (nuggets[j] = nugget * (0.5 * mean + 0.7 * half));
+    for (let i = j + 1; i < size; i++) {
+      const apart = half + halves[i] - (grams[at++] += scale * system[top + i]);
+      system[top + i] = own + bent[i] - apart * (lift - bend * log(apart));
+    }
+    system[top + size] = 1;
+  }
+}
 
-  /**
-   * Add W × `source` to `target`, which may be the same. Both are (count + 1, columns).
-   * @param {Float64Array} trusts
-   * @param {Float64Array} source
-   * @param {Float64Array} target
-   * @param {number} columns
-   */
-  gather(trusts, source, target, columns, transposed = false) {
-    const { size, weights } = this;
-    const { near, width, count, levels } = this.tree;
-    for (let vertex = levels[0].end; vertex < count; vertex++) {
-      for (let i = 0; i < size; i++) {
-        const weight = trusts[vertex] * weights[vertex * size + i];
-        const other = near[vertex * width + i];
-        const to = (transposed ? other : vertex) * columns;
-        const from = (transposed ? vertex : other) * columns;
-        for (let c = 0; c < columns; c++) target[to + c] += weight * source[from + c];
+/** Leave Cholesky's L in `system`, with the inverses of its diagonal. The ones become L⁻¹ 1. @param {number} size */
+function factorise(size) {
+  for (let j = 0; j < size; j++) {
+    const top = COLUMN * j;
+    let inverse = 0;
+    for (let i = j; i <= size; i += BLOCK) {
+      let a = system[top + i];
+      let b = system[top + i + 1];
+      let c = system[top + i + 2];
+      let d = system[top + i + 3];
+      for (let earlier = 0; earlier < top; earlier += COLUMN) {
+        const factor = system[earlier + j];
+        a -= factor * system[earlier + i];
+        b -= factor * system[earlier + i + 1];
+        c -= factor * system[earlier + i + 2];
+        d -= factor * system[earlier + i + 3];
       }
+      if (i === j) inverse = 1 / Math.sqrt(Math.max(a, nuggets[j] / 2));
+      system[top + i] = a * inverse;
+      system[top + i + 1] = b * inverse;
+      system[top + i + 2] = c * inverse;
+      system[top + i + 3] = d * inverse;
     }
+    system[top + j] = inverse;
   }
+}
+
+/** Write S⁻¹ 1, scaled to add up to 1. @param {number} size @param {number} row */
+function solve(size, row) {
+  let total = 0;
+  for (let j = size - 1; j >= 0; j--) {
+    const top = COLUMN * j;
+    let rest = system[top + size];
+    for (let i = size - 1; i > j; i--) rest -= system[top + i] * solution[i];
+    total += solution[j] = rest * system[top + j];
+  }
+  for (let j = 0; j < size; j++) weights[row + j] = solution[j] / total;
 }

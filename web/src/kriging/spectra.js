@@ -1,8 +1,7 @@
 // The symbols of the basis: "Basis" in docs/spec/kriging.md.
 
 import { div } from "../arrays.js";
-import { Network, fade } from "./network.js";
-import { SPECTRA } from "./trained.js";
+import { FOR_SPECTRA, contextOf, fade, setFeature } from "./network.js";
 
 /** @import { Model } from "../coding/models.js" */
 /** @import { Stream } from "../coding/stream.js" */
@@ -15,16 +14,15 @@ import { SPECTRA } from "./trained.js";
  * @property {Float64Array} values (rows, frequencies, axes, blocks)
  */
 
-const SHIFTS = [0, 1, 3];
 const MOST_MAGNITUDE = 2 ** 18 - 1;
-const NETWORK = new Network(SPECTRA);
 
-/** The three running means (lines, axes, blocks) of each row or each frequency. */
+/** The running means of each row or each frequency. */
 class Means {
   /** @param {number} lines @param {number} blocks */
   constructor(lines, blocks) {
     this.blocks = blocks;
-    this.rates = SHIFTS.map(() => new Int32Array(lines * 3 * blocks));
+    /** (lines, axes, blocks, the rates 1, 1/2 and 1/8) */
+    this.means = new Int32Array(9 * lines * blocks);
     /** At rate 1/2 and summed over the axes, for the last line that was summed; between two zeros. */
     this.sums = new Int32Array(blocks + 2);
     this.overall = 0;
@@ -32,27 +30,31 @@ class Means {
 
   /** @param {number} line */
   sumUp(line) {
-    const { blocks, sums } = this;
-    const half = this.rates[1];
+    const { blocks, means, sums } = this;
     let total = 0;
-    for (let block = 0, at = line * 3 * blocks; block < blocks; block++, at++) {
-      total += sums[block + 1] = half[at] + half[at + blocks] + half[at + 2 * blocks];
+    for (let block = 0, at = 9 * line * blocks + 1; block < blocks; block++, at += 3) {
+      total += sums[block + 1] = means[at] + means[at + 3 * blocks] + means[at + 6 * blocks];
     }
-    this.overall = div(total, blocks);
+    this.overall = (total / blocks) | 0;
   }
 
   /** Fill in features. @param {number} side 0 for rows, 1 for frequencies @param {number} at @param {number} block */
   describe(side, at, block) {
-    const { features } = NETWORK;
-    for (let rate = 0; rate < 3; rate++) features[3 * side + rate] = this.rates[rate][at];
-    features[8 + side] = this.sums[block + 1];
-    features[10 + side] = this.sums[block] + this.sums[block + 2];
-    features[12 + side] = this.overall;
+    const { means, sums } = this;
+    for (let rate = 0; rate < 3; rate++) setFeature(3 * side + rate, means[3 * at + rate]);
+    setFeature(8 + side, sums[block + 1]);
+    setFeature(10 + side, sums[block] + sums[block + 2]);
+    setFeature(12 + side, this.overall);
   }
 
-  /** @param {number} at @param {number} target @param {boolean} isFirst */
-  follow(at, target, isFirst) {
-    for (let rate = 0; rate < 3; rate++) fade(this.rates[rate], at, target, isFirst ? 0 : SHIFTS[rate]);
+  /** @param {number} line @param {Int32Array} targets (lines, axes, blocks) @param {number} from @param {number} pace 0 sets them. */
+  follow(line, targets, from, pace) {
+    const { blocks, means } = this;
+    for (let at = 9 * line * blocks, end = at + 9 * blocks; at < end; at += 3, from++) {
+      means[at] = targets[from];
+      fade(means, at + 1, targets[from], pace);
+      fade(means, at + 2, targets[from], 3 * pace);
+    }
   }
 }
 
@@ -72,34 +74,34 @@ export function readSpectra(stream, model, rows, frames, blocks) {
   const values = new Float64Array(rows * frequencies * lanes);
   const ofRows = new Means(rows, blocks);
   const ofFrequencies = new Means(frequencies + 2, blocks); // from frequency −1
-  const [contexts, places] = [0, 1].map(() => new Int32Array(Math.min(rows, frequencies) * lanes));
-  const { features } = NETWORK;
+  const targets = new Int32Array(rows * lanes);
+
+  /** @param {number} j @param {number} k @param {number} lane */
+  function readSymbol(j, k, lane) {
+    const block = lane % blocks;
+    const at = (k + 1) * lanes + lane;
+    ofRows.describe(0, j * lanes + lane, block);
+    ofFrequencies.describe(1, at, block);
+    setFeature(6, ofFrequencies.means[3 * (at + lanes) + 2]);
+    setFeature(7, ofFrequencies.means[3 * (at - lanes) + 2]);
+    setFeature(14, 64 * j);
+    setFeature(15, 64 * k);
+    const magnitude = k < cuts[block + 1] - cuts[block] ? stream.read(model, contextOf(FOR_SPECTRA, true)) : 0;
+    values[(j * frequencies + k) * lanes + lane] = magnitude;
+    targets[j * lanes + lane] = 64 * Math.min(magnitude, MOST_MAGNITUDE);
+  }
+
   for (let call = 0; call < rows + frequencies - 1; call++) {
     const [first, last] = [Math.max(call - frequencies + 1, 0), Math.min(call, rows - 1)];
-    let due = 0;
+    stream.startCall();
     for (let j = first, k = call - j; j <= last; j++, k--) {
       ofRows.sumUp(j);
       ofFrequencies.sumUp(k + 1);
-      for (let lane = 0; lane < lanes; lane++) {
-        const block = lane % blocks;
-        if (k >= cuts[block + 1] - cuts[block]) continue;
-        ofRows.describe(0, j * lanes + lane, block);
-        ofFrequencies.describe(1, (k + 1) * lanes + lane, block);
-        features[6] = ofFrequencies.rates[2][(k + 2) * lanes + lane];
-        features[7] = ofFrequencies.rates[2][k * lanes + lane];
-        features[14] = 64 * j;
-        features[15] = 64 * k;
-        contexts[due] = NETWORK.context();
-        places[due++] = (j * frequencies + k) * lanes + lane;
-      }
+      for (let lane = 0; lane < lanes; lane++) readSymbol(j, k, lane);
     }
-    stream.call(model, contexts, due).forEach((magnitude, i) => (values[places[i]] = magnitude));
     for (let j = first, k = call - j; j <= last; j++, k--) {
-      for (let lane = 0; lane < lanes; lane++) {
-        const target = 64 * Math.min(values[(j * frequencies + k) * lanes + lane], MOST_MAGNITUDE);
-        ofRows.follow(j * lanes + lane, target, k === 0);
-        ofFrequencies.follow((k + 1) * lanes + lane, target, j === 1);
-      }
+      ofRows.follow(j, targets, j * lanes, k === 0 ? 0 : 1);
+      ofFrequencies.follow(k + 1, targets, j * lanes, j === 1 ? 0 : 1);
     }
   }
   return { rows, frequencies, blocks, cuts, values };

@@ -7,6 +7,7 @@ import { Stream } from "../coding/stream.js";
 import { check } from "../errors.js";
 
 /** @import { Ints } from "../arrays.js" */
+/** @import { Model } from "../coding/models.js" */
 /** @typedef {{ start: number, length: number, distance: number }} Run */
 
 /** For methods 0 to 3: how many earlier values make the context, and the base of their digits. */
@@ -20,6 +21,31 @@ const SCALED = 4;
 const CONSTANT = 5;
 const MOST_STRETCH = 64;
 
+/** @param {Ints} values @param {number} t @param {number} span @param {number} k @param {number} digits @param {number} base @param {Int32Array} contexts */
+function historyContexts(values, t, span, k, digits, base, contexts) {
+  for (let at = t, i = 0; at < values.length; at += span) {
+    let context = t % k;
+    for (let d = 1; d <= digits; d++) context = context * base + (d <= t ? Math.min(values[at - d], base - 1) : 0);
+    contexts[i++] = context;
+  }
+}
+
+/** @param {Ints} values @param {number} t @param {number} span @param {number} k @param {number} before @param {Int32Array} contexts */
+function scaledContexts(values, t, span, k, before, contexts) {
+  const distances = [1, 1, k, k, 2, 2 * k, 3 * k, 4 * k];
+  for (let at = t, i = 0; at < values.length; at += span) {
+    let total = 0;
+    for (let j = 0; j < distances.length; j++) total += distances[j] <= t ? values[at - distances[j]] : before;
+    contexts[i++] = scaleContext(32 * total);
+  }
+}
+
+/** @param {Stream} stream @param {Model} model @param {Int32Array} contexts @param {Ints} values @param {number} t @param {number} span */
+function readStretches(stream, model, contexts, values, t, span) {
+  stream.startCall();
+  for (let at = t, i = 0; at < values.length; at += span) values[at] = stream.read(model, contexts[i++]);
+}
+
 export class Lists {
   /** @param {Uint8Array} bytes */
   constructor(bytes) {
@@ -29,7 +55,8 @@ export class Lists {
   }
 
   number(most = Infinity) {
-    const [value] = this.stream.call(this.numbers, [0]);
+    this.stream.startCall();
+    const value = this.stream.read(this.numbers, 0);
     check(value <= most, "a number is out of range");
     return value;
   }
@@ -52,17 +79,9 @@ export class Lists {
     const model = method === SCALED ? this.scaled : this.stream.model(k * base ** digits, false);
     const contexts = new Int32Array(Math.ceil(values.length / span));
     for (let t = 0; t < span; t++) {
-      let count = 0;
-      let at = t;
-      const b = (/** @type {number} */ d) => (d <= t ? values[at - d] : before);
-      for (; at < values.length; at += span) {
-        let context = t % k;
-        for (let d = 1; d <= digits; d++) context = context * base + Math.min(b(d), base - 1);
-        if (method === SCALED)
-          context = scaleContext(32 * (2 * b(1) + 2 * b(k) + b(2) + b(2 * k) + b(3 * k) + b(4 * k)));
-        contexts[count++] = context;
-      }
-      this.stream.call(model, contexts, count).forEach((value, stretch) => (values[stretch * span + t] = value));
+      if (method === SCALED) scaledContexts(values, t, span, k, before, contexts);
+      else historyContexts(values, t, span, k, digits, base, contexts);
+      readStretches(this.stream, model, contexts, values, t, span);
     }
     return values;
   }
@@ -110,10 +129,12 @@ export class Lists {
     }
     const { runs, fresh } = this.runs(n);
     const rows = this.#rows(fresh, k);
-    let [at, taken] = [0, 0];
+    if (!runs.length) return rows;
+    let at = 0;
+    let taken = 0;
     for (const { start, length, distance } of runs) {
-      while (at < start * k) values[at++] = rows[taken++];
-      for (; at < (start + length) * k; at++) values[at] = values[at - distance * k];
+      values.set(rows.subarray(taken, (taken += start * k - at)), at);
+      for (at = start * k; at < (start + length) * k; at++) values[at] = values[at - distance * k];
     }
     values.set(rows.subarray(taken), at);
     return values;

@@ -17,20 +17,18 @@ export function readPieces(lists, faces, mostCorners, vertexCount) {
   const count = faces + lists.number(mostCorners / 2);
   const { heads, operations } = readRecords(lists, count);
   const slots = resolve(heads, operations, readOperands(lists, operations), vertexCount);
-  /** @type {number[]} */
-  const sizes = [];
-  const corners = [];
   check(heads[0] < CONTINUES, "the first face has no start");
-  for (let piece = 0; piece < count; piece++) {
-    const continues = heads[piece] >= CONTINUES;
-    if (!continues) sizes.push(0);
-    for (let slot = continues ? 2 : 0; slot < 4 && slots[4 * piece + slot]; slot++) {
-      corners.push(slots[4 * piece + slot] - 1);
-      sizes[sizes.length - 1]++;
-    }
-  }
-  check(sizes.length === faces, "the pieces do not add up to the faces");
-  return { sizes, corners };
+  const [starts, corners] = [new Int32Array(count + 1), new Int32Array(slots.length)];
+  let face = 0;
+  heads.forEach((head, piece) => {
+    let end = starts[face];
+    for (let at = 4 * piece + (head < CONTINUES ? 0 : 2); at < 4 * piece + 4 && slots[at]; at++)
+      corners[end++] = slots[at] - 1;
+    if (head < CONTINUES) face++;
+    starts[face] = end;
+  });
+  check(face === faces, "the pieces do not add up to the faces");
+  return { starts, corners };
 }
 
 /** @param {Lists} lists @param {number} count */
@@ -95,55 +93,65 @@ function resolve(heads, operations, operands, vertexCount) {
   const steps = Math.min(count, Math.max(FEWEST_STEPS, isqrt(count)));
   const slots = new Int32Array(4 * count);
   const open = new Int32Array(4 * (vertexCount + 1)); // each vertex's `next` and `previous`, newer entry first
-  for (let step = 0; step < steps; step++) {
-    /** @type {number[]} */
-    const changes = [];
-    for (let piece = step; piece < count; piece += steps) {
-      const size = operations[4 * piece + 3] === NONE ? 3 : 4;
-      for (let visit = 0, first = 0, vertex = 0; visit < size; visit++) {
-        const source = operations[4 * piece + visit] >> 2;
-        const back = (source + 3) >> 2;
-        if (source < VISIT_BEFORE) vertex = source && back <= step ? slots[4 * (piece - back) + ((source - 1) & 3)] : 0;
-        else if (source >= FIRST_VISIT)
-          vertex = source === FIRST_VISIT ? first : open[4 * first + 1 + source - FIRST_VISIT];
-        else if (source > VISIT_BEFORE) vertex = open[4 * vertex + source - VISIT_BEFORE - 1];
-        vertex += operands[4 * piece + visit];
-        check(vertex >= 1 && vertex <= vertexCount, "a face's vertex is missing");
-        first ||= vertex;
-        slots[4 * piece + (((heads[piece] & 3) + visit) % size)] = vertex;
+  const changed = open.slice(); // the same after this step
+  const touched = new Int32Array(4 * Math.ceil(count / steps));
+  let touches = 0;
+
+  /** @param {number} piece @param {number} step */
+  function resolvePiece(piece, step) {
+    const at = 4 * piece;
+    const size = operations[at + 3] === NONE ? 3 : 4;
+    for (let visit = 0, first = 0, vertex = 0; visit < size; visit++) {
+      const source = operations[at + visit] >> 2;
+      const back = (source + 3) >> 2;
+      if (source < VISIT_BEFORE) vertex = source && back <= step ? slots[at - 4 * back + ((source - 1) & 3)] : 0;
+      else {
+        const isOfFirst = source >= FIRST_VISIT;
+        const entry = source - (isOfFirst ? FIRST_VISIT - 1 : VISIT_BEFORE + 1);
+        if (isOfFirst) vertex = first;
+        if (source !== VISIT_BEFORE && source !== FIRST_VISIT) vertex = open[4 * vertex + entry];
       }
-      for (let slot = 0, at = 4 * piece; slot < size; slot++) {
-        noteCorner(
-          changes,
-          open,
-          slots[at + slot],
-          slots[at + ((slot + 1) % size)],
-          slots[at + ((slot + size - 1) % size)],
-        );
-      }
+      vertex += operands[at + visit];
+      check(vertex >= 1 && vertex <= vertexCount, "a face's vertex is missing");
+      first ||= vertex;
+      slots[at + (((heads[piece] & 3) + visit) % size)] = vertex;
     }
-    for (let at = 0; at < changes.length; at += 5)
-      for (let i = 0; i < 4; i++) open[4 * changes[at] + i] = changes[at + 1 + i];
+    for (let slot = 0; slot < size; slot++) {
+      const vertex = (touched[touches++] = slots[at + slot]);
+      const next = slots[at + ((slot + 1) % size)];
+      const previous = slots[at + ((slot + size - 1) % size)];
+      changeList(open, changed, 4 * vertex, next, previous);
+      changeList(open, changed, 4 * vertex + 2, previous, next);
+    }
+  }
+
+  /** @param {number} vertex */
+  function commit(vertex) {
+    for (let i = 4 * vertex; i < 4 * vertex + 4; i++) open[i] = changed[i];
+  }
+
+  for (let step = 0; step < steps; step++) {
+    touches = 0;
+    for (let piece = step; piece < count; piece += steps) resolvePiece(piece, step);
+    touched.subarray(0, touches).forEach(commit);
   }
   return slots;
 }
 
 /**
- * Append the vertex and its new lists.
- * @param {number[]} changes
+ * Write what a corner makes of one of its vertex's lists.
  * @param {Int32Array} open
- * @param {number} vertex
- * @param {number} next
- * @param {number} previous
+ * @param {Int32Array} changed
+ * @param {number} at
+ * @param {number} closing The far end of the edge that may be in this list.
+ * @param {number} opening That of the edge that enters it, unless the vertex's other list has it.
  */
-function noteCorner(changes, open, vertex, next, previous) {
-  const has = (/** @type {number} */ at, /** @type {number} */ end) => open[at] === end || open[at + 1] === end;
-  changes.push(vertex);
-  for (let list = 0; list < 2; list++) {
-    const at = 4 * vertex + 2 * list;
-    const [closing, opening] = list ? [previous, next] : [next, previous];
-    const newer = open[at] === closing ? open[at + 1] : open[at];
-    if (has(at ^ 2, opening)) changes.push(newer, has(at, closing) ? 0 : open[at + 1]);
-    else changes.push(opening, newer);
-  }
+function changeList(open, changed, at, closing, opening) {
+  const first = open[at];
+  const second = open[at + 1];
+  const newer = first === closing ? second : first;
+  const older = first === closing || second === closing ? 0 : second;
+  const enters = open[at ^ 2] !== opening && open[(at ^ 2) + 1] !== opening;
+  changed[at] = enters ? opening : newer;
+  changed[at + 1] = enters ? newer : older;
 }

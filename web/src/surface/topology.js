@@ -1,6 +1,6 @@
 // `TOPO` and `CURV` in docs/spec/format.md, and "Topology" in docs/spec/surface.md.
 
-import { accumulate, allBelow, joined, startsOf, sum } from "../arrays.js";
+import { accumulate, allBelow, joined, shift, startsOf, sum } from "../arrays.js";
 import { Reader } from "../coding/binary.js";
 import { Stream } from "../coding/stream.js";
 import { check } from "../errors.js";
@@ -43,8 +43,7 @@ export function readTopologies(body, curveBody, headers, limits) {
   const [takeSizes, takeCorners, takeEdges, takeLengths] = [faces.sizes, faces.corners, edges, lengths].map(
     (values) => {
       let at = 0;
-      return (/** @type {number} */ count, shift = 0) =>
-        new Int32Array(values.slice(at, (at += count))).map((value) => value - shift);
+      return (/** @type {number} */ count, first = 0) => shift(new Int32Array(values.slice(at, (at += count))), -first);
     },
   );
   const firsts = startsOf(headers.map((header) => header.vertices));
@@ -76,29 +75,30 @@ function readFaces(lists, faceCount, cornerCount, vertexCount) {
   const shifts = lists.list(runs.length);
   const pieces = readPieces(lists, fresh, cornerCount, vertexCount);
   const [starts, corners] = [new Int32Array(faceCount + 1), new Int32Array(cornerCount)];
-  let [face, takenFaces, takenCorners] = [0, 0, 0];
-  const append = (
-    /** @type {ArrayLike<number>} */ from,
-    /** @type {number} */ first,
-    /** @type {number} */ size,
-    shift = 0,
-  ) => {
-    check(starts[face] + size <= cornerCount, "the faces do not add up");
-    for (let i = 0; i < size; i++) corners[starts[face] + i] = from[first + i] + shift;
-    starts[face + 1] = starts[face++] + size;
-    return size;
+  let face = 0;
+  /** Append some faces of a mesh. @type {(from: typeof pieces, first: number, count: number, offset: number) => void} */
+  const append = (from, first, count, offset) => {
+    const start = starts[face];
+    for (let i = first; i < first + count; i++, face++)
+      starts[face + 1] = starts[face] + from.starts[i + 1] - from.starts[i];
+    check(starts[face] <= cornerCount && starts[face] >= start, "the faces do not add up");
+    const source = from.corners;
+    for (let to = start, at = from.starts[first], end = starts[face]; to < end; to++, at++)
+      corners[to] = source[at] + offset;
   };
+  let taken = 0;
   [...runs, { start: faceCount, length: 0, distance: 0 }].forEach(({ start, length, distance }, run) => {
-    while (face < start) takenCorners += append(pieces.corners, takenCorners, pieces.sizes[takenFaces++]);
-    for (let from = start - distance; face < start + length; from++) {
-      append(corners, starts[from], starts[from + 1] - starts[from], shifts[run]);
-    }
+    const gap = start - face;
+    append(pieces, taken, gap, 0);
+    taken += gap;
+    append({ starts, corners }, start - distance, length, shifts[run]);
   });
   return { sizes: starts.subarray(1).map((end, index) => end - starts[index]), corners };
 }
 
 /** Objects end to end, as one. @param {Topology[]} parts @returns {Topology} */
 export function joinedTopology(parts) {
+  if (parts.length === 1) return parts[0];
   const firsts = startsOf(parts.map((part) => part.vertexCount));
   return {
     vertexCount: firsts[parts.length],

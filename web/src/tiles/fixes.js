@@ -6,7 +6,11 @@ import { SCALES, scaleContext, scaledPrior } from "../coding/models.js";
 import { Stream } from "../coding/stream.js";
 import { check } from "../errors.js";
 import { shared } from "../kriging/hierarchy.js";
+import { byLevels } from "../kriging/residuals.js";
+import { gather, load, triples, workspace } from "../kriging/workspace.js";
 
+/** @import { Model } from "../coding/models.js" */
+/** @import { Hierarchy } from "../kriging/hierarchy.js" */
 /** @import { Limits } from "../limits.js" */
 /** @import { Part } from "./parts.js" */
 /** @import { Values } from "./tile.js" */
@@ -34,22 +38,28 @@ export function readFields(bytes, part, step, length) {
   const steps = readSteps(stream, step, part.count);
   const tree = part.hierarchy(FIELD_NEIGHBOURS);
   const model = stream.model(SCALES, true, scaledPrior);
-  const fields = Array.from({ length }, () => {
-    const [values, magnitudes, field] = [1, 1, 0].map((imaginary) => new Float64Array(3 * (part.count + imaginary)));
-    for (const { start, end } of tree.levels) {
-      const around = (/** @type {Float64Array} */ array, /** @type {number} */ i) =>
-        shared(tree, start + div(i, 3), array, 3, i % 3);
-      const contexts = new Int32Array(3 * (end - start)).map((_, i) => scaleContext(around(magnitudes, i)));
-      stream.call(model, contexts).forEach((symbol, i) => {
-        const vertex = tree.order[start + div(i, 3)];
-        field[3 * vertex + (i % 3)] = values[3 * start + i] = around(values, i) / 256 + steps[vertex] * symbol;
-        magnitudes[3 * start + i] = Math.min(Math.abs(symbol), 2 ** 30);
-      });
-    }
-    return field;
-  });
+  load(tree);
+  const fields = Array.from({ length }, () => readField(stream, model, tree, steps));
   stream.finish();
   return fields;
+}
+
+/** @param {Stream} stream @param {Model} model @param {Hierarchy} tree It is in the workspace. @param {Float64Array} steps */
+function readField(stream, model, tree, steps) {
+  const [{ values }, [triple]] = [workspace, triples];
+  const magnitudes = [0, 1, 2].map(() => new Int32Array(tree.count + 1));
+  const field = new Float64Array(3 * tree.count);
+  byLevels(stream, tree, (vertex) => {
+    const [at, own] = [triple + 3 * vertex, tree.order[vertex]];
+    for (let axis = 0; axis < 3; axis++) {
+      const symbol = stream.read(model, scaleContext(shared(tree, vertex, magnitudes[axis])));
+      values[at + axis] = steps[own] * symbol;
+      magnitudes[axis][vertex] = Math.min(Math.abs(symbol), 2 ** 30);
+    }
+    gather(vertex, triple, triple);
+    for (let axis = 0; axis < 3; axis++) field[3 * own + axis] = values[at + axis];
+  });
+  return field;
 }
 
 /**

@@ -1,11 +1,12 @@
 // How frames and vertices are cut into tiles: `PLAN` in docs/spec/format.md.
 
-import { accumulate, allBelow, sum } from "../arrays.js";
+import { accumulate, allBelow, range, sum } from "../arrays.js";
 import { Reader } from "../coding/binary.js";
 import { Stream } from "../coding/stream.js";
 import { check } from "../errors.js";
-import { MOST_VERTICES, hierarchy } from "../kriging/hierarchy.js";
-import { distinctEdges, fanCorners, lineEdges } from "../mesh.js";
+import { hierarchy } from "../kriging/hierarchy.js";
+import { MOST_VERTICES } from "../kriging/workspace.js";
+import { distinctEdges, lineEdges } from "../mesh.js";
 
 /** @import { Hierarchy } from "../kriging/hierarchy.js" */
 /** @import { Topology } from "../mesh.js" */
@@ -15,11 +16,11 @@ export class Part {
   /** @type {Map<number, Hierarchy>} */
   #hierarchies = new Map();
 
-  /** @param {number[]} vertices Their numbers in the channel. @param {number[]} pairs */
-  constructor(vertices, pairs) {
-    this.vertices = Int32Array.from(vertices);
+  /** @param {Int32Array} vertices Their numbers in the channel. @param {Int32Array} edges Distinct and sorted. */
+  constructor(vertices, edges) {
+    this.vertices = vertices;
     this.count = vertices.length;
-    this.edges = distinctEdges(pairs, this.count);
+    this.edges = edges;
   }
 
   /** That of the part's own edges is made once for all clips. @param {number} width @param {Int32Array} edges */
@@ -62,7 +63,7 @@ export function readPlan(body, topology, frames) {
 
   const poseOf = new Int32Array(frames);
   holds.reduce((frame, held, pose) => (poseOf.fill(pose, frame, frame + held + 1), frame + held + 1), 0);
-  const standIn = new Int32Array(count).map((_, vertex) => vertex);
+  const standIn = range(count);
   welded.forEach((vertex, i) => {
     check(twins[i] < vertex && standIn[twins[i]] === twins[i], "a vertex is welded to the wrong one");
     standIn[vertex] = twins[i];
@@ -79,7 +80,7 @@ export function readPlan(body, topology, frames) {
  */
 function partsOf(topology, standIn, labels) {
   const length = labels.reduce((a, b) => Math.max(a, b)) + 1;
-  const [members, pairs] = [0, 1].map(() => Array.from({ length }, () => /** @type {number[]} */ ([])));
+  const members = Array.from({ length }, () => /** @type {number[]} */ ([]));
   const [partOf, places] = [new Int32Array(standIn.length), new Int32Array(standIn.length)];
   for (let vertex = 0, next = 0; vertex < standIn.length; vertex++) {
     if (standIn[vertex] === vertex) places[vertex] = members[(partOf[vertex] = labels[next++])].push(vertex) - 1;
@@ -88,20 +89,37 @@ function partsOf(topology, standIn, labels) {
     members.every((own) => own.length && own.length <= MOST_VERTICES),
     "a part is empty or too large",
   );
-  const join = (/** @type {number} */ a, /** @type {number} */ b) => {
-    if (a !== b && partOf[a] === partOf[b]) pairs[partOf[a]].push(places[a], places[b]);
-  };
-  const triangles = fanCorners(topology.faceSizes).map((corner) => standIn[topology.corners[corner]]);
-  for (let i = 0; i < triangles.length; i += 3) {
-    const a = triangles[i];
-    const b = triangles[i + 1];
-    const c = triangles[i + 2];
-    if (a === b || b === c || c === a) continue;
-    join(a, b);
-    join(b, c);
-    join(c, a);
+  const edges = distinctEdges(weldedSides(topology, standIn), standIn.length);
+  const own = members.map(() => /** @type {number[]} */ ([]));
+  for (let i = 0; i < edges.length; i += 2) {
+    const part = partOf[edges[i]];
+    if (part === partOf[edges[i + 1]]) own[part].push(places[edges[i]], places[edges[i + 1]]);
   }
-  const lines = lineEdges(topology);
-  for (let i = 0; i < lines.length; i += 2) join(standIn[lines[i]], standIn[lines[i + 1]]);
-  return members.map((vertices, part) => new Part(vertices, pairs[part]));
+  return members.map((vertices, part) => new Part(new Int32Array(vertices), new Int32Array(own[part])));
+}
+
+/** The sides of the triangles and lines that welding leaves whole. @param {Topology} topology @param {Int32Array} standIn */
+function weldedSides(topology, standIn) {
+  const [{ corners, faceSizes }, lines] = [topology, lineEdges(topology)];
+  const sides = new Int32Array(6 * (corners.length - 2 * faceSizes.length) + lines.length);
+  let [start, end] = [0, 0];
+  faceSizes.forEach((size) => {
+    const a = standIn[corners[start]];
+    for (let corner = start + 2; corner < start + size; corner++) {
+      const b = standIn[corners[corner - 1]];
+      const c = standIn[corners[corner]];
+      if (a === b || b === c || c === a) continue;
+      sides[end] = sides[end + 5] = a;
+      sides[end + 1] = sides[end + 2] = b;
+      sides[end + 3] = sides[end + 4] = c;
+      end += 6;
+    }
+    start += size;
+  });
+  for (let i = 0; i < lines.length; i += 2) {
+    sides[end] = standIn[lines[i]];
+    sides[end + 1] = standIn[lines[i + 1]];
+    if (sides[end] !== sides[end + 1]) end += 2;
+  }
+  return sides.subarray(0, end);
 }
