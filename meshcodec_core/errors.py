@@ -1,5 +1,7 @@
 """Everything that a user's input can cause. Each message is one line that names the cause."""
 
+import warnings
+
 
 class MeshCodecError(Exception):
     """Base of every error that a user's input can cause."""
@@ -31,3 +33,7 @@ class LimitError(MeshCodecError):
 
 class MeshCodecWarning(UserWarning):
     """The job went on, but something was assumed or left out."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, MeshCodecWarning, stacklevel=2)

@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from .. import __version__
-from ..errors import MeshCodecError, MeshCodecWarning
+from ..errors import MeshCodecError, warn
 
 T = TypeVar("T")
 
@@ -69,7 +69,7 @@ class _Cluster(Executor):
         self._check_scheduler()
         self._check_workers()
         if not self._workers:
-            warnings.warn(f"the scheduler at {address} has no workers; waiting for one", MeshCodecWarning, stacklevel=2)
+            warn(f"the scheduler at {address} has no workers; waiting for one")
         threading.Thread(target=self._watch, daemon=True).start()
 
     def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:

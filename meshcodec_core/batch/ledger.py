@@ -13,8 +13,8 @@ from ..decoding.inspection import info
 from ..disk.atomic import replacing
 from ..disk.outputs import file_stem, make_folder
 from ..disk.ownership import digest, spare_name
-from ..errors import DamagedFileError, MeshCodecError, OutputError
-from ..formats.common import reading, warn
+from ..errors import DamagedFileError, MeshCodecError, OutputError, warn
+from ..formats.common import reading
 from .shots import Shot
 
 _RUNNING, _FAILED = "running", "failed"  # in a state, in place of the fingerprint of the sources

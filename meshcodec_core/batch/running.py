@@ -11,8 +11,8 @@ from ..cores.allowance import Allowance
 from ..cores.crew import WAKE_SECONDS
 from ..decoding.inspection import info
 from ..disk.outputs import check_replaceable
-from ..errors import MeshCodecError
-from ..formats.common import AnyPath, warn
+from ..errors import MeshCodecError, warn
+from ..formats.common import AnyPath
 from ..limits import DEFAULT_LIMITS, Limits
 from . import jobs as job_runner
 from .jobs import Job, Outcome

@@ -10,8 +10,7 @@ from .. import formats
 from ..animation.checks import as_names
 from ..codecs import DEFAULT_CODEC, codec_named
 from ..container.notes import ATTRIBUTE_ERROR
-from ..encoding.lengths import metres
-from ..encoding.target import Target
+from ..encoding.target import Target, metres
 from ..errors import InputError
 from ..files import scenes
 from ..files.blender.program import host_program

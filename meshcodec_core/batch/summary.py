@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from ..disk.atomic import replacing
 from ..disk.ownership import spare_name
-from ..formats.common import warn
+from ..errors import warn
 
 _STATUSES = "done", "skipped", "failed"
 

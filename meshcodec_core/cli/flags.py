@@ -7,8 +7,7 @@ from functools import partial
 from typing import Any
 
 from ..codecs import CODECS, DEFAULT_CODEC
-from ..encoding.lengths import metres
-from ..encoding.target import DEFAULT_PRESET, PRESETS, Target
+from ..encoding.target import DEFAULT_PRESET, PRESETS, Target, metres
 from ..errors import InputError
 from ..limits import Limits
 from .values import amount, count, decimal, degrees, share, target_value

@@ -8,12 +8,11 @@ from .. import formats
 from ..animation import FrameSource
 from ..animation.choosing import all_chosen, chosen
 from ..decoding.decode import open_objects
-from ..encoding.lengths import metres
-from ..errors import InputError
+from ..encoding.target import metres
+from ..errors import InputError, warn
 from ..files.paths import has_objects, is_compressed, on_mesh, open_frames
 from ..files.scenes import is_scene, open_scene
 from ..formats import opening
-from ..formats.common import warn
 from ..limits import Limits
 
 T = TypeVar("T")

@@ -6,8 +6,7 @@ from argparse import ArgumentTypeError
 from contextlib import suppress
 from typing import Any
 
-from ..encoding.lengths import metres
-from ..encoding.target import Target
+from ..encoding.target import Target, metres
 from ..errors import InputError
 
 _AMOUNT = re.compile(r"(\d{1,18}\.?\d*) ?([kmgt]?)(i?)b?", re.IGNORECASE)

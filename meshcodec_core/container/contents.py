@@ -1,12 +1,11 @@
 """An open file: its objects, the groups that they form, and each group's surfaces."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from ..errors import DamagedFileError, MeshCodecWarning
+from ..errors import DamagedFileError, warn
 from ..limits import Limits
 from ..surface.attributes import decode_attributes
 from ..tiling.meshes import Topology
@@ -63,7 +62,7 @@ class Contents:
     def warn(self, loss: str) -> None:
         if loss not in self._warned:
             self._warned.add(loss)
-            warnings.warn(f"{self.file.label} is damaged or cut off: {loss}", MeshCodecWarning, stacklevel=2)
+            warn(f"{self.file.label} is damaged or cut off: {loss}")
 
     @cached_property
     def _headers(self) -> list[ObjectHeader]:

@@ -1,6 +1,5 @@
 """A file in, animations out: whole, or as sources that decode a clip at a time."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -8,7 +7,7 @@ from ..animation import Animation, FrameSource
 from ..animation.instances import realized, realized_counts
 from ..container.chunks import Data
 from ..container.contents import Contents
-from ..errors import DamagedFileError, MeshCodecWarning
+from ..errors import DamagedFileError, warn
 from ..limits import DEFAULT_LIMITS, Limits
 from .opening import one_reader, open_contents, reader_maker
 from .reader import ObjectReader
@@ -128,5 +127,5 @@ def _each_object(contents: Contents, use: Callable[[ObjectReader], T]) -> list[T
     if not results:
         raise errors[0]
     for lost in dict.fromkeys(map(str, errors)):
-        warnings.warn(f"an object is left out: {lost}", MeshCodecWarning, stacklevel=3)
+        warn(f"an object is left out: {lost}")
     return results

@@ -1,6 +1,5 @@
 """How far each vertex of each object may be off."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -9,7 +8,7 @@ import numpy as np
 
 from ..animation.instances import largest_stretches
 from ..arrays import Floats
-from ..errors import InputError, MeshCodecWarning, TargetError
+from ..errors import InputError, TargetError, warn
 from ..metrics import float32_rounding
 from .subjects import Subject
 from .target import Target
@@ -61,12 +60,12 @@ def _warn_if_loose(target: Target, subjects: Sequence[Subject], bounds: Bounds) 
     shares = [own.min() / size for own, size in zip(bounds, sizes, strict=True) if size]
     if shares and min(shares) > _LOOSEST_SHARE:
         message = f"{target} is {100 * min(shares):.3g}% of the object's size; are its units right?"
-        warnings.warn(message, MeshCodecWarning, stacklevel=2)
+        warn(message)
 
 
 def _favouring(name: str, subjects: Sequence[Subject], bounds: Bounds) -> Bounds:
     """Finer where the vertex group has weight, in the objects that have it."""
-    groups = [one.source.first.attributes.get(name) for one in subjects]
+    groups = [one.given.get(name) for one in subjects]
     if not any(groups):
         raise InputError(f'no object has a vertex group "{name}"')
     result = []

@@ -1,6 +1,5 @@
 """Meet the target: a bound at once, any other by a budget for each tile, or by finding the bound that gives it."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..decoding.opening import all_readers
 from ..decoding.rates import rates
-from ..errors import MeshCodecWarning, TargetError
+from ..errors import TargetError, warn
 from .assembly import Assembler, Draft
 from .bounds import NOMINAL_SHARE, Precision, bounds_for, relative_bounds, with_shapes
 from .layers import keeping_layers_apart
@@ -23,9 +22,7 @@ from .track_writer import TURN_SHARE
 _FINEST_SHARE = 1e-8  # of the size: positions are exact by then
 _DRAFTS = 4  # for a limit on normals; the first nearly always does
 _REDRAFT = 0.9
-_LEAST_LIMIT_FACTOR = (
-    0.7  # an object that misses by more does so where its tiles cannot see, and only bounds reach there
-)
+_LEAST_LIMIT_FACTOR = 0.7  # an object that misses by more does so where its tiles cannot see; only bounds reach there
 
 
 def precision_for(request: Request, subjects: Sequence[Subject]) -> Precision:
@@ -92,7 +89,7 @@ def _say_missed(missed: Sequence[Subject], degrees: Floats, target: Target) -> N
         f"the normal error of {which} reaches {reached}, above the {target.normal_error:g}° of {target}. "
         f"Meeting that would need over {MOST_TIGHTENING} times the precision, as for slivers or tiny faces"
     )
-    warnings.warn(message, MeshCodecWarning, stacklevel=2)
+    warn(message)
 
 
 def _by_bound(assembler: Assembler, request: Request, progress: Progress) -> Draft:

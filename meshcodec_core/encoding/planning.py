@@ -25,11 +25,9 @@ from .subjects import Subject
 from .tiles.cutting import tile_vertices
 from .tiles.scheduling import fit_tiles
 
-_GROUP_SAMPLES = (
-    32_000_000  # vertex positions: a reader keeps a whole group's clips while it goes from object to object
-)
+_GROUP_SAMPLES = 32_000_000  # vertex positions: a reader keeps a group's clips while it goes from object to object
 _RIGID_VERTICES = 1 << 18  # of a group of rigid objects, whose tracks are fitted a whole clip at a time
-_VERTICES_PER_TRACK = 8  # what a reader keeps of a track, in vertex positions
+_KEPT_PER_TRACK = 8  # what a reader keeps of a track, in vertex positions
 _WIDEST_BOUNDS = 256  # the most that the bounds in a group differ by
 _TRIAL_SAMPLES, _TRIAL_FRAMES = 300_000, (16, 48)
 _MOST_TRIED_APART = 12  # objects; of more, so many stand for all
@@ -89,7 +87,7 @@ class Planner:
         vertices, samples, finest = 0, 0, 0.0
         for place in np.argsort(least_bounds, kind="stable").tolist():
             unit = units[place]
-            own = frames * (_VERTICES_PER_TRACK if is_rigid else unit.vertex_count)
+            own = frames * (_KEPT_PER_TRACK if is_rigid else unit.vertex_count)
             full = vertices + unit.vertex_count > most or samples + own > _GROUP_SAMPLES
             if shelf and (full or least_bounds[place] > _WIDEST_BOUNDS * finest):
                 yield shelf

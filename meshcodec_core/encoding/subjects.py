@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..animation import FrameSource
+from ..animation import Attribute, FrameSource
 from ..animation.attributes import NORMAL, REST, TRANSFORM, described, is_skipped
 from ..animation.instances import box_corners, shape_boxes
 from ..arrays import Floats
@@ -24,6 +24,8 @@ class Subject:
     source: FrameSource
     survey: Survey
     """Of an instancer, only the extent is known: that of its instances' boxes."""
+    given: Mapping[str, Attribute]
+    """Its attributes, with those that the file leaves out: a vertex group steers the bounds either way."""
     shapes: list[Subject] = field(default_factory=list)
 
     @property
@@ -49,7 +51,8 @@ def subjects_of(
     sources: Sequence[FrameSource], skipped: Sequence[str], on_samples: Callable[[int], None]
 ) -> list[Subject]:
     """In the file's order: `sources`, and then their shapes."""
-    everything = [_without(one, skipped) for one in (*sources, *(shape for one in sources for shape in one.shapes))]
+    given = [*sources, *(shape for one in sources for shape in one.shapes)]
+    everything = [_without(one, skipped) for one in given]
     if sample_count(sources) <= _READ_ONCE_SAMPLES:
         everything = list(map(_in_memory, everything))
     surveys, alike = {}, defaultdict(list)
@@ -61,7 +64,9 @@ def subjects_of(
             alike[_timing(source)].append(index)
     for indices in alike.values():
         surveys.update(zip(indices, survey([everything[index] for index in indices], on_samples), strict=True))
-    subjects = [Subject(index, source, surveys[index]) for index, source in enumerate(everything)]
+    subjects = [
+        Subject(index, one, surveys[index], given[index].first.attributes) for index, one in enumerate(everything)
+    ]
     shapes = iter(subjects[len(sources) :])
     for subject in subjects:
         subject.shapes = [next(shapes) for _ in subject.source.shapes]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, cast
 
@@ -24,6 +25,8 @@ MOST_DEGREES = 90.0
 MOST_TIGHTENING = 100
 """A preset makes no vertex more than so many times finer than its bound."""
 _PERCENT_FOR_NORMALS = 1.0  # the bound where only a normal error is given, which no shift would ever break
+_METRES = {"um": 1e-6, "µm": 1e-6, "μm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "in": 0.0254, "ft": 0.3048}
+_LENGTH = re.compile(rf"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*({'|'.join(_METRES)})")
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,14 @@ class Target:
         """A target of this kind at `value`, or a little above it where that is easier to read."""
         unit = 1.0 if self.kind == "size" else 10.0 ** (math.floor(math.log10(value)) - 2)
         return Target(self.kind, math.ceil(value / unit) * unit)
+
+
+def metres(value: object) -> float | None:
+    """None unless `value` is a text with a number above 0 and a unit, such as "1mm"."""
+    if not (isinstance(value, str) and (found := _LENGTH.fullmatch(value.strip().lower()))):
+        return None
+    length = float(found[1]) * _METRES[found[2]]
+    return length if 0 < length < math.inf else None
 
 
 def _positive(name: str, value: Any, in_percent: bool = False) -> float:

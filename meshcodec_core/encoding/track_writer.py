@@ -15,12 +15,12 @@ from .tiles.cutting import clip_length
 
 TURN_SHARE = 0.2
 """Of a limit on normals: the most that a track may turn its shape wrongly."""
-_VERTICES_PER_TRACK = 24  # the memory that a track's matrices take, exact and decoded, in vertex positions
+_WRITING_PER_TRACK = 24  # the memory that a track's matrices take, exact and decoded, in vertex positions
 _FINEST_BOUND = 2.0**-36  # of a track's reach: far below float32's rounding, and within the entropy coder's range
 
 
 def track_clip_frames(frames: int, longest: int, tracks: int, vertices: int = 0) -> int:
-    return clip_length(frames, min(longest, LONGEST_CLIP), vertices + _VERTICES_PER_TRACK * tracks)
+    return clip_length(frames, min(longest, LONGEST_CLIP), vertices + _WRITING_PER_TRACK * tracks)
 
 
 class TrackWriter:

@@ -8,8 +8,8 @@ from ..animation import Animation, Attribute, FrameSource
 from ..animation.attributes import NORMAL, REST, described
 from ..animation.source import with_attributes
 from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..formats.common import AnyPath, listed, warn
+from ..errors import InputError, warn
+from ..formats.common import AnyPath, listed
 
 _SURFACE = (
     "faces", "loose_edges", "sharp_edges", "smooth", "materials", "material_indices", "material_looks", "uv_maps",

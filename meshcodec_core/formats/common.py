@@ -1,23 +1,18 @@
 """What the readers and writers of all formats share."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
 from ..arrays import Floats
-from ..errors import InputError, LimitError, MeshCodecWarning
+from ..errors import InputError, LimitError
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Append: TypeAlias = Callable[[Floats], object]
 """Writes the next frames, (frames, vertices, 3)."""
 
 _LISTED = 6
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, MeshCodecWarning, stacklevel=2)
 
 
 def listed(items: Sequence[str]) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 
 from ..animation import Animation
 from ..animation.attributes import REST, TRANSFORM, VISIBLE, described
-from .common import listed, warn
+from ..errors import warn
+from .common import listed
 
 _UNSAID = TRANSFORM, REST  # nearly every file from Blender has them, and the positions are in the world anyway
 

@@ -8,7 +8,8 @@ import numpy as np
 from ..animation import FrameSource
 from ..animation.source import Rounding
 from ..arrays import Floats
-from .common import AnyPath, listed, warn
+from ..errors import warn
+from .common import AnyPath, listed
 
 NOTICEABLE = 1e-4  # of the values' extent: rounding that alone would break the finest preset
 

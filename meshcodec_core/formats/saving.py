@@ -11,9 +11,9 @@ from ..animation.instances import realized
 from ..arrays import Floats
 from ..disk.atomic import replacing
 from ..disk.outputs import check_replaceable
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..format_table import BY_STYLE, DEFAULT_STYLE, Format, Holds, format_of, suffix_text
-from .common import AnyPath, Append, listed, reading, warn
+from .common import AnyPath, Append, listed, reading
 from .mesh_files.comment import comment
 from .sequences import ownership
 from .sequences import writer as sequence_writer

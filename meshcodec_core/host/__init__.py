@@ -10,6 +10,7 @@ from ..disk.atomic import replacing
 from ..disk.outputs import check_replaceable, distinct, file_stem
 from ..disk.ownership import OwnFiles, spare_name
 from ..encoding.target import PRESETS, Target
+from ..errors import warn
 from ..report.notation import angle, byte_size, counted, json_text
 from ..report.wording import Figures, Units, ratio_text, target_text
 
@@ -32,4 +33,5 @@ __all__ = [
     "replacing",
     "spare_name",
     "target_text",
+    "warn",
 ]

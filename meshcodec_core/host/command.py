@@ -6,7 +6,7 @@ from ..cli.console import exit_code
 from ..cli.flags import add_core_flags, add_target_flags, encode_keywords, target_keywords
 from ..cli.parser import build_parser
 from ..encoding.encode import check_compressed_name
-from ..encoding.lengths import metres
+from ..encoding.target import metres
 
 __all__ = [
     "add_core_flags",

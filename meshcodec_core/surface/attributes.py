@@ -23,7 +23,7 @@ from ..limits import Limits
 from .edges import checked_vertices, read_edges, write_edges
 from .fields import plan_field, read_field
 from .labels import Label, Role, keywords, labelled, read_label, write_label
-from .layouts import Layout
+from .layouts import FieldLayout
 from .patch import Patch
 
 Arrays: TypeAlias = dict[int, NDArray[Any]]
@@ -101,12 +101,12 @@ class _Surfaces:
         self.objects, self._rests = objects, rests
         self._patch, self.count = lru_cache(2)(self._new_patch), cache(self._count)
 
-    def layouts(self, label: Label, owners: list[int]) -> Iterator[tuple[list[int], Layout]]:
+    def layouts(self, label: Label, owners: list[int]) -> Iterator[tuple[list[int], FieldLayout]]:
         """The `owners` whose rest shape is not known, and then the others."""
         for rested in (False, True):
             if some := [index for index in owners if (index in self._rests and label != _REST) == rested]:
                 counts = [self.count(index, label.domain) for index in some]
-                yield some, Layout.whole(self._patch(tuple(some), rested), label.domain, counts)
+                yield some, FieldLayout.whole(self._patch(tuple(some), rested), label.domain, counts)
 
     def _new_patch(self, owners: tuple[int, ...], rested: bool) -> Patch:
         return Patch([self.objects[index] for index in owners], [self._rests[index] for index in owners if rested])

@@ -20,7 +20,7 @@ from ..coding.series import read_number
 from ..errors import DamagedFileError
 from .alphabet import Alphabet
 from .integers import as_integers, keys_of, mask_of, read_mask, read_values, values_of
-from .layouts import Layout
+from .layouts import FieldLayout
 from .normals import are_on_sphere, plan_normals, read_normals
 from .prediction import Predictor
 
@@ -39,7 +39,7 @@ class _Way:
     """To write a field: its layout, then `head`, the lists of `residuals` and `tail`."""
 
     form: int
-    layout: Layout
+    layout: FieldLayout
     head: Plan
     residuals: list[Ints]
     tail: Plan
@@ -64,7 +64,7 @@ class _Way:
         return sum(map(plan_list, self.residuals), Plan((self.form,)) + self.layout.plan + self.head) + self.tail
 
 
-def plan_field(values: NDArray[Any], whole: Layout) -> Plan:
+def plan_field(values: NDArray[Any], whole: FieldLayout) -> Plan:
     """`values` is (elements, channels)."""
     if not len(values):
         return Plan()
@@ -81,7 +81,7 @@ def plan_field(values: NDArray[Any], whole: Layout) -> Plan:
     return min(finalists, key=lambda way: way.share * way.plan.bits).plan
 
 
-def read_field(source: Decoder, channels: int, dtype: type[np.generic], whole: Layout) -> NDArray[Any]:
+def read_field(source: Decoder, channels: int, dtype: type[np.generic], whole: FieldLayout) -> NDArray[Any]:
     if not len(whole.rows):
         return np.zeros((0, channels), dtype)
     form = read_number(source, _NORMALS)
@@ -97,11 +97,11 @@ def read_field(source: Decoder, channels: int, dtype: type[np.generic], whole: L
     return np.vstack([stored, np.zeros((1, channels), dtype)]).take(layout.rows, 0)
 
 
-def _may_be_normals(layout: Layout, channels: int, dtype: type[np.generic]) -> bool:
+def _may_be_normals(layout: FieldLayout, channels: int, dtype: type[np.generic]) -> bool:
     return layout.patch.has_rest and len(layout.corner_rows) > 0 and (channels, dtype) == (3, np.float32)
 
 
-def _ways(values: NDArray[Any], layout: Layout, best: list[_Way]) -> Iterator[_Way]:
+def _ways(values: NDArray[Any], layout: FieldLayout, best: list[_Way]) -> Iterator[_Way]:
     """Those that are worth an estimate. The caller keeps the `best` so far up to date."""
     if _may_be_normals(layout, values.shape[1], values.dtype.type) and are_on_sphere(values):
         yield _Way(_NORMALS, layout, *plan_normals(values, layout.patch, layout.corner_rows))
@@ -120,12 +120,12 @@ def _ways(values: NDArray[Any], layout: Layout, best: list[_Way]) -> Iterator[_W
             yield _Way(_PREDICTED, layout, described + Plan((predictor,)), lists, tail, share, predictor)
 
 
-def _likely_predictors(layout: Layout, best: list[_Way]) -> list[Predictor]:
+def _likely_predictors(layout: FieldLayout, best: list[_Way]) -> list[Predictor]:
     ranked = list(dict.fromkeys(way.predictor for way in best if way.predictor is not None))
     return ranked[:_KEPT_PREDICTORS] if ranked and best[0].is_irregular else layout.neighbourhood.predictors
 
 
-def _read_integers(source: Decoder, channels: int, layout: Layout) -> Ints:
+def _read_integers(source: Decoder, channels: int, layout: FieldLayout) -> Ints:
     whole, varying = np.zeros((len(layout.stored), channels), np.int64), read_mask(source, channels)
     whole[:, ~varying] = read_list(source, int((~varying).sum()))
     if varying.any():

@@ -34,7 +34,7 @@ class Step(IntFlag):
 
 
 @dataclass(frozen=True)
-class Layout:
+class FieldLayout:
     patch: Patch
     domain: Domain
     owners: Ints
@@ -44,11 +44,11 @@ class Layout:
     rows: Ints
     """(elements,) each one's place in `stored`, or -1 if its value is 0."""
     steps: int = 0
-    last_step: tuple[Layout, Ints] | None = None
+    last_step: tuple[FieldLayout, Ints] | None = None
     """The layout before it, and what the stream holds for it."""
 
     @classmethod
-    def whole(cls, patch: Patch, domain: Domain, counts: list[int]) -> Layout:
+    def whole(cls, patch: Patch, domain: Domain, counts: list[int]) -> FieldLayout:
         elements = np.arange(sum(counts))
         return cls(patch, domain, np.repeat(np.arange(len(counts)), counts), elements, elements)
 
@@ -75,7 +75,7 @@ class Layout:
         """(rows,) counts from 0 the objects that have any."""
         return (np.diff(self.owners[self.stored], prepend=-1) > 0).cumsum() - 1
 
-    def choices(self, keys: Ints) -> Iterator[Layout]:
+    def choices(self, keys: Ints) -> Iterator[FieldLayout]:
         """The layouts of `keys` (elements, channels) that are worth a trial. This one must be whole."""
         present = any_channel(keys != 0)
         base = self._without_zeros(present) if present.mean() <= 1 - _SPARSE_SHARE else self
@@ -89,7 +89,7 @@ class Layout:
             if len((shared := base._shared(step, keys)).stored) <= _WORTH_SHARING * len(base.stored):
                 yield (base := shared)
 
-    def read(self, source: Decoder) -> Layout:
+    def read(self, source: Decoder) -> FieldLayout:
         layout, steps = self, read_number(source, sum(Step))
         for step in (step for step in Step if step & steps):
             if step not in self._possible_steps():
@@ -113,13 +113,13 @@ class Layout:
         vertices = self.patch.faces.corners[self.stored] if self.domain == "CORNER" else self.stored
         return self.patch.sites[vertices] if step == Step.BY_SITE else vertices
 
-    def _without_zeros(self, present: Bools) -> Layout:
+    def _without_zeros(self, present: Bools) -> FieldLayout:
         rows = np.where(present, present.cumsum() - 1, -1)
         return self._after(Step.ZEROS, Sharing(np.flatnonzero(present), rows, present.astype(np.int8)))
 
-    def _shared(self, step: Step, keys: Ints) -> Layout:
+    def _shared(self, step: Step, keys: Ints) -> FieldLayout:
         return self._after(step, Sharing.found(self._groups(step), keys.take(self.stored, 0)))
 
-    def _after(self, step: Step, sharing: Sharing) -> Layout:
+    def _after(self, step: Step, sharing: Sharing) -> FieldLayout:
         stored, rows = self.stored[sharing.stored], np.append(sharing.rows, -1)[self.rows]
         return replace(self, stored=stored, rows=rows, steps=self.steps | step, last_step=(self, sharing.choices))

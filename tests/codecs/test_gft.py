@@ -5,7 +5,7 @@ import scipy.linalg
 import meshcodec_core as mc
 from meshcodec_core import linalg
 from meshcodec_core.codecs.gft import Options, analysis, codec, fourier, segmentation
-from meshcodec_core.codecs.gft.layout import Layout
+from meshcodec_core.codecs.gft.layout import SegmentLayout
 from meshcodec_core.codecs.gft.timeline import Timeline, times_of
 from tests.codecs.sizes import limbs, size_at
 from tests.geometry.surfaces import lattice, mesh_of, ripple
@@ -81,7 +81,7 @@ def test_k_means_finds_groups_that_halving_cuts_through():
 def test_segments_keep_only_the_vectors_that_they_need():
     positions, mesh = limbs()
     sections = codec._Sections.of(codec.analyse(positions, mesh, Options())(0.01).payload)
-    kept = [len(each.ties) for each in Layout.from_bytes(sections.layout, mesh, len(positions), 2).conventions]
+    kept = [len(each.ties) for each in SegmentLayout.from_bytes(sections.layout, mesh, len(positions), 2).conventions]
     assert 0 < sum(kept) < mesh.count / 3
 
 

@@ -141,6 +141,14 @@ def test_a_region_can_have_more_precision(how, codec):
     assert geometry(data) < 0.85 * geometry(mc.encode(shot, codec, max_error=2e-4, clip_frames=8))
 
 
+def test_a_vertex_group_that_is_left_out_still_steers_the_bounds():
+    region = np.arange(144) < 30
+    shot = shots.cloth().replace(attributes={"Face": mc.Attribute(region, type="VERTEX_GROUP")})
+    decoded = mc.decode(mc.encode(shot, max_error=2e-3, vertex_group="Face", skip_attributes="*"))
+    errors = shots.distances(shot, decoded)
+    assert errors[:, region].max() <= 2e-4 < errors.max() and "Face" not in decoded.attributes
+
+
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [

@@ -4,10 +4,9 @@ from typing import Any
 from ...animation import FrameSource
 from ...animation.extras import is_for_delivery
 from ...animation.source import reporting
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...files.paths import as_mesh
 from ...files.scenes import is_scene
-from ...formats.common import warn
 from ...metrics import Comparison, compare
 from ...report.notation import counted, figure
 from ..console import progress_display, show, table

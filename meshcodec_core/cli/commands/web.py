@@ -5,8 +5,8 @@ from ...cores.crew import using_cores
 from ...decoding.inspection import info
 from ...disk.atomic import replacing
 from ...disk.outputs import check_replaceable
+from ...errors import warn
 from ...files.paths import is_compressed
-from ...formats.common import warn
 from ...report.notation import byte_size
 from ...web.page import check_page_name, is_playable, web_page
 from ...web.shots import encode_for_web, original_copy

@@ -18,7 +18,7 @@ from ..contract import Trial
 from . import Options
 from .analysis import Spectrum, partition, transform
 from .fourier import Convention, find_basis
-from .layout import Layout, Segment, Timelines
+from .layout import Segment, SegmentLayout, Timelines
 from .quantiser import as_received, coefficients_of, levels_of, step_model
 from .timeline import Timeline, sent_count
 
@@ -59,7 +59,7 @@ def analyse(positions: Floats, mesh: Mesh, options: Options) -> Callable[[float]
         heights = [levels_of(peak, step) for peak in peaks]
         planes = max(int(height.max()) for height in heights).bit_length()
         kept = [_needed(spectrum.convention, height) for spectrum, height in zip(spectra, heights, strict=True)]
-        layout = Layout(parts, options.temporal == "dct", [spectrum.interval for spectrum in spectra], kept)
+        layout = SegmentLayout(parts, options.temporal == "dct", [spectrum.interval for spectrum in spectra], kept)
         return Trial(
             lambda: _reconstruct(spectra, kept, step, shape),
             lambda: _encode(spectra, layout, step, planes, mesh).to_bytes(),
@@ -72,7 +72,7 @@ def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:
     sections, positions = _Sections.of(payload), np.zeros((frames, mesh.count, 3))
     if not sections.planes:
         return positions
-    layout = Layout.from_bytes(sections.layout, mesh, frames, revision)
+    layout = SegmentLayout.from_bytes(sections.layout, mesh, frames, revision)
     segments, timelines = list(layout.partition.segments(mesh)), Timelines(layout.cosines)
     blocks = iter(spiht.decode(sections.stream, _block_shapes(segments, layout), sections.planes))
     for segment, interval, kept in zip(segments, layout.intervals, layout.conventions, strict=True):
@@ -92,7 +92,7 @@ def regions(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Ints:
     sections = _Sections.of(payload)
     if not sections.planes:
         return np.zeros((frames, mesh.count), np.int64)
-    parts = Layout.from_bytes(sections.layout, mesh, frames, revision).partition
+    parts = SegmentLayout.from_bytes(sections.layout, mesh, frames, revision).partition
     return parts.maps[parts.clusters]
 
 
@@ -105,7 +105,7 @@ def _levels(spectrum: Spectrum, kept: Convention, step: float) -> Ints:
     return levels_of(spectrum.coefficients[:, : len(kept.ties)], step)
 
 
-def _encode(spectra: list[Spectrum], layout: Layout, step: float, planes: int, mesh: Mesh) -> _Sections:
+def _encode(spectra: list[Spectrum], layout: SegmentLayout, step: float, planes: int, mesh: Mesh) -> _Sections:
     """Section 6.2."""
     if not planes:
         return _Sections(0)
@@ -115,7 +115,7 @@ def _encode(spectra: list[Spectrum], layout: Layout, step: float, planes: int, m
     return _Sections(planes, step, layout.to_bytes(mesh), spiht.encode(blocks, shapes, planes))
 
 
-def _block_shapes(segments: list[Segment], layout: Layout) -> list[tuple[int, int]]:
+def _block_shapes(segments: list[Segment], layout: SegmentLayout) -> list[tuple[int, int]]:
     """Three blocks for each segment that keeps any vector."""
     return [
         (len(kept.ties), sent_count(segment.times, interval))

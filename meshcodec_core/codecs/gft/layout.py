@@ -67,7 +67,7 @@ class Timelines:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SegmentLayout:
     """`intervals` and `conventions` have one entry for each of the partition's segments."""
 
     partition: Partition
@@ -90,7 +90,7 @@ class Layout:
         return out.finish()
 
     @classmethod
-    def from_bytes(cls, data: bytes, mesh: Mesh, frames: int, revision: int) -> "Layout":
+    def from_bytes(cls, data: bytes, mesh: Mesh, frames: int, revision: int) -> "SegmentLayout":
         source = Reader(data if revision > 1 else _AS_IN_REVISION_1 + data)
         cosines, jumps = bool(source.uint(1)), read_jumps(source, frames)
         coder = Decoder(source.rest())

@@ -9,8 +9,8 @@ from ...animation import FrameSource
 from ...animation.attributes import NORMAL, VISIBLE
 from ...animation.faces import chain_edges
 from ...animation.source import with_attributes
+from ...errors import warn
 from ...format_table import BY_SUFFIX
-from ...formats.common import warn
 from ...formats.losses import warn_of_losses
 
 _ON_CURVES = "radius", "curve_type", "cyclic", "resolution"

@@ -9,8 +9,8 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError
-from ...formats.common import AnyPath, warn
+from ...errors import InputError, warn
+from ...formats.common import AnyPath
 from . import inside
 from .messages import Reply, load, save
 

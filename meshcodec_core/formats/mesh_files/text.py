@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Ints
-from ...errors import InputError
-from ..common import warn
+from ...errors import InputError, warn
 from .numerals import numbers, words
 
 NEWLINE, SPACE = b"\n "

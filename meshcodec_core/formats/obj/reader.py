@@ -8,9 +8,8 @@ import numpy as np
 
 from ...animation import Animation, ColorAttribute, Faces
 from ...arrays import Floats, Ints
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...limits import Limits
-from ..common import warn
 from ..mesh_files.comment import commented_timing
 from ..mesh_files.frame import MeshFile, linear_colors, loose_only, unusable_rows
 from ..mesh_files.text import SPACE, Rows

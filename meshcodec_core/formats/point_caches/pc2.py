@@ -10,9 +10,9 @@ from typing import BinaryIO
 import numpy as np
 
 from ...animation import FrameSource
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...limits import Limits
-from ..common import Append, reading, warn
+from ..common import Append, reading
 from ..omissions import Omissions
 from .positions import POSITION_BYTES, Positions, cut_off, warn_of_surface
 

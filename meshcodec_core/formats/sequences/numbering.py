@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...format_table import Holds, suffixes
-from ..common import listed, reading, warn
+from ..common import listed, reading
 from ..omissions import Omissions
 
 SUFFIXES = suffixes(Holds.FRAME)

@@ -17,7 +17,7 @@ from ....limits import Limits
 from ..conventions import BUILT_IN, CATMULL_ROM, EXTRAS, FLAT_FACES, NURBS, POLY, REST_PRIMVAR, SETTINGS, name_of
 from .looks import Looks, face_subsets, material_subsets, members
 from .normals import with_normals
-from .primvars import Layout, Primvars, changed_topology
+from .primvars import Elements, Primvars, changed_topology
 from .skinning import Skins
 from .timeline import Timeline
 
@@ -95,8 +95,8 @@ class Geometry:
                 raise changed_topology(self.prim, self._timeline, index, f"its {link.GetName()} differ")
 
     def _first(self, positions: Floats, mirrored: bool) -> tuple[Animation, dict[str, Any]]:
-        bare, layout = self._bare(positions, mirrored)
-        values, code = Primvars(self.prim, layout, self._timeline), self._timeline.code(0)
+        bare, elements = self._bare(positions, mirrored)
+        values, code = Primvars(self.prim, elements, self._timeline), self._timeline.code(0)
         normals = values.built_in("normals")
         if normals and not len(bare.faces):
             values.add("normals", normals)
@@ -126,20 +126,21 @@ class Geometry:
             first = with_normals(first, normals, self._positions, self._timeline.count, binding, mirrored)
         return first, values.readers
 
-    def _bare(self, positions: Floats, mirrored: bool) -> tuple[Animation, Layout]:
+    def _bare(self, positions: Floats, mirrored: bool) -> tuple[Animation, Elements]:
         links: list[Ints] = [np.array(one or (), np.int32) for one in self._first_links]
         counts: dict[Domain, int] = {"OBJECT": 1, "POINT": positions.shape[1]}
         self._context.limits.check(vertices=counts["POINT"], corners=max(map(len, links), default=0))
         if not links:
-            return Animation(positions, kind="POINTS"), Layout(counts)
+            return Animation(positions, kind="POINTS"), Elements(counts)
         if len(links) == 1:
-            return Animation(positions, kind="CURVES", curve_sizes=links[0]), Layout(counts | {"CURVE": len(links[0])})
+            curves = Animation(positions, kind="CURVES", curve_sizes=links[0])
+            return curves, Elements(counts | {"CURVE": len(links[0])})
         faces, orders = Faces(*links), dict[Domain, Ints]()
         if mirrored != (self.prim.GetAttribute("orientation").Get() == UsdGeom.Tokens.leftHanded):
             orders["CORNER"] = turned_over(faces.starts, faces.sizes)
             faces = Faces(faces.sizes, faces.corners[orders["CORNER"]])
         counts |= {"FACE": len(faces), "CORNER": len(faces.corners)}
-        return Animation(positions, faces), Layout(counts, orders, faces.corners)
+        return Animation(positions, faces), Elements(counts, orders, faces.corners)
 
     def _settings(self) -> dict[str, Any]:
         """A mesh that does not say otherwise is a subdivision surface."""

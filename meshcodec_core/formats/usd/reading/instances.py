@@ -15,7 +15,7 @@ from ....errors import InputError
 from .geometry import Context, Geometry, unread_attributes
 from .looks import bound_material, face_subsets, shared_path
 from .places import Place, visibility
-from .primvars import Channel, Layout, Primvars, changed_topology
+from .primvars import Channel, Elements, Primvars, changed_topology
 from .walk import INSTANCER, Walk
 
 _DEEPEST = 16  # point instancers within each other; more means that one is its own prototype
@@ -43,14 +43,14 @@ class Instancer:
     def of_points(self, prim: Any) -> FrameSource | None:
         copies = self._scattered(prim, None, 0)
         count = len(prim.GetAttribute("protoIndices").Get(self._timeline.code(0)) or ())
-        values = Primvars(prim, Layout({"OBJECT": 1, "POINT": count}, {"POINT": copies.owners}), self._timeline)
+        values = Primvars(prim, Elements({"OBJECT": 1, "POINT": count}, {"POINT": copies.owners}), self._timeline)
         self._omissions += [*values.omissions, *unread_attributes(prim)]
         return self._source(copies, values)
 
     def of_natives(self, leaves: Sequence[Any], parent: Any) -> FrameSource | None:
         """`leaves` lie within the instances under `parent`."""
         copies = self._joined([self._copies(leaf, None, 0) for leaf in leaves])
-        return self._source(copies, Primvars(parent.GetStage().GetPseudoRoot(), Layout({}), self._timeline))
+        return self._source(copies, Primvars(parent.GetStage().GetPseudoRoot(), Elements({}), self._timeline))
 
     def _source(self, copies: Copies, values: Primvars) -> FrameSource | None:
         if not len(copies.shapes):

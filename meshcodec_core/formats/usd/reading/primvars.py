@@ -23,7 +23,7 @@ _ON_FACES: dict[str, Domain] = {"constant": "OBJECT", "uniform": "FACE", "faceVa
 
 
 @dataclass(frozen=True)
-class Layout:
+class Elements:
     """How a prim's values map to the object's elements."""
 
     counts: Mapping[Domain, int]
@@ -50,8 +50,8 @@ class Channel:
 
 
 class Primvars:
-    def __init__(self, prim: Any, layout: Layout, timeline: Timeline) -> None:
-        self._prim, self._layout, self._timeline = prim, layout, timeline
+    def __init__(self, prim: Any, elements: Elements, timeline: Timeline) -> None:
+        self._prim, self._elements, self._timeline = prim, elements, timeline
         self.attributes: dict[str, Attribute] = {}
         self.readers: dict[str, Read] = {}
         self.uv_maps: dict[str, NDArray[Any]] = {}
@@ -88,7 +88,7 @@ class Primvars:
         if own == "widths":
             channel = channel.mapped(lambda widths: widths / 2)
             if channel.domain == "OBJECT":
-                count = self._layout.counts["POINT"]
+                count = self._elements.counts["POINT"]
                 channel = channel.mapped(lambda radii: radii.repeat(count, 1), domain="POINT")
         self.add(name, channel)
 
@@ -96,7 +96,7 @@ class Primvars:
         if not (channel := self._of_primvar(primvar)):
             return
         name, role = name_of(primvar.GetAttr(), primvar.GetPrimvarName()), primvar.GetTypeName().role
-        corners, is_plain = self._layout.corners, note_of(primvar.GetAttr(), "plain")
+        corners, is_plain = self._elements.corners, note_of(primvar.GetAttr(), "plain")
         is_uv = channel.type == "FLOAT2" and (role == "TextureCoordinate" or name in _UV_NAMES)
         if role == "Color" and channel.type == "FLOAT_VECTOR":
             channel = self._with_alpha(channel, opacity and self._of_primvar(opacity))
@@ -132,15 +132,15 @@ class Primvars:
         self, attribute: Any, get: Callable[[float], Any], interpolation: str, may_change: bool
     ) -> Channel | None:
         """None, with an omission, for what no attribute can hold: texts, say, or a wrong number of values."""
-        domain, label = self._layout.domain(interpolation), described(attribute.GetName().removeprefix("primvars:"))
+        domain, label = self._elements.domain(interpolation), described(attribute.GetName().removeprefix("primvars:"))
         first = _as_array(get(self._timeline.code(0)), attribute)
         kind = _type_of(first, attribute)
         if not first.size:
             return None
-        if kind is None or len(first) != self._layout.counts.get(domain):
+        if kind is None or len(first) != self._elements.counts.get(domain):
             self.omissions.append(label)
             return None
-        order = self._layout.orders.get(domain, slice(None))
+        order = self._elements.orders.get(domain, slice(None))
 
         def values_at(index: int) -> NDArray[Any]:
             values = _as_array(get(self._timeline.code(index)), attribute)
