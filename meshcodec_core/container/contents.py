@@ -7,7 +7,6 @@ from typing import Any
 
 from ..errors import DamagedFileError, warn
 from ..limits import Limits
-from ..surface.attributes import decode_attributes
 from ..tiling.meshes import Topology
 from . import chunks
 from .catalogue import Measured, ObjectHeader, decode_catalogue, decode_errors
@@ -52,6 +51,8 @@ class Contents:
     def attributes(self, group: int, topologies: Sequence[Topology]) -> list[dict[str, Any]]:
         """Keywords of `Animation` for each member."""
         if data := self.file.only(chunks.ATTRIBUTES, group, required=False):
+            from ..surface.attributes import decode_attributes
+
             return decode_attributes(data, [topology.bare() for topology in topologies], self.limits)
         return [{} for _ in topologies]
 

@@ -6,15 +6,20 @@ from weakref import WeakValueDictionary
 from ..container.chunks import ChunkReader, Data
 from ..container.contents import Contents
 from ..errors import InputError
+from ..heap import reuse_freed_memory
 from ..limits import Limits
-from ..version1.contents import Version1Contents
 from .group import GroupReader
 from .reader import ObjectReader
 
 
 def open_contents(data: Data, limits: Limits, partial: bool = False) -> Contents:
+    reuse_freed_memory()
     file = ChunkReader(data, partial)
-    return (Version1Contents if file.version == 1 else Contents)(file, limits, partial)
+    if file.version == 1:
+        from ..version1.contents import Version1Contents
+
+        return Version1Contents(file, limits, partial)
+    return Contents(file, limits, partial)
 
 
 def reader_maker(contents: Contents) -> Callable[[int], ObjectReader]:

@@ -4,8 +4,6 @@ import numpy as np
 
 from ..container import chunks
 from ..container.contents import Contents
-from ..tracks.codec import decode_tracks
-from ..tracks.plan import TrackPlan
 from .clips import Clips, Poses
 
 _MATRIX_BYTES = 96
@@ -23,6 +21,8 @@ class TrackClips(Clips):
         objects: int = 0,
     ) -> None:
         """The counts are those of `TrackPlan.from_bytes`."""
+        from ..tracks.plan import TrackPlan
+
         super().__init__(contents, channel, label, frames, shared=objects > 1)
         with self._file.reading(f"the geometry of {label}"):
             self.plan = TrackPlan.from_bytes(self._file.only(chunks.TRACK_PLAN, channel), tracks, vertices, objects)
@@ -35,6 +35,8 @@ class TrackClips(Clips):
         self._payloads(clip)
 
     def _decoded(self, clip: int) -> Poses:
+        from ..tracks.codec import decode_tracks
+
         frames, payloads = len(self._poses(clip)), self._payloads(clip)
         self._contents.limits.check(decoded_bytes=_MATRIX_BYTES * frames * self.plan.count)
         matrices = np.empty((frames, self.plan.count, 3, 4))

@@ -20,7 +20,7 @@ from ...arrays import Floats, Ints
 from ...geometry.hierarchy import Hierarchy
 from .efforts import Variogram
 
-_BATCH = 8192  # systems that are solved together: fewer spend their time in calls, and more miss the cache
+_BATCH = 2048  # systems that are solved together: fewer spend their time in calls, and more miss the cache
 _NOISE_NUGGET = 0.004
 _WORTH_A_MATRIX = 60  # vertices in a level; for fewer, building a sparse matrix costs more than it saves
 _LEAST_DISTANCE = 1e-5  # squared and whitened; neighbours that differ only by rounding must not be told apart
