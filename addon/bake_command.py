@@ -19,7 +19,6 @@ def run(argv: list[str]) -> None:
     from .scene.baking.baking import Order, bake
     from .scene.baking.takes import Sampler
     from .scene.baking.undoing import discard
-    from .scene.reading.sampling import FrameRange
 
     wanted = _parser().parse_args(argv)
     target, blend, output = _target(wanted), opened_blend(), user_path(wanted.output)
@@ -30,7 +29,7 @@ def run(argv: list[str]) -> None:
     if bpy.app.autoexec_fail:
         warn("the file's scripts and Python drivers did not run; if you trust it, put -y before its name")
     with workspace(use_child=False, allowance=(wanted.jobs, wanted.memory)) as space, originals_rendering():
-        span, render = FrameRange(*chosen_frames(wanted)), wanted.evaluation == "RENDER"
+        span, render = chosen_frames(wanted), wanted.evaluation == "RENDER"
         sampler = Sampler(space.folder, span, render, wanted.skip_attribute)
         order = Order(sampler, target, wanted.vertex_group, not wanted.apply_modifiers)
         outcome = finish(bake(_objects(wanted), order, space))

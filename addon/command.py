@@ -36,7 +36,7 @@ def _compress(argv: list[str]) -> None:
     from meshcodec_core.host import check_replaceable
     from meshcodec_core.host.command import build_parser, check_compressed_name, compress, encode_keywords
 
-    from .scene.reading.sampling import FrameRange, sample_into
+    from .scene.reading.sampling import sample_into
 
     wanted, rest = scene_parser().parse_known_args(argv)
     if {"-h", "--help"} & set(rest):
@@ -56,7 +56,7 @@ def _compress(argv: list[str]) -> None:
         sampling = sample_into(
             space.folder,
             chosen_objects(wanted),
-            FrameRange(*chosen_frames(wanted)),
+            chosen_frames(wanted),
             render=wanted.evaluation == "RENDER",
             live_modifiers=wanted.live_modifiers,
             skip_attributes=skipped,

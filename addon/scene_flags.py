@@ -9,8 +9,8 @@ import bpy
 from meshcodec_core import InputError
 
 from .preview.properties import made_by_preview
-from .scene.keys import curves_on
-from .selection import shows_geometry
+from .scene.frames import FrameRange
+from .selection import is_only_instanced, rendered, shows_geometry
 
 
 def add_scene_flags(group: Any) -> None:
@@ -35,11 +35,10 @@ def opened_blend() -> Path:
     return Path(bpy.data.filepath)
 
 
-def chosen_frames(wanted: Namespace) -> tuple[float, float, float]:
-    """Start, end and step."""
+def chosen_frames(wanted: Namespace) -> FrameRange:
     scene = bpy.context.scene
     start = scene.frame_start if wanted.frame_start is None else wanted.frame_start
-    return start, scene.frame_end if wanted.frame_end is None else wanted.frame_end, wanted.frame_step
+    return FrameRange(start, scene.frame_end if wanted.frame_end is None else wanted.frame_end, wanted.frame_step)
 
 
 def chosen_objects(wanted: Namespace) -> list[bpy.types.Object]:
@@ -52,24 +51,9 @@ def chosen_objects(wanted: Namespace) -> list[bpy.types.Object]:
             raise InputError(f'the scene has no object "{name}" with geometry; it has {listed}')
     if wanted.object:
         return [known[name] for name in dict.fromkeys(wanted.object)]
-    chosen = (
-        set(bpy.context.selected_objects) if wanted.selected else _rendered(bpy.context.view_layer.layer_collection)
-    )
+    chosen = set(bpy.context.selected_objects) if wanted.selected else rendered(bpy.context.view_layer.layer_collection)
     if wanted.evaluation == "RENDER" and not wanted.selected:
-        chosen = {one for one in chosen if not _is_only_instanced(one)}
+        chosen = {one for one in chosen if not is_only_instanced(one)}
     if objects := [one for one in known.values() if one in chosen]:
         return objects
     raise InputError(f"the scene has no geometry that {'is selected' if wanted.selected else 'renders'}; use --object")
-
-
-def _rendered(layer: bpy.types.LayerCollection) -> set[bpy.types.Object]:
-    """With those that may render on some other frame."""
-    if layer.exclude or layer.collection.hide_render:
-        return set()
-    own = {one for one in layer.collection.objects if not one.hide_render or curves_on(one, "hide_render")}
-    return own.union(*map(_rendered, layer.children))
-
-
-def _is_only_instanced(one: bpy.types.Object) -> bool:
-    """A render shows the child of an instancer on its vertices or faces, and not where it stands."""
-    return one.parent is not None and (one.parent.instance_type in ("VERTS", "FACES") or _is_only_instanced(one.parent))

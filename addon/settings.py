@@ -8,6 +8,8 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from meshcodec_core import CODECS, InputError
 from meshcodec_core.host import DEFAULT_CODEC, PRESETS, Option, Target
 
+from .scene.frames import FrameRange
+
 _PRESET_USES = {  # a .blend stores a choice by its place, here and in TARGETS: only append
     "draft": "For layout, crowds and distant objects",
     "standard": "For most shots",
@@ -255,14 +257,14 @@ def take_from_sidebar(operator: Any, sidebar: Any) -> None:
         operator.target = target
 
 
-def frame_range(operator: Any, scene: bpy.types.Scene) -> tuple[float, float, float]:
-    """Start, end and step. An end that is not given is the scene's."""
+def frame_range(operator: Any, scene: bpy.types.Scene) -> FrameRange:
+    """An end that is not given is the scene's."""
     custom = is_ticked(operator, "custom_range", "frame_start", "frame_end")
     start, end = (
         getattr(operator if custom and is_given(operator, name) else scene, name)
         for name in ("frame_start", "frame_end")
     )
-    return start, end, as_typed(operator.frame_step)
+    return FrameRange(start, end, as_typed(operator.frame_step))
 
 
 def sampling_keywords(operator: Any) -> dict[str, Any]:

@@ -15,9 +15,10 @@ from .. import register
 from ..command import scene_parser
 from ..jobs.steps import finish, warn
 from ..scene.conventions import scene_fps
+from ..scene.frames import FrameRange
 from ..scene.keys import curves_of
 from ..scene.reading.labels import labelled
-from ..scene.reading.sampling import FrameRange, sample_into
+from ..scene.reading.sampling import sample_into
 from ..scene_flags import chosen_objects
 from .ogawa import survey
 from .operators import call, empty_scene, set_fps

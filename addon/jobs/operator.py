@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -12,8 +11,8 @@ from meshcodec_core import InputError, MeshCodecError
 
 from ..preview.hiding import originals_rendering
 from ..properties import settings_of
-from ..selection import selected_meshes, shot_name
-from ..settings import is_given, take_from_sidebar
+from ..selection import selected_geometry
+from ..settings import take_from_sidebar
 from .steps import Step, Steps, collecting_warnings, finish
 from .workspace import Workspace, workspace
 
@@ -150,12 +149,12 @@ class Job(bpy.types.Operator):
 
 
 class SamplingJob(Job):
-    """Acts on the selected meshes. From the UI, it takes its settings from the sidebar."""
+    """Acts on the selected geometry. From the UI, it takes its settings from the sidebar."""
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        if not selected_meshes(context):
-            cls.poll_message_set("Select an object that has geometry. For a rig, use Select Hierarchy in the Outliner")
+        if not selected_geometry(context):
+            cls.poll_message_set("Select an object that has geometry, or the root of a character")
             return False
         return super().poll(context)
 
@@ -168,21 +167,9 @@ class SamplingJob(Job):
             return (yield from super()._in_workspace(use_child))
 
     def objects(self) -> list[bpy.types.Object]:
-        if not (meshes := selected_meshes(bpy.context)):
+        if not (objects := selected_geometry(bpy.context)):
             raise InputError("select a mesh, or another object that has geometry")
-        return meshes
-
-    def choose_file(self, context: bpy.types.Context, suffix: str) -> Any:
-        """Open the file browser, unless the caller gave a path."""
-        from meshcodec_core.host import file_stem
-
-        take_from_sidebar(self, settings_of(context.scene))
-        if is_given(self, "filepath"):
-            return self.execute(context)
-        folder = Path(bpy.data.filepath).parent if bpy.data.filepath else Path()
-        self.filepath = str(folder / (file_stem(shot_name(selected_meshes(context))) + suffix))
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return objects
 
 
 class MESHCODEC_OT_cancel(bpy.types.Operator):

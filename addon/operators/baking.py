@@ -12,7 +12,7 @@ from ..jobs.operator import Job, SamplingJob
 from ..jobs.steps import Step, Steps
 from ..jobs.workspace import Workspace
 from ..scene.baking.record import is_baked
-from ..selection import selected_meshes
+from ..selection import selected_geometry
 from ..settings import (
     RangeSettings,
     SamplingSettings,
@@ -23,10 +23,11 @@ from ..settings import (
     sampling_keywords,
     target_keywords,
 )
+from ..wording import listed
 
 
 def selected_baked(context: bpy.types.Context) -> list[bpy.types.Object]:
-    return list(filter(is_baked, selected_meshes(context)))
+    return list(filter(is_baked, selected_geometry(context)))
 
 
 class MESHCODEC_OT_bake(RangeSettings, SamplingSettings, TargetSettings, SamplingJob):
@@ -50,9 +51,8 @@ class MESHCODEC_OT_bake(RangeSettings, SamplingSettings, TargetSettings, Samplin
     def steps(self, space: Workspace) -> Steps[str]:
         from ..scene.baking.baking import Order, bake
         from ..scene.baking.takes import Sampler
-        from ..scene.reading.sampling import FrameRange
 
-        span, sampling = FrameRange(*frame_range(self, bpy.context.scene)), sampling_keywords(self)
+        span, sampling = frame_range(self, bpy.context.scene), sampling_keywords(self)
         target, group = Target.of(**target_keywords(self)), group_keywords(self).get("vertex_group")
         sampler = Sampler(space.folder, span, sampling["render"], sampling["skip_attributes"])
         return str((yield from bake(self.objects(), Order(sampler, target, group, self.live_modifiers), space)))
@@ -88,7 +88,6 @@ class MESHCODEC_OT_restore(_AfterBake):
     bl_label = "Restore"
 
     def act(self, objects: list[bpy.types.Object], space: Workspace) -> str:
-        from ..scene.baking.summary import listed
         from ..scene.baking.undoing import restore
         from ..scene.reading.simulations import runs_unbaked
 
@@ -110,7 +109,7 @@ class MESHCODEC_OT_discard(_AfterBake):
         )
 
     def act(self, objects: list[bpy.types.Object], space: Workspace) -> str:
-        from ..scene.baking.summary import listed, size_in_blend
+        from ..scene.baking.summary import size_in_blend
         from ..scene.baking.undoing import discard
 
         before = size_in_blend(objects, space.folder)

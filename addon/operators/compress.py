@@ -3,31 +3,27 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, StringProperty
+from bpy.props import StringProperty
 
 from meshcodec_core import CODECS
 from meshcodec_core.host import Target
 
 from ..jobs.steps import Steps
-from ..jobs.workspace import Workspace, check_writable, deliver
+from ..jobs.workspace import Workspace, deliver
 from ..settings import (
     AttributeSettings,
     CodecSettings,
     DeliverySettings,
-    RangeSettings,
-    SamplingSettings,
     TargetSettings,
     attribute_keywords,
     codec_keywords,
-    frame_range,
     group_keywords,
     path_property,
-    sampling_keywords,
     target_keywords,
 )
 from ..ui.fields import draw_codec, draw_precision, draw_range, draw_sampling, draw_target
-from ..units import result_text
-from .one_file import OneFileJob
+from ..wording import result_text
+from .writing import WritingJob
 
 _SUFFIX = ".mcodec"
 
@@ -40,18 +36,17 @@ def encoding_keywords(operator: Any) -> dict[str, Any]:
     return {"codec": operator.codec, **target, **group_keywords(operator), **options, **attribute_keywords(operator)}
 
 
-class MESHCODEC_OT_compress(
-    RangeSettings, SamplingSettings, AttributeSettings, TargetSettings, CodecSettings, DeliverySettings, OneFileJob
-):
+class MESHCODEC_OT_compress(AttributeSettings, TargetSettings, CodecSettings, DeliverySettings, WritingJob):
     """Compress the animation of the selected objects, as they look with their modifiers, into one file"""
 
     bl_idname = "meshcodec.compress"
     bl_label = "Compress"
-    suffix = _SUFFIX
 
     filepath: path_property("The .mcodec file to write")
     filter_glob: StringProperty(description="The files to list", default=f"*{_SUFFIX}", options={"HIDDEN"})
-    check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
+
+    def suffix(self) -> str:
+        return _SUFFIX
 
     def draw(self, context: bpy.types.Context) -> None:
         for draw in (draw_target, draw_precision, draw_range, draw_sampling, draw_codec):
@@ -59,12 +54,9 @@ class MESHCODEC_OT_compress(
 
     def steps(self, space: Workspace) -> Steps[str]:
         from ..jobs import tasks
-        from ..scene.reading.sampling import FrameRange, sample_into
 
-        path = self.destination()
-        keywords, span = encoding_keywords(self), FrameRange(*frame_range(self, bpy.context.scene))
-        check_writable(path)
-        originals = yield from sample_into(space.folder, self.objects(), span, **sampling_keywords(self))
+        path, keywords = self.destination(), encoding_keywords(self)
+        originals = yield from self.sample(space)
         finished = space.folder / "finished.mcodec"
         info = yield from space.run("Compressing", tasks.compress, originals, finished, keywords, self.delivery)
         deliver(finished, path)

@@ -2,16 +2,15 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import EnumProperty, StringProperty
 
-from ..jobs.operator import SamplingJob
 from ..jobs.steps import Step, Steps
 from ..jobs.workspace import Workspace, own_files, user_path
-from ..settings import RangeSettings, SamplingSettings, frame_range, is_given, path_property, sampling_keywords
+from ..settings import is_given, path_property
 from ..ui.fields import draw_range, draw_sampling
+from .writing import WritingJob
 
 _SEQUENCES = (".obj", ".ply")
 _FORMATS = {
@@ -23,7 +22,7 @@ _FORMATS = {
 }
 
 
-class MESHCODEC_OT_export_input(RangeSettings, SamplingSettings, SamplingJob):
+class MESHCODEC_OT_export_input(WritingJob):
     """Save the animation of the selected objects without compression. Each of several objects gets a file of its own"""
 
     bl_idname = "meshcodec.export_input"
@@ -47,16 +46,15 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingSettings, SamplingJob):
     filter_glob: StringProperty(
         description="The files to list", default=";".join(f"*.{name.lower()}" for name in _FORMATS), options={"HIDDEN"}
     )
-    check_existing: BoolProperty(description="Warn before replacing a file", default=True, options={"HIDDEN"})
 
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
-        return self.choose_file(context, f".{self.file_format.lower()}")
+    def suffix(self) -> str:
+        return f".{self.file_format.lower()}"
 
     def check(self, context: bpy.types.Context) -> bool:
         typed = self.filepath
         if not typed.endswith(("/", os.sep)):
             stem, _, suffix = typed.rpartition(".")
-            self.filepath = f"{stem if suffix.upper() in _FORMATS else typed}.{self.file_format.lower()}"
+            self.filepath = (stem if suffix.upper() in _FORMATS else typed) + self.suffix()
         return typed != self.filepath
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -69,17 +67,14 @@ class MESHCODEC_OT_export_input(RangeSettings, SamplingSettings, SamplingJob):
         from meshcodec_core import save
         from meshcodec_core.host.work import formats
 
-        from ..scene.reading.sampling import FrameRange, sample_into
-
         path, objects = user_path(self.filepath), self.objects()
-        suffix = f".{self.file_format.lower()}" if is_given(self, "file_format") else None
+        suffix = self.suffix() if is_given(self, "file_format") else None
         if self.filepath.endswith(("/", os.sep)) or formats.is_folder(path):
             path /= f"frame{suffix or '.obj'}"
         elif suffix and not self.options.is_invoke:
             path = path.with_suffix(suffix)
         y_up = self.up_axis == "Y" or (self.up_axis == "AUTO" and path.suffix.lower() == ".obj")
-        span = FrameRange(*frame_range(self, bpy.context.scene))
-        sources = yield from sample_into(space.folder, objects, span, y_up=y_up, **sampling_keywords(self))
+        sources = yield from self.sample(space, y_up=y_up)
         meshes, frames = sum(one.type == "MESH" for one in objects), sources[0].frame_count
         paths = _one_for_each(path, [source.first.name for source in sources], meshes)
         numbered = path.suffix.lower() in _SEQUENCES and frames > 1

@@ -32,7 +32,7 @@ from ..settings import (
     sampling_keywords,
     target_keywords,
 )
-from ..units import result_text, scene_units
+from ..wording import result_text, scene_units
 from .compress import encoding_keywords
 
 
@@ -44,11 +44,11 @@ class _PreviewJob(SamplingJob):
     ) -> Steps[Any]:
         """Sample `objects`, and stage the variants that `encode` makes of them. Returns the scene's preview."""
         from ..preview.staging import stage
-        from ..scene.reading.sampling import FrameRange, sample_into
+        from ..scene.reading.sampling import sample_into
 
         scene, identities = bpy.context.scene, [one.session_uid for one in objects]
         recipe, target = recipe_of(self, scene), target_name(self, scene)
-        span = FrameRange(*frame_range(self, scene))
+        span = frame_range(self, scene)
         sample = samples.sample_once if space.use_child else partial(sample_into, space.folder)
         variants = yield from encode((yield from sample(objects, span, **sampling_keywords(self))))
         with samples.disregarding_updates():

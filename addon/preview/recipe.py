@@ -18,7 +18,7 @@ from ..settings import (
     target_fields,
     target_keywords,
 )
-from ..units import scene_units
+from ..wording import scene_units
 
 
 def recipe_of(operator: Any, scene: bpy.types.Scene) -> str:

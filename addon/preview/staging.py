@@ -13,7 +13,7 @@ from meshcodec_core.host import angle, byte_size
 from ..jobs.preview_tasks import Variant
 from ..jobs.steps import Steps
 from ..scene.state import all_or_nothing
-from ..units import length_text
+from ..wording import length_text
 from . import captions, display, heat_map, layout
 from .copies import Copy, build_copies
 from .properties import preview_of

@@ -7,7 +7,7 @@ import bpy
 from ..jobs.operator import status
 from ..operators.baking import selected_baked
 from ..properties import settings_of
-from ..selection import selected_meshes
+from ..selection import selected_geometry
 from .fields import draw_codec, draw_precision, draw_range, draw_sampling, draw_target
 from .text import draw_wrapped, is_narrow
 
@@ -25,11 +25,9 @@ class MESHCODEC_PT_main(Sidebar):
     bl_label = "MeshCodec"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, meshes = self.layout, selected_meshes(context)
-        subject = meshes[0].name if len(meshes) == 1 else f"{len(meshes)} objects"
-        is_rig = not meshes and any(one.type in ("ARMATURE", "EMPTY") for one in context.selected_objects)
-        advice = "Select its meshes too" if is_rig else "Select an object"
-        layout.label(text=subject if meshes else advice, icon="OBJECT_DATA", translate=not meshes)
+        layout, objects = self.layout, selected_geometry(context)
+        subject = objects[0].name if len(objects) == 1 else f"{len(objects)} objects"
+        layout.label(text=subject if objects else "Select an object", icon="OBJECT_DATA", translate=not objects)
         draw_target(layout.column(), settings_of(context.scene), is_narrow(context))
         # The bar takes the buttons' place: a button that is disabled under the pointer stays grey until that leaves.
         if status.steps:

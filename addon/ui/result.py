@@ -11,7 +11,7 @@ from ..jobs.operator import status
 from ..preview.properties import HEAT_COLORS, NORMAL_COLORS, preview_of
 from ..preview.recipe import aims_at_size, is_stale
 from ..properties import settings_of
-from ..units import length_text, scene_units
+from ..wording import length_text, scene_units
 from .panels import Sidebar
 from .text import draw_wrapped, is_narrow
 

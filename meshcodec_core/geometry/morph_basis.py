@@ -34,11 +34,14 @@ class MorphBasis:
     weights: Floats
     """(frames, shapes), each in 0..1"""
 
+    def read(self, start: int, stop: int) -> Floats:
+        """(frames, vertices, 3) as it plays."""
+        offsets = (self.shapes - self.rest).reshape(len(self.shapes), self.rest.size)
+        return matmul(self.weights[start:stop], offsets).reshape(-1, *self.rest.shape) + self.rest
+
     def error(self, positions: Floats) -> float:
         """How far any vertex is from `positions` (frames, vertices, 3) at most."""
-        offsets = (self.shapes - self.rest).reshape(len(self.shapes), self.rest.size)
-        played = matmul(self.weights, offsets).reshape(positions.shape) + self.rest
-        return float(np.linalg.norm(played - positions, axis=2).max())
+        return float(np.linalg.norm(self.read(0, len(positions)) - positions, axis=2).max())
 
 
 def morph_basis(positions: Floats, tolerance: float, progress: Callable[[float], None] = lambda _: None) -> MorphBasis:

@@ -79,7 +79,7 @@ def test_a_comparison_names_the_codec_at_work():
     sampling, finish = addon("scene.reading.sampling"), addon("jobs.steps").finish
     with addon("jobs.workspace").workspace(use_child=True) as space:
         originals = finish(sampling.sample_into(space.folder, [waving()], sampling.FrameRange(1, 3, 1)))
-        wording = addon("units").scene_units(bpy.context.scene), "Standard"
+        wording = addon("wording").scene_units(bpy.context.scene), "Standard"
         task = addon("jobs.preview_tasks").compare_codecs
         steps = space.run("Comparing", task, space.folder, originals, ["wavelet", "hybrid"], {"points": 0}, wording)
         labels = list(dict.fromkeys(step.label for step in steps))
@@ -109,13 +109,3 @@ def test_cancelling_ends_the_child_and_a_killed_child_is_an_error(tmp_path, monk
         children[1].kill()
         with pytest.raises(mc.MeshCodecError, match="background process failed"):
             addon("jobs.steps").finish(killed)
-
-
-def test_the_file_browser_names_several_objects_after_what_they_share(tmp_path):
-    name = addon("selection").shot_name
-    rig, arm, hand = keyed("Rig"), waving("Arm"), waving("Hand")
-    assert name([arm, hand]) == "untitled"
-    arm.parent, hand.parent = rig, arm
-    assert name([hand, arm]) == "Rig"
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "sh010.blend"))
-    assert (name([arm, hand]), name([arm])) == ("sh010", "Arm")

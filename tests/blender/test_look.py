@@ -124,6 +124,21 @@ def test_custom_normals_get_the_transform_if_they_need_it(scale, tmp_path):
     assert copy.matrix_world.is_identity == (scale == (2, 2, 2))
 
 
+def test_the_user_is_told_where_shading_strays(tmp_path, said):
+    (head,) = figure((1, 1, 1))
+    bpy.ops.meshcodec.export_input(filepath=str(path := tmp_path / "head.npz"))
+    for tolerance, strays in (0.002, False), (0.1, True):
+        copy = imported(path, mode="COMPACT", tolerance=tolerance)
+        assert (normal_error([head], [copy], range(1, 7)) > 3) == strays
+        assert ('shading of "Suzanne" is off' in said("WARNING")) == strays
+    bpy.ops.object.empty_add()
+    head.parent, bpy.context.object.scale = bpy.context.object, (1, 1.5, 1)
+    select(head)
+    bpy.ops.meshcodec.export_input(filepath=str(path))
+    assert normal_error([head], [imported(path)], [1, 6]) > 1
+    assert "is sheared" in said("WARNING")
+
+
 def test_a_rigid_object_that_is_posed_away_from_its_rest_shape_keeps_its_texture(file, tmp_path):
     (head,) = figure((1, 1, 1))
     head.modifiers.clear()

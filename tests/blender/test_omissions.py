@@ -4,7 +4,9 @@ import bpy
 import pytest
 
 from tests.blender.reading import Nodes, take
-from tests.blender.scenes import grid, select, snapshot, waving
+from tests.blender.scenes import grid, imported, select, snapshot, waving
+
+SHADERS = "the materials' textures and shaders"
 
 
 def scatter(nodes, shape, *names):
@@ -63,15 +65,11 @@ def test_the_particle_hair_of_an_instanced_object():
 
 
 def test_a_shaders_displacement_but_not_in_a_bake_which_keeps_it(said):
-    source, material = waving(), bpy.data.materials.new("Bark")
-    source.data.materials.append(material)
-    if material.node_tree is None:
-        material.use_nodes = True
-    height = material.node_tree.nodes.new("ShaderNodeDisplacement").outputs[0]
-    material.node_tree.links.new(height, material.node_tree.get_output_node("ALL").inputs["Displacement"])
-    assert omissions(source) == []  # it is only a bump
+    material, _ = shaded(source := waving(), "Bark")
+    feed(material, "Displacement", material.node_tree.get_output_node("ALL").inputs["Displacement"])
+    assert omissions(source) == [SHADERS]  # it is only a bump
     material.displacement_method = "BOTH"
-    assert omissions(source) == ['the displacement by the material "Bark"']
+    assert omissions(source) == [SHADERS, 'the displacement by the material "Bark"']
     select(source)
     bpy.ops.meshcodec.bake(frame_end=2)
     assert not said("WARNING")
@@ -83,3 +81,42 @@ def test_an_attribute_of_instances_is_zero_on_a_frame_that_lacks_it():
     nodes.give(nodes.add("Switch", nodes.math("GREATER_THAN", nodes.frame(), 1.5), wet, dry, input_type="GEOMETRY"))
     (instances,) = take(source, span=(1, 2, 1))
     assert instances.attributes["wet"].values.tolist() == [[0.5] * 4, [0] * 4]
+
+
+def shaded(source, name):
+    """A new material on `source`, and its Principled BSDF."""
+    source.data.materials.append(material := bpy.data.materials.new(name))
+    if material.node_tree is None:
+        material.use_nodes = True
+    return material, material.node_tree.nodes["Principled BSDF"]
+
+
+def feed(material, kind, socket, output=0):
+    material.node_tree.links.new(material.node_tree.nodes.new(f"ShaderNode{kind}").outputs[output], socket)
+
+
+def test_textures_and_an_import_misses_them_only_without_the_material(file, said):
+    material, shader = shaded(source := waving(), "Skin")
+    shader.inputs["Base Color"].default_value, shader.inputs["Emission Strength"].default_value = (1, 0, 0, 1), 0
+    assert omissions(source) == []
+    shader.inputs["Transmission Weight"].default_value = 1
+    assert omissions(source) == [SHADERS]
+    shader.inputs["Transmission Weight"].default_value = 0
+    feed(material, "TexImage", shader.inputs["Base Color"])
+    bpy.ops.meshcodec.compress(filepath=file)
+    assert said("WARNING") == f'Left out of "Wave": {SHADERS}'
+    imported(file)
+    assert not said("WARNING")
+    material.name = "Other"
+    imported(file)
+    assert SHADERS in said("WARNING")
+
+
+def test_the_objects_own_settings_that_change_a_render(said):
+    material, shader = shaded(source := waving(), "Team")
+    source.visible_shadow = False
+    assert omissions(source) == ["the object's ray visibility, holdout or shadow catcher"]
+    feed(material, "ObjectInfo", shader.inputs["Base Color"], "Color")
+    assert "the object's color, pass index or custom properties, which a material reads" in omissions(source)
+    bpy.ops.meshcodec.bake(frame_end=2)
+    assert not said("WARNING")

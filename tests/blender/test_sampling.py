@@ -210,7 +210,7 @@ def test_frame_rate_and_unit_scale_are_kept_and_lengths_are_in_the_scenes_units(
     scene.render.fps, scene.render.fps_base, scene.unit_settings.scale_length = 30, 1.001, 0.01
     result = sampled(tmp_path)
     assert (result.fps, result.unit_scale) == (30 / 1.001, 0.01)
-    assert addon("units").length_text(scene, 0.25) == "2.5 mm"
+    assert addon("wording").length_text(scene, 0.25) == "2.5 mm"
     bpy.ops.meshcodec.compress(filepath=file, max_error=0.001)
     assert said("INFO").endswith(("µm", "μm"))
     imported(file)

@@ -12,6 +12,7 @@ from meshcodec_core.host import Target
 from ...jobs import tasks
 from ...jobs.steps import Steps, holding, warn
 from ...jobs.workspace import Workspace
+from ...wording import listed
 from ..reading.snapshots import KINDS
 from ..state import Overrides, in_object_mode, keeping_playhead
 from . import bodies, undoing
@@ -20,7 +21,7 @@ from .fitting import Fit, fit_and_keep
 from .neighbours import warn_of_neighbours
 from .playing import Plan
 from .record import is_baked
-from .summary import Outcome, listed, outcome_of
+from .summary import Outcome, outcome_of
 from .takes import Sampler, take_all
 from .transforms import poses_of
 

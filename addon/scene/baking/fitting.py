@@ -13,7 +13,7 @@ from meshcodec_core.host.work import Aim, CompactForm
 from ...jobs import tasks
 from ...jobs.steps import Steps, holding, warn
 from ...jobs.workspace import Workspace
-from ...units import length_text
+from ...wording import length_text
 from ..building.spaces import largest_scale
 from ..state import all_or_nothing
 from .checking import Check, trying

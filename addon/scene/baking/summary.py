@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import bpy
 
 from meshcodec_core import FrameSource
-from meshcodec_core.host import byte_size, counted
+from meshcodec_core.host import byte_size
 from meshcodec_core.host.work import realized
 
-from ...units import length_text
+from ...wording import length_text, listed
 
 if TYPE_CHECKING:
     from .fitting import Fit
 
-_MOST_NAMES = 3  # a message counts more objects than this, and does not name them
 _POSITION = 12  # bytes
 
 
@@ -58,11 +57,6 @@ def size_in_blend(blocks: Iterable[bpy.types.ID], folder: Path, beside: Iterable
     finally:
         bpy.data.meshes.remove(filler)
     return sizes[0] - sizes[1]
-
-
-def listed(objects: Sequence[Any]) -> str:
-    names = ", ".join(f'"{one.name}"' for one in objects)
-    return names if len(objects) <= _MOST_NAMES else counted(len(objects), "object")
 
 
 def _materials(blocks: Iterable[Any]) -> list[bpy.types.ID]:

@@ -16,12 +16,13 @@ from meshcodec_core.host.work import Floats, InWorld
 from ...jobs.steps import Steps
 from ..building.faces import turned_back
 from ..building.spaces import transforms_of
+from ..frames import FrameRange
+from ..omissions import OF_MATERIALS, OF_OBJECTS
 from ..playback.timing import Timing
 from ..reading.dependencies import Dependencies
 from ..reading.rendering import Evaluation
-from ..reading.sampling import FrameRange, sample_into
+from ..reading.sampling import sample_into
 from ..reading.snapshots import KINDS
-from ..reading.unstored import DISPLACEMENT
 from ..state import Overrides, evaluating, go_to, keeping_playhead, keeping_selection, time_stretch
 from . import stack
 
@@ -45,7 +46,9 @@ class Sampler:
             _uncover(objects, hidden, overrides)
             folder = Path(tempfile.mkdtemp(dir=self.folder))
             keywords: dict[str, Any] = {"render": self.render, "skip_attributes": self.skip_attributes}
-            sources = yield from sample_into(folder, objects, self.span, staying=[DISPLACEMENT], **keywords)
+            sources = yield from sample_into(
+                folder, objects, self.span, staying=[*OF_MATERIALS, OF_OBJECTS], **keywords
+            )
         found: dict[str, list[FrameSource]] = {one.name: [] for one in objects}
         for source in sources:
             found[source.first.name if source.first.name in found else source.first.parents[0]].append(source)

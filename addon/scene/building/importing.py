@@ -16,6 +16,7 @@ from ...caches.record import forget
 from ...jobs import tasks
 from ...jobs.steps import Steps, warn
 from ...jobs.workspace import Workspace
+from ...wording import listed
 from ..live_modifiers import add_modifiers
 from ..playback.cache import add_cache_modifier, write_cache
 from ..playback.object_keys import add_take
@@ -38,7 +39,7 @@ def import_file(options: ImportOptions, space: Workspace) -> Steps[str]:
     if options.onto:
         onto.target_named(options.onto)
     sources, accuracy = yield from space.run("Reading", tasks.unpack, options.path, space.folder)
-    warn_of_omissions(sources, options.path)
+    warn_of_omissions(sources, options)
     if not options.onto:
         return (yield from import_objects(sources, options, space))
     source = _only_mesh(sources, options.path)
@@ -50,8 +51,8 @@ def _only_mesh(sources: Sequence[FrameSource], path: Path) -> FrameSource:
     meshes = [source for source in sources if source.first.kind == "MESH"] or sources
     if len(meshes) > 1:
         raise InputError(f"{path.name} holds {len(sources)} objects, so it cannot go onto one")
-    if others := [f'"{source.first.name}"' for source in sources if source is not meshes[0]]:
-        warn(f"Onto takes only the mesh. Import {path.name} without it to get {', '.join(others)}")
+    if others := [source.first for source in sources if source is not meshes[0]]:
+        warn(f"Onto takes only the mesh. Import {path.name} without it to get {listed(others)}")
     return meshes[0]
 
 

@@ -15,7 +15,7 @@ from meshcodec_core import FrameSource
 from meshcodec_core.host.work import Floats, Ints
 
 from ...jobs.steps import Steps, warn
-from ...units import length_text
+from ...wording import length_text
 from ..keys import curves_on
 from ..playback.cache import CACHE_MODIFIER
 from ..playback.nodes import moves_positions

@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Animation, FrameSource, MeshCodecError, open_frames
+from meshcodec_core.host import PRESETS
 from meshcodec_core.host.work import Floats
 
 from ...jobs.steps import warn
@@ -20,7 +21,7 @@ from ..state import time_stretch
 from .spaces import blender_extras
 
 _DEFAULT_TOLERANCE = 0.005  # of the first frame's diagonal
-_NODES_TOLERANCE, _NODES_NORMAL_ERROR = 0.001, 3.0  # the Standard preset, for a file that states no accuracy
+STANDARD = PRESETS["standard"]
 _STATE_FPS = (".mcodec", ".npz", ".mdd")
 _STATE_UNITS = (".mcodec", ".npz")
 
@@ -87,7 +88,7 @@ class ImportOptions:
             return self.tolerance, None
         error, turn = self._stated[index] if self._stated else (None, None)
         if error is None:
-            error, turn = _NODES_TOLERANCE * _size(source.first), _NODES_NORMAL_ERROR
+            error, turn = STANDARD.percent / 100 * _size(source.first), STANDARD.degrees
         return error * self.scale, turn
 
     @cached_property

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import bpy
 
 from meshcodec_core import Animation, FrameSource
+from meshcodec_core.host import angle
 from meshcodec_core.host.work import TRANSFORM, CompactForm, Floats, Held, MorphBasis
 
 from ...jobs import tasks
 from ...jobs.steps import Step, Steps, warn
 from ...jobs.workspace import Workspace
+from ...wording import listed
 from ..playback.shape_keys import mode_for
 from ..playback.timing import Timing
 from ..state import time_stretch
@@ -18,8 +20,8 @@ from . import onto
 from .faces import without_repeats
 from .hierarchy import Family
 from .objects import Keys
-from .options import ImportOptions, Target
-from .spaces import IDENTITY, Placed, in_space, is_one_piece, largest_scale, place, rounding
+from .options import STANDARD, ImportOptions, Target
+from .spaces import IDENTITY, Placed, in_space, is_one_piece, largest_scale, loses_normals, place, rounding
 
 # A player takes most of a millisecond a frame however small its mesh is, and a keyed transform a fiftieth of that.
 # So more rigid objects than this get keys, also where Transforms is off.
@@ -65,6 +67,8 @@ def plan_objects(sources: Sequence[FrameSource], family: Family, options: Import
             family.disown(index)
             placed = place(source, placement, rigid)
         assert placed
+        if loses_normals(source, placement, placed):
+            warn(f'"{source.first.name}" is sheared, which no transform can be, so its custom normals may stray')
         plans[index] = _plan(source.first, placed, timing, options)
     return [plans[index] for index in range(len(sources))]
 
@@ -92,7 +96,19 @@ def with_bases(plans: list[Plan], space: Workspace) -> Steps[list[Plan]]:
     found = yield from space.run("Finding shapes", tasks.find_bases, wanted)
     for index, scale, (basis, error) in zip(list(compact), scales, found, strict=True):
         compact[index] = replace(compact[index], basis=basis, error=error * scale)
+    yield from _warn_of_shading(list(compact.values()), space)
     return [compact.get(index, plan) for index, plan in enumerate(plans)]
+
+
+def _warn_of_shading(plans: list[Plan], space: Workspace) -> Steps[None]:
+    """A basis keeps to a distance only, which says little of the normals where faces are small."""
+    pairs = [(one.placed.source, replace(one.placed.source, read=one.basis.read)) for one in plans if one.basis]
+    turns = [one.normal_error for one in (yield from space.run("Measuring", tasks.measure, pairs))]
+    if turned := [plan for plan, turn in zip(plans, turns, strict=True) if turn > STANDARD.degrees]:
+        warn(
+            f"as Compact, the shading of {listed(turned)} is off by up to {angle(max(turns))}. "
+            "A smaller Tolerance keeps it better, and any other mode keeps it"
+        )
 
 
 def with_forms(plans: list[Plan], targets: Sequence[Target], space: Workspace) -> Steps[list[Plan]]:

@@ -99,6 +99,13 @@ def is_one_piece(source: FrameSource) -> bool:
     return bool(source.rigid and source.rigid.whole)
 
 
+def loses_normals(source: FrameSource, placement: Floats, placed: Placed) -> bool:
+    """Whether custom normals stray, as a deforming object has a shear that its transform cannot take."""
+    if not (placed.moves and NORMAL in source.first.attributes):
+        return False
+    return _distorts(np.linalg.inv(placed.world) @ placement @ transforms_of(source))
+
+
 def is_regular(matrices: Floats) -> Bools:
     """(frames,) which of them can be inverted."""
     scales = np.linalg.svd(matrices[:, :3, :3], compute_uv=False)

@@ -1,7 +1,6 @@
 """What an import tells the user."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -10,20 +9,20 @@ from meshcodec_core import FrameSource
 from meshcodec_core.host import counted
 
 from ...jobs.steps import warn
-from ...units import length_text
+from ...wording import length_text, listed
+from ..omissions import OF_MATERIALS, OF_OBJECTS, by_omission
+from .options import ImportOptions
 from .planning import Plan
 
-_MOST_NAMES = 3  # a message counts more objects than this, and does not name them
 
-
-def warn_of_omissions(sources: Sequence[FrameSource], path: Path) -> None:
-    owners: dict[str, list[str]] = {}
-    for source in sources:
-        for omission in source.omissions:
-            owners.setdefault(omission, []).append(f'"{source.first.name}"')
-    for omission, names in owners.items():
-        whose = ", ".join(names) if len(names) <= _MOST_NAMES else counted(len(names), "object")
-        warn(f"the import of {path.name} is without {omission}" + (f" ({whose})" if len(sources) > 1 else ""))
+def warn_of_omissions(sources: Sequence[FrameSource], options: ImportOptions) -> None:
+    """Call this before the import makes its materials."""
+    surfaces = (one.first for source in sources for one in (source, *source.shapes))
+    has_materials = all(name in bpy.data.materials for one in surfaces for name in one.materials if name)
+    at_hand = (*OF_MATERIALS, OF_OBJECTS) if options.onto else OF_MATERIALS if has_materials else ()
+    for omission, holders in by_omission(sources, at_hand).items():
+        whose = f" ({listed(holders)})" if len(sources) > 1 else ""
+        warn(f"the import of {options.path.name} is without {omission}{whose}")
 
 
 def summary(results: Sequence[bpy.types.Object], plans: Sequence[Plan]) -> str:

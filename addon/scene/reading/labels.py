@@ -13,8 +13,6 @@ from meshcodec_core.host import distinct
 from ...jobs.steps import warn
 from .subjects import Subject
 
-_MOST_NAMED = 3
-
 
 def collection_paths(scene: bpy.types.Scene) -> dict[bpy.types.Object, list[tuple[str, ...]]]:
     """For each object, the names that lead to each of its collections. One that is only at the top has none."""
@@ -84,18 +82,6 @@ def _is_in_a_family(source: bpy.types.Object, parts: Mapping[Subject, list[Frame
     """One metaball has the surface of all those with its name and a number."""
     stems = {one.source.name.split(".")[0] for one, own in parts.items() if own and one.source.type == "META"}
     return source.type == "META" and source.name.split(".")[0] in stems
-
-
-def warn_of_omissions(sources: Sequence[FrameSource], expected: tuple[str, ...]) -> None:
-    """One warning for each omission, however many objects have it, but none for those that begin as `expected`."""
-    holders = defaultdict(list)
-    for source in sources:
-        for phrase in source.omissions:
-            if not phrase.startswith(expected):
-                holders[phrase].append(f'"{source.first.name}"')
-    for phrase, names in holders.items():
-        more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-        warn(f"left out of {', '.join(names[:_MOST_NAMED])}{more}: {phrase}")
 
 
 def _parents(source: bpy.types.Object) -> list[str]:

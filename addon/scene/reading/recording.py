@@ -16,7 +16,7 @@ from .normals import normals_at_rest
 from .rest import Rest, is_derived, lattice_step, on_lattice
 from .snapshots import SURFACE, Snapshot
 from .topology import check_topology
-from .unstored import displacements
+from .unstored import unstored_in
 
 _PROBES = 3  # poses, spread over the frames, on which custom normals are checked
 
@@ -71,7 +71,7 @@ class Recording:
         self._sizes = np.diff(first.starts, append=len(first.corners if first.kind == "MESH" else first.positions))
         self._order = turned_over(first.starts, self._sizes) if mirrored and first.kind == "MESH" else slice(None)
         self._probes: dict[int, Snapshot] = {}
-        self._omissions = dict.fromkeys(displacements(first.materials) if len(first.corners) else ())
+        self._omissions = dict.fromkeys(unstored_in(first.materials, has_faces=len(first.corners) > 0))
         self._append(first, start)
 
     def put(self, snapshot: Snapshot, index: int, frame: float) -> None:

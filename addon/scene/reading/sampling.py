@@ -1,19 +1,21 @@
 """Play the scene, and put what each object shows, in world space, on tapes frame by frame."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import bpy
 import numpy as np
 
-from meshcodec_core import FrameSource, InputError
+from meshcodec_core import FrameSource
 from meshcodec_core.host.work import Spool
 
-from ...jobs.steps import Step, Steps
+from ...jobs.steps import Step, Steps, warn
+from ...wording import listed
 from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale
+from ..frames import FrameRange
+from ..omissions import by_omission
 from ..state import (
     Overrides,
     evaluating,
@@ -27,7 +29,7 @@ from ..state import (
 from .cages import uncover_cages
 from .census import Census
 from .dependencies import Dependencies
-from .labels import account_for_losses, collection_paths, labelled, named, warn_of_omissions
+from .labels import account_for_losses, collection_paths, labelled, named
 from .places import Places
 from .rendering import Evaluation
 from .rest import rests
@@ -35,20 +37,6 @@ from .simulations import playback_order
 from .snapshots import Reader
 from .subjects import Subject, Take
 from .taps import add_tap
-
-
-class FrameRange(NamedTuple):
-    """Both ends are included."""
-
-    start: float
-    end: float
-    step: float
-
-    def frames(self) -> list[float]:
-        if not (self.start <= self.end and self.step > 0):
-            raise InputError(f"there are no frames from {self.start:g} to {self.end:g} in steps of {self.step:g}")
-        count = math.floor((self.end - self.start) / self.step + 1e-6) + 1
-        return [round(self.start + index * float(self.step), 6) for index in range(count)]
 
 
 def sample_into(
@@ -104,7 +92,8 @@ def sample_into(
             own[index] = labelled(source, blender, () if index else subject.omissions, **fields)
     sources = named(parts)
     sources[0] = labelled(sources[0], {}, general)
-    warn_of_omissions(sources, (*take.reader.skipped, *staying))
+    for phrase, holders in by_omission(sources, (*take.reader.skipped, *staying)).items():
+        warn(f"left out of {listed(holders)}: {phrase}")
     return sources
 
 
