@@ -103,7 +103,7 @@ class MESHCODEC_OT_discard(_AfterBake):
     bl_label = "Discard Set-up"
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Any:
-        message = "Their switched-off modifiers, caches, shape keys and constraints are deleted."
+        message = "The switched-off modifiers, caches, shape keys and constraints are deleted."
         return context.window_manager.invoke_confirm(
             self, event, title="Keep only the bake?", message=message, confirm_text="Discard", icon="WARNING"
         )
@@ -112,10 +112,9 @@ class MESHCODEC_OT_discard(_AfterBake):
         from ..scene.baking.summary import size_in_blend
         from ..scene.baking.undoing import discard
 
-        before = size_in_blend(objects, space.folder)
         discard(objects)
-        sizes = f"from {byte_size(before)} to {byte_size(size_in_blend(objects, space.folder))}"
-        return f"Discarded the former set-up of {listed(objects)}: {sizes} in a compressed .blend"
+        size = byte_size(size_in_blend(objects, space.folder))
+        return f"Discarded the former set-up of {listed(objects)}. The rest takes {size} if you save with Compress"
 
 
 CLASSES = MESHCODEC_OT_bake, MESHCODEC_OT_restore, MESHCODEC_OT_discard

@@ -5,7 +5,7 @@ import bpy
 from ..jobs.operator import status
 from ..operators.baking import selected_baked
 from .panels import Sidebar
-from .text import side_by_side
+from .text import draw_wrapped, side_by_side
 
 
 class MESHCODEC_PT_bake(Sidebar):
@@ -16,6 +16,7 @@ class MESHCODEC_PT_bake(Sidebar):
         return not status.steps and bool(selected_baked(context))
 
     def draw(self, context: bpy.types.Context) -> None:
+        draw_wrapped(self.layout, context, "It stays in the .blend, with its cache, until you discard it", "INFO")
         buttons = side_by_side(self.layout, context)
         buttons.operator("meshcodec.restore", icon="LOOP_BACK")
         buttons.operator("meshcodec.discard", text="Discard", icon="TRASH")

@@ -1,5 +1,6 @@
 """Bake, Restore and Discard."""
 
+import re
 from itertools import islice
 
 import bpy
@@ -331,6 +332,21 @@ def test_instances_that_nodes_make_beside_a_mesh():
     bake(target, max_error=5e-5)
     assert not any(shown for kind, shown, _ in stack(target)[3:])
     assert all(same_points(in_viewport(target, frame), own) for frame, own in zip((1, 7), before, strict=True))
+
+
+def test_discard_tells_what_a_cloth_with_a_baked_cache_adds_to_the_blend(tmp_path, said):
+    def saved():
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"), compress=True)
+        return (tmp_path / "shot.blend").stat().st_size
+
+    empty, target = saved(), cloth()
+    bpy.ops.ptcache.bake_all()
+    bake(target)
+    kept = saved()
+    ops.discard()
+    told = 1000 * float(re.search(r"The rest takes ([\d.]+) kB", said("INFO"))[1])
+    assert saved() - empty == pytest.approx(told, rel=0.1)
+    assert kept - empty > 2 * told
 
 
 def test_a_mesh_cache_under_time_stretching(scene, file, tmp_path):

@@ -47,7 +47,10 @@ def outcome_of(fits: "Mapping[FrameSource, Fit]", made: Sequence[bpy.types.ID], 
 
 
 def size_in_blend(blocks: Iterable[bpy.types.ID], folder: Path, beside: Iterable[bpy.types.ID] = ()) -> int:
-    """What they and all that they use add to a compressed .blend that has those `beside`. Both are written."""
+    """What they and all that they use add to a compressed .blend that has those `beside`. Both are written.
+
+    It cannot measure a former set-up: after 4.2, Blender writes single datablocks without their simulation caches.
+    """
     path, sizes = folder / "measured.blend", []
     filler = bpy.data.meshes.new("Filler")  # Blender 4.2 crashes if it is given nothing to write
     try:
