@@ -29,6 +29,7 @@ from .quantise import narrowed
 # More lanes mean fewer steps, of about 10 µs each. But a lane wastes 4 bytes, or 1 if it carries cargo.
 _BYTES_PER_WASTED_BYTE = 200
 _MOST_STEPS = 6000
+_BLOCK = 1 << 17  # values that are parted from their raw bits at once; each needs some 60 bytes meanwhile
 
 
 class _Stream:
@@ -62,16 +63,8 @@ class Encoder:
         values = values.astype(np.int64, copy=False)
         if values.size:
             flat = values.ravel()
-            magnitudes = np.abs(flat) if model.signed else flat
-            if magnitudes.min() < 0 or magnitudes.max() >> MAGNITUDE_BITS:
-                raise OverflowError("a value is outside the entropy coder's range")
-            tokens = tokens_of(magnitudes)
-            used = np.flatnonzero(tokens >= (1 if model.signed else DIRECT))
-            fields, widths = magnitudes[used] - TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
-            if model.signed:
-                fields, widths = fields << 1 | (flat[used] < 0), widths + 1
-            self._raw.append((narrowed(fields), widths.astype(np.uint8)))
-            self._batches.append((model, narrowed(contexts).ravel(), tokens.astype(np.uint8)))
+            tokens = [self._split(model, flat[start : start + _BLOCK]) for start in range(0, len(flat), _BLOCK)]
+            self._batches.append((model, narrowed(contexts).ravel(), np.concatenate(tokens)))
         return values
 
     def write(self, values: Ints, signed: bool = True) -> None:
@@ -104,6 +97,19 @@ class Encoder:
         out.raw(rans.encode(runs, lanes, cargo[: rans.CARGO_BYTES * lanes]))
         return out.finish()
 
+    def _split(self, model: Model, values: Ints) -> Ints:
+        """Keep their raw bits, and give their tokens."""
+        magnitudes = np.abs(values) if model.signed else values
+        if magnitudes.min() < 0 or magnitudes.max() >> MAGNITUDE_BITS:
+            raise OverflowError("a value is outside the entropy coder's range")
+        tokens = tokens_of(magnitudes)
+        used = np.flatnonzero(tokens >= (1 if model.signed else DIRECT))
+        fields, widths = magnitudes[used] - TOKEN_FLOORS[tokens[used]], TOKEN_WIDTHS[tokens[used]]
+        if model.signed:
+            fields, widths = fields << 1 | (values[used] < 0), widths + 1
+        self._raw.append((narrowed(fields), widths.astype(np.uint8)))
+        return tokens.astype(np.uint8)
+
 
 def _lane_count(symbols: int, size: float, cargo: int) -> int:
     def affordable(waste: int) -> float:
@@ -130,15 +136,8 @@ class Decoder:
         for run, statistics in self._stream.runs(model, len(flat)):
             statistics.learn(entries := self._rans.run(flat[run], statistics.tables))
             tokens[run] += entries
-        used = (tokens >= (1 if model.signed else DIRECT)).nonzero()[0]
-        if not len(used):
-            return tokens.reshape(contexts.shape)
-        floors, widths = TOKEN_FLOORS[nonzero := tokens[used]], TOKEN_WIDTHS[nonzero]
-        if model.signed:
-            fields = self._raw.read(widths + 1)
-            tokens[used] = (floors + (fields >> 1)) * (1 - 2 * (fields & 1))
-        else:
-            tokens[used] = floors + self._raw.read(widths)
+        for start in range(0, len(tokens), _BLOCK):
+            self._join(model, tokens[start : start + _BLOCK])
         return tokens.reshape(contexts.shape)
 
     def read(self, shape: int | tuple[int, ...], signed: bool = True) -> Ints:
@@ -151,6 +150,18 @@ class Decoder:
         if any(carried[self._cargo_size :]):
             raise DamagedFileError("the coded data is inconsistent")
         return carried[: self._cargo_size] + self._cargo_rest
+
+    def _join(self, model: Model, tokens: Ints) -> None:
+        """Turn them into their values, with their raw bits."""
+        used = (tokens >= (1 if model.signed else DIRECT)).nonzero()[0]
+        if not len(used):
+            return
+        floors, widths = TOKEN_FLOORS[nonzero := tokens[used]], TOKEN_WIDTHS[nonzero]
+        if model.signed:
+            fields = self._raw.read(widths + 1)
+            tokens[used] = (floors + (fields >> 1)) * (1 - 2 * (fields & 1))
+        else:
+            tokens[used] = floors + self._raw.read(widths)
 
 
 Coder: TypeAlias = Encoder | Decoder

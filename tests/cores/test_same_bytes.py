@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import meshcodec_core as mc
+from meshcodec_core.coding import entropy
 from meshcodec_core.cores import blas
 from meshcodec_core.cores.crew import Crew
 from meshcodec_core.encoding.tiles import cutting
+from meshcodec_core.tiling import corrections
 from tests.rigid_shots import joined, rocks, with_attributes
 from tests.shots import cloth, with_repeats
 
@@ -60,3 +62,16 @@ def test_the_normal_error_gathered_from_tiles_is_that_of_the_whole(shot):
     data = mc.encode(shot, max_error="0.3%", clip_frames=6)
     measured = mc.compare(shot, mc.decode(data)).normal_error
     assert measured > 0.1 and np.isclose(mc.info(data).objects[0].normal_error, measured, rtol=1e-3)
+
+
+def test_the_blocks_that_bound_memory_do_not_show(monkeypatch):
+    rng = np.random.default_rng(0)
+    original, slack = rng.normal(size=(9, 40, 3)) * rng.choice([1, 9, 900], (9, 40, 1)), rng.uniform(1, 4, 40)
+    decoded = np.zeros_like(original)
+    arguments = original, decoded, np.square(original).sum(2) / slack**2, 1.0, slack
+    whole = corrections.encode_corrections(*arguments)
+    monkeypatch.setattr(corrections, "_BLOCK", 11)
+    monkeypatch.setattr(entropy, "_BLOCK", 7)
+    assert corrections.encode_corrections(*arguments) == whole
+    corrections.Corrections(whole, 9, 40).apply(decoded)
+    assert (np.linalg.norm(original - decoded, axis=2) <= slack).all()

@@ -162,7 +162,7 @@ def _write(base: _Base, sent: Ints, mesh: Mesh) -> bytes:
     for group in base.frame_groups:
         encoder = Encoder()
         for frame in group if any(sent[frame].any() for frame in group) else ():
-            coder.code(encoder, sent[frame])
+            coder.code(encoder, sent[frame].astype(np.int64))
         out.block(encoder.finish())
     return out.finish()
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...coding.entropy import Coder
 from ...coding.models import UNIT
-from ...coding.quantise import quantise
+from ...coding.quantise import narrowed, quantise
 from ...coding.signs import HintedModel
 from .key_frame import both_ways
 
@@ -28,14 +28,14 @@ def closed_loop(spectra: Floats, key: int, sizes: list[int], kept: float) -> Int
             delta = wanted[frame] - state
             changes[frame] = quantise(delta if kept == 1 else keep_largest(delta, sizes, kept), rounding=_ROUNDING)
             state += changes[frame]
-    return sent
+    return narrowed(sent)
 
 
 def accumulate(sent: Ints, key: int) -> Ints:
     """The closed loop's state in each frame."""
-    states = np.empty_like(sent)
+    states = np.empty(sent.shape, np.int64)
     for changes, sums in zip(both_ways(sent, key), both_ways(states, key), strict=True):
-        changes.cumsum(0, out=sums)
+        changes.cumsum(0, np.int64, out=sums)
     return states
 
 
