@@ -18,7 +18,7 @@ const server = createServer(async (request, response) => {
 if (shot) await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
 const home = shot ? `http://127.0.0.1:${server.address().port}/` : pathToFileURL(path).href;
 
-/** Runs in the page: how many pixels differ clearly from the picture before, or from the first. */
+/** Runs in the page: how many pixels differ clearly from the picture before, or at all from the first. */
 async function changedPixels([png, fromFirst]) {
   const image = await createImageBitmap(new Blob([Uint8Array.from(png)]));
   const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
@@ -27,7 +27,7 @@ async function changedPixels([png, fromFirst]) {
   const pictures = (globalThis.pictures ??= []);
   const other = pictures.at(fromFirst ? 0 : -1) ?? data;
   pictures.push(data);
-  return data.filter((green, i) => i % 4 === 1 && Math.abs(green - other[i]) > 32).length;
+  return data.filter((green, i) => i % 4 === 1 && Math.abs(green - other[i]) > (fromFirst ? 0 : 32)).length;
 }
 
 const browser = await chromium.launch({ executablePath, args: ["--enable-unsafe-swiftshader", "--disable-quic"] });

@@ -34,7 +34,7 @@ def browse(*arguments):
     report = node.run("browse.js", chromium, *arguments, packages=True)
     assert report["errors"] == report["requests"] == []
     changes = report["changes"]
-    assert changes.pop("first again") <= 30  # about 14 pixels of lines flicker
+    assert changes.pop("first again") == 0
     assert min(count for name, count in changes.items() if name != "first") >= 300, changes
     return report
 
@@ -81,6 +81,12 @@ def test_the_page_in_a_browser(tmp_path):
     assert meshcodec("web a.mcodec -o a.html --against fine.mcodec")[0] == 0
     report = browse(tmp_path / "a.html")
     assert "without heat" in report["changes"] and "kB" in report["header"]
+
+
+def test_a_material_as_dark_as_the_page_can_be_seen(tmp_path):
+    dark = shots.cloth().replace(materials=["Coal"], material_looks={"Coal": mc.Material((0.025, 0.025, 0.025, 1))})
+    Path("a.html").write_bytes(web_page(mc.encode(dark), "Coal"))
+    browse(tmp_path / "a.html")
 
 
 def test_a_title_stays_text():

@@ -82,10 +82,13 @@ class Batch {
     gl.bindVertexArray(this.array);
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.index);
     gl.uniform1i(uniform("style"), STYLES[primitive.mode]);
+    // Faces give way to their wires. Left on for lines, the offset makes their depth random in SwiftShader.
+    if (mode === gl.TRIANGLES) gl.enable(gl.POLYGON_OFFSET_FILL);
     for (const { start, count, material } of primitive.groups) {
       gl.uniform4fv(uniform("material"), material.color);
       gl.drawElementsInstanced(mode, count, gl.UNSIGNED_INT, 4 * start, copies);
     }
+    gl.disable(gl.POLYGON_OFFSET_FILL);
     if (!withWires) return;
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.wires);
     if (this.#wireCount < 0) {

@@ -48,13 +48,16 @@ void main() {
   float light = .1 + .6 * max(dot(n, KEY), 0.) + .25 * n.z;
   if (style == ${STYLES.lines}) light = .08 + .85 * pow(max(1. - dot(n, KEY) * dot(n, KEY), 0.), 2.);
   if (style == ${STYLES.points}) light = 1. - 1.5 * dot(gl_PointCoord - .5, gl_PointCoord - .5);
-  if (style == ${STYLES.wires}) light *= .12;
   vec3 base = material.rgb * tint;
   if (heatScale > 0.) {
     float stop = clamp(share * heatScale, 0., .9999) * 8.;
     base = pow(mix(RAMP[int(stop)], RAMP[int(stop) + 1], fract(stop)), vec3(2.2)) * 1.2;
   }
-  pixel = vec4(pow(max(base * light, 0.), vec3(1. / 2.2)), 1);
+  base = max(base, 0.);
+  // A grey sheen lifts dark colours off the dark page. The heat map gets little, so as to match its legend.
+  float sheen = exp(-5. * max(base.r, max(base.g, base.b))) * (heatScale > 0. ? .04 : .04 + .14 * light * light);
+  vec3 shade = (base * light + sheen) * (style == ${STYLES.wires} ? .12 : 1.);
+  pixel = vec4(pow(shade, vec3(1. / 2.2)), 1);
 }`;
 
 /** Make the program current, and return what finds its uniforms. @param {WebGL2RenderingContext} gl */

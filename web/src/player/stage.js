@@ -29,7 +29,6 @@ export class Stage {
     gl.uniform4fv(this.uniform("bounds"), boundsOf(objects));
     gl.vertexAttrib4f(COLOR, 1, 1, 1, 1);
     gl.enable(gl.DEPTH_TEST);
-    gl.enable(gl.POLYGON_OFFSET_FILL);
     gl.polygonOffset(1, 1);
     const actors = objects.map(
       (object, i) => new Actor(gl, object, originals ? (frame) => errorsOf(object, originals[i], frame) : undefined),
