@@ -53,7 +53,7 @@ export class MeshCodecLoader extends THREE.Loader {
 }
 
 /** One object of a file. Setting `frame` poses its children. */
-export class MeshCodecObject extends THREE.Group {
+class MeshCodecObject extends THREE.Group {
   #frame = NaN;
   /** @type {((frame: number) => void)[]} */
   #posers = [];
