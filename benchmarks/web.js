@@ -1,27 +1,29 @@
-// node web.js FILE: CPU seconds until a file is ready, for one of its frames, and for Draco to decode that frame.
+// node web.js FILE DECODES: milliseconds for the imports, for each decode, for a frame, and for Draco to decode a frame.
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { decode } from "../web/src/index.js";
-import { fanCorners } from "../web/src/mesh.js";
 
-const draco3d = createRequire(new URL("../web/", import.meta.url))("draco3d");
 const DRACO_BITS = 10; // a grid of about 0.1% of the size
 const DRACO_FRAMES = 20;
 const ROUNDS = 5;
 
-/** The process's CPU time counts the compiler's threads, which on a free core delay nothing. */
 async function timed(action) {
-  const [wall, cpu] = [performance.now(), process.cpuUsage()];
+  const start = performance.now();
   const result = await action();
-  const { user, system } = process.cpuUsage(cpu);
-  return { result, wall: (performance.now() - wall) / 1e3, cpu: (user + system) / 1e6 };
+  return { result, time: performance.now() - start };
 }
 
-async function quickest(items, action) {
+/** The mean time for an item, in the quickest of some rounds. */
+async function timeEach(items, action) {
   let least = Infinity;
-  for (let round = 0; round < ROUNDS; round++) least = Math.min(least, (await timed(() => items.forEach(action))).cpu);
+  for (let round = 0; round < ROUNDS; round++) least = Math.min(least, (await timed(() => items.forEach(action))).time);
   return least / items.length;
+}
+
+async function ready(bytes) {
+  const [object] = (await decode(bytes)).objects;
+  object.positions(0);
+  return object;
 }
 
 function dracoFile(draco, object, frame) {
@@ -45,17 +47,23 @@ function dracoDecode(draco, bytes) {
 }
 
 const bytes = readFileSync(process.argv[2]);
-const {
-  result: object,
-  wall,
-  cpu,
-} = await timed(async () => {
-  const [first] = (await decode(bytes)).objects;
-  first.positions(0);
-  return first;
-});
+const imports = await timed(() => import("../web/src/index.js"));
+const { decode } = imports.result;
+const { fanCorners } = await import("../web/src/mesh.js");
+const first = await timed(() => ready(bytes));
+const object = first.result;
+const decodes = [first.time];
+while (decodes.length < process.argv[3]) decodes.push((await timed(() => ready(bytes))).time);
+
 const frames = Array.from({ length: object.frameCount }, (_, frame) => frame);
-const frame = await quickest(frames, (index) => object.positions(index));
+frames.sort((a, b) => Math.sin(a) - Math.sin(b)); // out of order, as in scrubbing
+const out = new Float32Array(3 * object.vertexCount);
+const frame = await timeEach(frames, (index) => object.positions(index, out));
+const draco3d = createRequire(new URL("../web/", import.meta.url))("draco3d");
 const [encoder, decoder] = [await draco3d.createEncoderModule(), await draco3d.createDecoderModule()];
 const files = frames.slice(0, DRACO_FRAMES).map((index) => dracoFile(encoder, object, index));
-console.log(JSON.stringify({ wall, cpu, frame, draco: await quickest(files, (file) => dracoDecode(decoder, file)) }));
+const draco = await timeEach(
+  frames.map((index) => files[index % files.length]),
+  (file) => dracoDecode(decoder, file),
+);
+console.log(JSON.stringify({ imports: imports.time, decodes, frame, draco }));

@@ -35,7 +35,10 @@ def claiming(data, **claims):
 
 def test_damage_behind_good_checksums(tmp_path):
     rng = np.random.default_rng(0)
-    found = endings([damaged(data, rng) for data in damage.sound_files("kriging") for _ in range(80)], tmp_path)
+    sound = list(damage.sound_files("kriging"))
+    found = endings([*sound, *(damaged(data, rng) for data in sound for _ in range(80)), *sound], tmp_path)
+    assert found[: len(sound)] == found[-len(sound) :]  # all files share the decoder's arrays
+    assert all(ending.startswith("played") for ending in found[: len(sound)])
     assert sum(ending.startswith("DamagedFileError") for ending in found) > 0.7 * len(found)
 
 

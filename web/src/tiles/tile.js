@@ -90,11 +90,25 @@ export async function readTile(body, fixes, part, frames, limits) {
   return (frame, positions, scratch) => {
     const values = scratch.subarray(0, 3 * vertices.length);
     for (const stage of stages) stage(frame, values);
-    for (let i = 0; i < vertices.length; i++) {
-      for (let axis = 0; axis < 3; axis++) {
-        const position = scale * values[3 * i + axis] + centre[axis];
-        positions[3 * vertices[i] + axis] = Math.min(Math.max(position, -FLOAT32_MAX), FLOAT32_MAX);
-      }
-    }
+    place(values, scale, centre, vertices, positions);
   };
+}
+
+/**
+ * Write a part's values into the channel's positions.
+ * @param {Float64Array} values
+ * @param {number} scale
+ * @param {Float64Array} centre
+ * @param {Int32Array} vertices
+ * @param {Float32Array} positions
+ */
+function place(values, scale, centre, vertices, positions) {
+  for (let axis = 0; axis < 3; axis++) {
+    const middle = centre[axis];
+    for (let i = 0; i < vertices.length; i++) {
+      const position = scale * values[3 * i + axis] + middle;
+      positions[3 * vertices[i] + axis] = position;
+      if (Math.abs(position) > FLOAT32_MAX) positions[3 * vertices[i] + axis] = Math.sign(position) * FLOAT32_MAX;
+    }
+  }
 }
