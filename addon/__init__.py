@@ -8,6 +8,9 @@ from typing import Any
 
 import bpy
 
+from . import upgrade  # noqa: F401  (before all that imports the core)
+
+# isort: split
 from . import command, preferences, properties
 from .caches import handlers as cache_handlers
 from .jobs import operator as job

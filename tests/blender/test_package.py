@@ -1,6 +1,7 @@
 """The zip, and the names that scripts rely on."""
 
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -99,3 +100,30 @@ assert not dir(bpy.ops.meshcodec) and not hasattr(bpy.context.scene, "meshcodec"
 assert not [name for name in dir(bpy.types) if name.startswith("MESHCODEC")]
 """
     in_fresh_blender(f"ARCHIVE = {ARCHIVE!r}\n{script}", tmp_path)
+
+
+def test_it_works_at_once_when_installed_over_an_older_version_that_is_running(tmp_path):
+    core = {
+        "meshcodec_core/__init__.py": "from . import errors\n__version__ = '1.0.0'",
+        "meshcodec_core/errors.py": "",
+        "meshcodec-1.0.0.dist-info/RECORD": "meshcodec_core/__init__.py,,\nmeshcodec_core/errors.py,,\n",
+    }
+    wheel = "./wheels/meshcodec-1.0.0-py3-none-any.whl"
+    with zipfile.ZipFile(tmp_path / "old.whl", "w") as archive:
+        for name, text in core.items():
+            archive.writestr(name, text)
+    manifest = zipfile.ZipFile(ARCHIVE).read("blender_manifest.toml").decode()
+    manifest = re.sub(r"(?m)^version = .*", 'version = "1.0.0"', manifest)
+    with zipfile.ZipFile(tmp_path / "old.zip", "w") as archive:
+        archive.writestr("blender_manifest.toml", re.sub(r"(?m)^wheels = .*", f'wheels = ["{wheel}"]', manifest))
+        archive.writestr("__init__.py", "import meshcodec_core\ndef register(): pass\ndef unregister(): pass")
+        archive.write(tmp_path / "old.whl", wheel)
+    script = """
+import sys
+bpy.ops.extensions.package_install_files(filepath=OLD, repo="user_default", enable_on_install=True)
+assert sys.modules["meshcodec_core"].__version__ == "1.0.0"
+bpy.ops.extensions.package_install_files(filepath=ARCHIVE, repo="user_default", enable_on_install=True)
+bpy.ops.mesh.primitive_grid_add()
+assert bpy.ops.meshcodec.compress(filepath="grid", frame_end=2) == {"FINISHED"}
+"""
+    in_fresh_blender(f"OLD, ARCHIVE = {str(tmp_path / 'old.zip')!r}, {ARCHIVE!r}\n{script}", tmp_path)
