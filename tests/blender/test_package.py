@@ -37,19 +37,23 @@ def public_names(scene):
     groups["scene.meshcodec_preview"] = [
         shown[name] for name in ("placement", "show_original", "colors", "exaggerate", "keep")
     ]
-    lines, derived = [], addon("settings").OPTIONS  # the codecs' options are pinned with the core's names
+    groups["preferences"] = own_properties(addon("preferences").Preferences.bl_rna)
+    lines = []
     for name, entries in groups.items():
-        lines += [name, *sorted(f"    {described(entry)}" for entry in entries if entry.identifier not in derived)]
+        lines += [name, *sorted(f"    {described(entry)}" for entry in entries)]
     return lines
 
 
 def test_operators_and_properties_keep_their_names_and_defaults(scene):
-    """Adding a line to the snapshot is fine. Changing or removing one breaks users' scripts."""
+    """Adding a line to the snapshot is fine. Changing or removing one breaks users' scripts.
+
+    A .blend stores a choice by its place, so new choices go last.
+    """
     assert public_names(scene) == Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
 
 
 def test_everything_has_a_tooltip():
-    groups = [*addon("properties").CLASSES, *addon("preview.properties").CLASSES]
+    groups = [*addon("properties").CLASSES, *addon("preview.properties").CLASSES, addon("preferences").Preferences]
     structs = [*operators().values(), *(group.bl_rna for group in groups)]
     entries = [entry for struct in structs for entry in own_properties(struct)]
     choices = [item for entry in entries if entry.type == "ENUM" for item in entry.enum_items]

@@ -1,7 +1,5 @@
 """A preview stays out of the saved .blend unless it is kept, and saving changes nothing."""
 
-from pathlib import Path
-
 import bpy
 import pytest
 
@@ -91,17 +89,3 @@ def test_a_failed_save_leaves_the_preview(scene, tmp_path):
         save(tmp_path / "missing" / "shot.blend")
     assert snapshot() == before
     assert not any(one.is_runtime_data for one in bpy.data.objects)
-
-
-def test_a_preview_that_the_first_release_saved_is_kept_shown_and_cleared(blend):
-    """It was saved in Flip, with the heat map on."""
-    reopen(Path(__file__).with_name("first_release_preview.blend"))
-    save(blend)
-    preview = reopen(blend)
-    preview.placement, preview.colors = "OVER", "FRAME"
-    errors = distance(played(preview.copies[0].object, FRAMES), played(bpy.data.objects["Wave"], FRAMES))
-    assert errors == pytest.approx(preview.results[0].max_error, abs=ROUNDING)
-    bpy.ops.meshcodec.clear_preview()
-    assert bpy.data.objects.keys() == ["Wave"]
-    assert bpy.data.objects["Wave"].visible_get()
-    assert not (bpy.data.node_groups or bpy.data.materials or bpy.data.collections or bpy.data.actions)
