@@ -91,6 +91,7 @@ def bring_into_view(area: Any, points: Floats) -> None:
     low, high = (seen[:, :2] + slopes[0] * nearer).min(0), (seen[:, :2] + slopes[1] * nearer).max(0)
     view.view_distance = distance = ((high - low) / (slopes[1] - slopes[0])).max()
     view.view_location = turn @ np.append((low + high) / 2 - slopes.mean(0) * distance, depth)
+    space.clip_end = max(space.clip_end, 2 * (distance + np.ptp(seen[:, 2])))  # or a large model would vanish
 
 
 def _whole_and_free(area: Any) -> tuple[Floats, Floats]:
