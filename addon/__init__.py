@@ -4,6 +4,7 @@ Enabling the extension must stay instant, so what loads numpy (`jobs.tasks`, `sc
 imported where it is first used.
 """
 
+from contextlib import ExitStack
 from typing import Any
 
 import bpy
@@ -11,18 +12,17 @@ import bpy
 from . import upgrade  # noqa: F401  (before all that imports the core)
 
 # isort: split
-from . import command, preferences, properties
-from .caches import handlers as cache_handlers
+from . import command, handlers, preferences, properties
 from .jobs import operator as job
 from .operators import baking, compress, export_input, export_web, import_animation, previewing
-from .preview import handlers
 from .preview import properties as preview_properties
+from .preview import samples
 from .ui import menus, panels, result
 from .ui.baking import MESHCODEC_PT_bake
 
 _CLASSES: tuple[Any, ...] = (
     preferences.Preferences,
-    *properties.CLASSES,
+    properties.MeshCodecSettings,
     *preview_properties.CLASSES,
     job.MESHCODEC_OT_cancel,
     compress.MESHCODEC_OT_compress,
@@ -36,22 +36,24 @@ _CLASSES: tuple[Any, ...] = (
     MESHCODEC_PT_bake,
     menus.MESHCODEC_FH_import,
 )
-_ATTACHED = properties, preview_properties, menus, handlers, job, cache_handlers
-_commands: list[Any] = []
+_ON_SCENES = {"meshcodec": properties.MeshCodecSettings, "meshcodec_preview": preview_properties.MeshCodecPreview}
+_undo = ExitStack()
 
 
 def register() -> None:
     for each in _CLASSES:
         bpy.utils.register_class(each)
-    for part in _ATTACHED:
-        part.attach()
-    _commands.append(bpy.utils.register_cli_command("meshcodec", command.run))
+        _undo.callback(bpy.utils.unregister_class, each)
+    for name, group in _ON_SCENES.items():
+        setattr(bpy.types.Scene, name, bpy.props.PointerProperty(type=group))
+        _undo.callback(delattr, bpy.types.Scene, name)
+    for owner, entry in (*menus.ENTRIES.items(), *handlers.entries()):
+        owner.append(entry)
+        _undo.callback(owner.remove, entry)
+    _undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("meshcodec", command.run))
 
 
 def unregister() -> None:
     job.abandon()
-    bpy.utils.unregister_cli_command(_commands.pop())
-    for part in _ATTACHED:
-        part.detach()
-    for each in reversed(_CLASSES):
-        bpy.utils.unregister_class(each)
+    samples.discard()
+    _undo.close()

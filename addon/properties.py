@@ -2,10 +2,6 @@
 
 from typing import Any
 
-import bpy
-from bpy.props import (
-    PointerProperty,
-)
 from bpy.types import PropertyGroup
 
 from .settings import (
@@ -31,17 +27,6 @@ class MeshCodecSettings(
     PropertyGroup,
 ):
     evaluation: evaluation_property("RENDER")
-
-
-CLASSES = (MeshCodecSettings,)
-
-
-def attach() -> None:
-    setattr(bpy.types.Scene, "meshcodec", PointerProperty(type=MeshCodecSettings))  # noqa: B010
-
-
-def detach() -> None:
-    delattr(bpy.types.Scene, "meshcodec")
 
 
 def settings_of(scene: Any) -> Any:

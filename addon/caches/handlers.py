@@ -9,11 +9,8 @@ from meshcodec_core import MeshCodecError
 from ..jobs.operator import status
 from .record import is_intact, path_of, readers, record_of
 
-_EVENTS = [name for name in ("load_post", "blend_import_post") if hasattr(bpy.app.handlers, name)]
 
-
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _bring_back(*_: object) -> None:
+def bring_back(*_: object) -> None:
     for target in bpy.data.objects:
         for modifier in readers(target):
             if not is_intact(record_of(target), path_of(modifier)):
@@ -29,13 +26,3 @@ def _mend(target: bpy.types.Object, modifier: Any) -> None:
         level, message = "ERROR", f'The cache of "{target.name}" is missing or damaged, and stays so: {error}'
     print(f"MeshCodec: {message}", flush=True)
     status.messages.append((level, message))
-
-
-def attach() -> None:
-    for event in _EVENTS:
-        getattr(bpy.app.handlers, event).append(_bring_back)
-
-
-def detach() -> None:
-    for event in _EVENTS:
-        getattr(bpy.app.handlers, event).remove(_bring_back)

@@ -41,18 +41,9 @@ def abandon() -> None:
     status.steps = None
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _forget_messages(*_: object) -> None:
+def forget_messages(*_: object) -> None:
     """They speak of another file."""
     status.messages = []
-
-
-def attach() -> None:
-    bpy.app.handlers.load_post.append(_forget_messages)
-
-
-def detach() -> None:
-    bpy.app.handlers.load_post.remove(_forget_messages)
 
 
 class Job(bpy.types.Operator):

@@ -175,14 +175,6 @@ CLASSES = (
 )
 
 
-def attach() -> None:
-    setattr(bpy.types.Scene, "meshcodec_preview", PointerProperty(type=MeshCodecPreview))  # noqa: B010
-
-
-def detach() -> None:
-    delattr(bpy.types.Scene, "meshcodec_preview")
-
-
 def preview_of(scene: Any) -> Any:
     return scene.meshcodec_preview
 

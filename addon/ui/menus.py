@@ -26,17 +26,7 @@ def _export_entries(menu: Any, context: bpy.types.Context) -> None:
     menu.layout.operator("meshcodec.export_web", text="MeshCodec Web Page (.html)")
 
 
-_MENUS: dict[Any, Any] = {
+ENTRIES: dict[Any, Any] = {
     bpy.types.TOPBAR_MT_file_import: _import_entries,
     bpy.types.TOPBAR_MT_file_export: _export_entries,
 }
-
-
-def attach() -> None:
-    for menu, entries in _MENUS.items():
-        menu.append(entries)
-
-
-def detach() -> None:
-    for menu, entries in _MENUS.items():
-        menu.remove(entries)

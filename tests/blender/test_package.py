@@ -53,7 +53,11 @@ def test_operators_and_properties_keep_their_names_and_defaults(scene):
 
 
 def test_everything_has_a_tooltip():
-    groups = [*addon("properties").CLASSES, *addon("preview.properties").CLASSES, addon("preferences").Preferences]
+    groups = [
+        addon("properties").MeshCodecSettings,
+        *addon("preview.properties").CLASSES,
+        addon("preferences").Preferences,
+    ]
     structs = [*operators().values(), *(group.bl_rna for group in groups)]
     entries = [entry for struct in structs for entry in own_properties(struct)]
     choices = [item for entry in entries if entry.type == "ENUM" for item in entry.enum_items]

@@ -35,7 +35,7 @@ def labelled(source: FrameSource, blender: Mapping[str, Any], omissions: Iterabl
 
 def named(parts: Mapping[Subject, list[FrameSource]]) -> list[FrameSource]:
     """Meshes of mesh objects come first, in order. An object's further kinds come last, as its children."""
-    subjects = sorted(filter(parts.get, parts), key=lambda one: not has_own_mesh(one, parts[one]))
+    subjects = sorted(filter(parts.get, parts), key=lambda one: not _has_own_mesh(one, parts[one]))
     further = [(subject, source) for subject in subjects for source in parts[subject][1:]]
     names = [subject.source.name for subject in subjects]
     wanted = (f"{subject.source.name} {source.first.kind.title()}" for subject, source in further)
@@ -49,7 +49,7 @@ def named(parts: Mapping[Subject, list[FrameSource]]) -> list[FrameSource]:
     ]
 
 
-def has_own_mesh(subject: Subject, parts: Sequence[FrameSource]) -> bool:
+def _has_own_mesh(subject: Subject, parts: Sequence[FrameSource]) -> bool:
     return subject.source.type == "MESH" and any(one.first.kind == "MESH" for one in parts)
 
 
@@ -59,7 +59,7 @@ def account_for_losses(parts: Mapping[Subject, list[FrameSource]], start: float)
     Beside a mesh, other geometry of a changing topology is left out. Without one, it stops the job.
     """
     refusals = [error for subject in parts for error in subject.refusals.values()]
-    if refusals and not any(has_own_mesh(subject, own) for subject, own in parts.items()):
+    if refusals and not any(_has_own_mesh(subject, own) for subject, own in parts.items()):
         raise refusals[0]
     phrases = []
     for subject, own in parts.items():
