@@ -38,11 +38,11 @@ def make(blend):
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.frame_end = 6
     bpy.ops.wm.save_as_mainfile(filepath=str(blend))
-    original, file = waving(cuts=3), blend.with_name("wave.mcodec")
+    original, file = waving(cuts=3, uvs=True), blend.with_name("wave.mcodec")
     bpy.ops.meshcodec.compress(filepath=str(file), max_error=0.001)
     for mode in MODES:
         imported(file, mode=mode).name = mode
-    select(waving("Baked Wave", cuts=3), keyed("Baked Keys"))
+    select(waving("Baked Wave", cuts=3, uvs=True), keyed("Baked Keys"))
     bpy.ops.meshcodec.bake(max_error=0.001)
     keyed("Keys")
     select(original)

@@ -45,13 +45,15 @@ def check_all_is_in_view_and_readable(preview):
             x, y = location_3d_to_region_2d(regions["WINDOW"], looking, shown.matrix_world @ vertex.co)
             assert regions["TOOLS"].width < x < regions["WINDOW"].width - regions["UI"].width
             assert 0 < y < regions["WINDOW"].height
+            assert -(looking.view_matrix @ shown.matrix_world @ vertex.co).z < view()["area"].spaces.active.clip_end
     front = caption.matrix_world.to_quaternion() @ Vector((0, -1, 0))
     assert front.dot(looking.view_rotation @ Vector((0, 0, 1))) > 0.99
 
 
 def session():
     space = view()["area"].spaces.active
-    space.show_region_ui = True
+    space.show_region_ui, space.clip_end = True, 2  # as the default is for a model in millimetres
+    bpy.context.preferences.system.viewport_aa, space.overlay.show_overlays = "OFF", False  # slow without a GPU
     yield from range(5)
     next(region for region in view()["area"].regions if region.type == "UI").active_panel_category = "MeshCodec"
     names = set(bpy.data.objects.keys())

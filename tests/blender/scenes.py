@@ -28,15 +28,15 @@ def select(*objects):
     bpy.context.view_layer.objects.active = objects[0]
 
 
-def grid(name="Grid", cuts=6):
-    bpy.ops.mesh.primitive_grid_add(x_subdivisions=cuts, y_subdivisions=cuts)
+def grid(name="Grid", cuts=6, uvs=True):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=cuts, y_subdivisions=cuts, calc_uvs=uvs)
     bpy.context.object.name = name
     return bpy.context.object
 
 
-def waving(name="Wave", cuts=6):
-    """Another shape on every frame and subframe, negative ones too."""
-    result = grid(name, cuts)
+def waving(name="Wave", cuts=6, uvs=False):
+    """Another shape on every frame and subframe, negative ones too. Coding its UVs would double a test's time."""
+    result = grid(name, cuts, uvs)
     wave = result.modifiers.new("Wave", "WAVE")
     wave.time_offset, wave.speed, wave.height, wave.width = -1000, 0.11, 0.4, 0.9
     return result

@@ -191,6 +191,7 @@ def test_close_layers_stay_apart():
 
 
 @pytest.mark.parametrize("target", [{"kg_error": 0.5}, {"size_kb": 3}])
+@pytest.mark.any_blender
 def test_targets_that_are_no_bound(target):
     wave = waving(cuts=12)
     before = played(wave, FRAMES)
@@ -220,7 +221,7 @@ def test_a_cancel_at_any_step_changes_nothing(again, scene, tmp_path):
     before, state = poses(one.name for one in objects), (snapshot(), list(map(stack, objects)))
     baking, span = addon("scene.baking.baking"), addon("scene.reading.sampling").FrameRange(1, 3, 1)
     order = baking.Order(addon("scene.baking.takes").Sampler(tmp_path, span, False, ()), Target.of())
-    space, cancels = addon("jobs.workspace").Workspace(tmp_path, use_child=False), 0
+    space, cancels = addon("jobs.workspace").Workspace(tmp_path, use_child=False, allowance=(1, None)), 0
     with addon("jobs.steps").collecting_warnings([]):
         while next(islice(steps := baking.bake(objects, order, space), 6 * cancels, None), None):
             steps.close()

@@ -43,6 +43,7 @@ def shot(tmp_path, file):
 
 
 @pytest.mark.parametrize("kept", [None, 0, 20, 1001])
+@pytest.mark.any_blender
 def test_a_cache_that_is_missing_or_cut_off_is_written_again(kept, shot, tmp_path, said):
     cache, poses = shot
     whole = cache.read_bytes()
@@ -54,6 +55,7 @@ def test_a_cache_that_is_missing_or_cut_off_is_written_again(kept, shot, tmp_pat
 
 
 @pytest.mark.parametrize("change", [lambda data: data[:200] + bytes(50) + data[250:], lambda data: b"my notes"])
+@pytest.mark.any_blender
 def test_any_other_file_is_left_as_it_is(change, shot, tmp_path):
     cache, poses = shot
     cache.write_bytes(other := change(cache.read_bytes()))
@@ -63,6 +65,7 @@ def test_any_other_file_is_left_as_it_is(change, shot, tmp_path):
     assert sorted(path.name for path in tmp_path.glob("*Wave*")) == ["shot_Wave.pc2", "shot_Wave_again1.pc2"]
 
 
+@pytest.mark.any_blender
 def test_the_rounding_of_another_machine_is_no_damage(shot, tmp_path):
     cache, _ = shot
     data = cache.read_bytes()
@@ -71,6 +74,7 @@ def test_the_rounding_of_another_machine_is_no_damage(shot, tmp_path):
     assert list(tmp_path.glob("*Wave*")) == [cache]
 
 
+@pytest.mark.any_blender
 def test_a_folder_that_takes_no_file(shot, tmp_path, monkeypatch):
     """Permissions alone would not stop root."""
     cache, poses = shot
@@ -93,6 +97,7 @@ def test_a_folder_that_takes_no_file(shot, tmp_path, monkeypatch):
     assert bpy.data.objects["Wave"].modifiers[0].filepath == "//shot_Wave.pc2"
 
 
+@pytest.mark.any_blender
 def test_an_intact_cache_or_the_users_own_loads_no_decoder(shot, tmp_path, monkeypatch):
     monkeypatch.setattr(addon("caches.handlers"), "_mend", lambda *_: mended.append(_))
     mended = []

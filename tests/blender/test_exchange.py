@@ -126,6 +126,7 @@ def test_a_blend_file_is_read_with_its_scripts_off(tmp_path, capsys):
     assert before == {path: path.stat().st_mtime_ns for path in settings.glob("config/*")}
 
 
+@pytest.mark.any_blender
 def test_a_changing_topology_and_a_damaged_file_get_one_line(tmp_path, capsys):
     grid("Growing").modifiers.new("Build", "BUILD").frame_duration = 3
     bpy.context.object.modifiers[0].frame_start = 0
@@ -152,6 +153,7 @@ def test_the_zip_has_the_sources_once():
     assert not [name for name in zipfile.ZipFile(archive.open(wheel)).namelist() if "meshcodec_addon/" in name]
 
 
+@pytest.mark.any_blender
 def test_an_alembic_cache_from_another_tool(data_folder, scene):
     source = data_folder / "Bone_Anim.abc"
     assert command("compress", source, "-o", "bone.mcodec", "--max-error", 0.005) == 0

@@ -169,6 +169,7 @@ def test_a_bad_import_is_one_error_and_changes_nothing(name, spoil, settings, me
     assert (snapshot(), set(tmp_path.iterdir())) == before
 
 
+@pytest.mark.any_blender
 def test_a_long_shot_gets_absolute_keys_and_one_curve(tmp_path, said):
     """Relative keys would need a curve each, and take hundreds of times as long to play."""
     assert imported(quad(tmp_path, 200)[0]).data.shape_keys.use_relative
@@ -246,6 +247,7 @@ def test_it_still_animates_after_alembic_gltf_and_fbx(tmp_path):
         assert distance(result, poses) < CLOSE, case
 
 
+@pytest.mark.any_blender
 def test_a_compact_flag_survives_gltf(sequence, data_folder, tmp_path):
     poses = sequence("flag").positions
     tolerance = 0.005 * np.linalg.norm(np.ptp(poses[0], axis=0))

@@ -57,6 +57,7 @@ def test_a_cancelled_import_leaves_nothing(mode, onto, tmp_path):
     )
 
 
+@pytest.mark.any_blender
 def test_a_cancelled_preview_leaves_the_former_one(tmp_path):
     source = waving()
     bpy.ops.meshcodec.preview(codec="wavelet")
@@ -75,6 +76,7 @@ def test_a_child_process_gives_the_same_result(scene):
     assert distance(played(scene.meshcodec_preview.copies[0].object, [1, 2, 3]), from_child) == 0
 
 
+@pytest.mark.any_blender
 def test_a_comparison_names_the_codec_at_work():
     sampling, finish = addon("scene.reading.sampling"), addon("jobs.steps").finish
     with addon("jobs.workspace").workspace(use_child=True) as space:
@@ -86,6 +88,7 @@ def test_a_comparison_names_the_codec_at_work():
     assert labels[:3] == ["Comparing", "Wavelet, 1 of 2", f"{mc.CODECS['hybrid'].label}, 2 of 2"]
 
 
+@pytest.mark.any_blender
 def test_a_childs_warnings_and_errors_come_through(tmp_path):
     path, _ = quad(tmp_path, name="a.pc2")
     path.write_bytes(path.read_bytes() + b"extra")

@@ -148,6 +148,7 @@ def test_a_rigid_object_that_is_posed_away_from_its_rest_shape_keeps_its_texture
 
 
 @pytest.mark.parametrize("name", ["CesiumMan.usdz", "Knight.glb", "RobotExpressive.glb", "phoenix_bird.glb"])
+@pytest.mark.any_blender
 def test_a_real_character_looks_the_same(name, data_folder, file, tmp_path):
     check_look(character(data_folder / "characters" / name), file, tmp_path, [{"rigid": name[0] in "KR"}], 1.5)
 

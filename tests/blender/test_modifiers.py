@@ -190,7 +190,7 @@ def test_every_kind_that_blender_has_is_listed():
 
 def modified(kind):
     """A bumpy grid that breathes and travels, and its poses without the modifier."""
-    target = grid("Target", cuts=4)
+    target = grid("Target", cuts=4, uvs=kind.startswith("UV"))
     for vertex in target.data.vertices:
         vertex.co.z = 0.2 * np.sin(7 * vertex.index)
     target.vertex_groups.new(name="Some").add(range(10), 1.0, "REPLACE")

@@ -220,6 +220,7 @@ def test_regions_get_a_colour_each(settings, source, scene, file):
         assert np.array_equal(regions[:, None] == regions, (shown[:, None] == shown).all(2))
 
 
+@pytest.mark.any_blender
 def test_compared_codecs_stand_in_a_labelled_row_with_a_report(source, scene, tmp_path):
     page = tmp_path / "report.html"
     bpy.ops.meshcodec.compare_codecs(codecs={"wavelet", "hybrid", "pca"}, max_error=0.005, filepath=str(page))
@@ -236,6 +237,7 @@ def test_compared_codecs_stand_in_a_labelled_row_with_a_report(source, scene, tm
     assert "hybrid" in page.with_suffix(".csv").read_text("utf-8")
 
 
+@pytest.mark.any_blender
 def test_the_report_has_the_panels_words_and_units(source, scene, tmp_path):
     scene.unit_settings.scale_length = 0.1
     bpy.ops.meshcodec.compare_codecs(codecs={"pdct", "hybrid"}, curve_points=0, filepath=str(tmp_path / "a.html"))
@@ -249,6 +251,7 @@ def test_the_report_has_the_panels_words_and_units(source, scene, tmp_path):
 
 
 @pytest.mark.parametrize(("given", "other"), [("a.html", "a.json"), ("a.html", "a.csv"), ("a.v2", "a.html")])
+@pytest.mark.any_blender
 def test_a_report_replaces_only_its_own_side_files(given, other, source, tmp_path):
     def compare():
         bpy.ops.meshcodec.compare_codecs(codecs={"hybrid"}, curve_points=0, filepath=str(tmp_path / given))

@@ -146,6 +146,7 @@ def test_attributes_visibility_and_live_modifiers_play(scene):
         assert (source.hide_render, copy.hide_render) == (True, frame == 5)
 
 
+@pytest.mark.any_blender
 def test_codecs_are_compared_on_a_whole_selection_as_it_would_be_compressed(scene, tmp_path, file):
     select(waving(), tumbling(1), swarm(), hair())
     settings = {"max_error": BOUND, "frame_end": 4}

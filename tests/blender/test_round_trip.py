@@ -52,6 +52,7 @@ def test_every_kind_of_deformer_comes_back_in_every_mode_without_the_extension(t
             assert distance(poses[f"{name} {mode}"], positions) <= bound
 
 
+@pytest.mark.any_blender
 def test_an_alembic_cache_from_another_tool(data_folder, tmp_path, file, said):
     bpy.ops.wm.alembic_import(filepath=str(data_folder / "Bone_Anim.abc"), as_background_job=False)
     (source,) = [one for one in bpy.context.scene.objects if one.type == "MESH"]
@@ -103,6 +104,7 @@ def test_the_surface_comes_back(file):
 
 
 @pytest.mark.parametrize("codec", mc.CODECS)
+@pytest.mark.any_blender
 def test_each_codec_takes_its_options_as_keywords(codec, file):
     source = waving()
     options = {name: option.default for name, option in mc.CODECS[codec].options.described().items()}
@@ -111,6 +113,7 @@ def test_each_codec_takes_its_options_as_keywords(codec, file):
     assert distance(played(imported(file), range(1, 7)), played(source, range(1, 7))) <= 0.002
 
 
+@pytest.mark.any_blender
 def test_an_option_reaches_the_codec_and_another_codecs_is_refused(file):
     waving()
     results = []
@@ -134,6 +137,7 @@ def test_an_option_reaches_the_codec_and_another_codecs_is_refused(file):
         ({"size_kb": 2.5}, "size", 2500),
     ],
 )
+@pytest.mark.any_blender
 def test_each_target_is_met_and_used(settings, figure, limit, file):
     waving(cuts=14)
     bpy.ops.meshcodec.compress(filepath=file, codec="wavelet", frame_end=30, **settings)

@@ -69,7 +69,7 @@ def test_transforms_give_world_positions_and_outward_faces(scale, tmp_path):
 
 @pytest.mark.parametrize("kind", ["SUBSURF", "EDGE_SPLIT"])
 def test_modifiers_above_the_deformer_give_the_evaluated_mesh(kind, tmp_path):
-    source = waving()
+    source = waving(uvs=True)
     modifier = source.modifiers.new("Above", kind)
     if kind == "EDGE_SPLIT":
         modifier.use_edge_angle = False

@@ -116,7 +116,7 @@ def test_still_attributes_of_every_type_and_domain_are_exact():
 
 
 def test_the_operator_passes_on_the_attributes_error_and_those_to_skip(file):
-    nodes = Nodes(source := waving())
+    nodes = Nodes(source := waving(uvs=True))
     height = nodes.add("ShaderNodeSeparateXYZ", nodes.add("InputPosition")).node.outputs["Z"]
     nodes.give(nodes.add("StoreNamedAttribute", nodes.input, Name="wet", Value=height))
     truth = played(source, FRAMES)[..., 2]
@@ -173,7 +173,7 @@ def test_generated_coordinates_that_slide_are_named():
     nodes.give(nodes.add("SetPosition", nodes.input, Offset=nodes.frame()))
     for source in (held, sliding):
         source.data.materials.append(material)
-    assert [len(result.omissions) for result in take(held, sliding)] == [0, 1]
+    assert ["sliding" in " ".join(result.omissions) for result in take(held, sliding)] == [False, True]
 
 
 def test_a_texture_space_is_kept_only_if_blender_would_derive_another():

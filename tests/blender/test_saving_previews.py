@@ -23,6 +23,7 @@ def reopen(path):
     return bpy.context.scene.meshcodec_preview
 
 
+@pytest.mark.any_blender
 def test_a_comparison_is_not_saved_and_saving_does_not_remove_it(scene, blend):
     waving(cuts=60)
     plain, names = save(blend), snapshot()["datablocks"]

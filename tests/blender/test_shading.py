@@ -30,6 +30,7 @@ def loss_at(source, file, **keywords):
 
 
 @pytest.mark.parametrize("target", [{}, {"max_error": 0.05}, {"target": "MAX_ERROR"}, {"target": "NORMAL_ERROR"}])
+@pytest.mark.any_blender
 def test_a_normal_error_is_kept_alone_or_beside_a_bound(source, file, target):
     assert 0.02 < loss_at(source, file, normal_error=0.1, **target).normal_error <= 0.1
 
@@ -44,6 +45,7 @@ def plain_and_standard(file):
 
 
 @pytest.mark.parametrize(("name", "fineness"), [("face", 1), ("door", 6)])
+@pytest.mark.any_blender
 def test_standard_keeps_the_shading_that_its_bound_alone_loses(file, name, fineness):
     SCENES[name](fineness, frames=12)
     original, *decoded, faces = plain_and_standard(file)
@@ -51,6 +53,7 @@ def test_standard_keeps_the_shading_that_its_bound_alone_loses(file, name, finen
     assert standard <= 3 and plain > 6
 
 
+@pytest.mark.any_blender
 def test_standard_keeps_a_lining_under_its_cloth(file):
     SCENES["lined_cloth"](cuts=14, frames=24)
     original, plain, standard, _ = plain_and_standard(file)
@@ -76,6 +79,7 @@ def test_what_would_be_ignored_is_refused(source, file, keywords, message):
     assert not Path(file).exists()
 
 
+@pytest.mark.any_blender
 def test_a_vertex_group_is_finer_in_the_file_and_in_the_comparison(source, file, scene):
     errors = loss_at(source, file, max_error=0.01, vertex_group="Face").vertex_max
     assert errors[:30].max() <= 0.001 < errors[30:].max()
