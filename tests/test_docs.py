@@ -61,6 +61,11 @@ def test_each_codec_page_lists_its_options_with_their_defaults(codec):
     assert {name: eval(default.strip("`")) for name, default in table} == defaults
 
 
+def test_every_picture_is_shown():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [one.name for one in (ROOT / "docs" / "images").iterdir() if f"images/{one.name})" not in text] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
