@@ -90,10 +90,13 @@ class Percentile:
 
     def add(self, chords: Floats) -> None:
         self._counted += int(np.count_nonzero(chords >= 0))
-        self._largest.append(chords[chords > self._floor])
-        if sum(map(len, self._largest)) > 4 * self._room:
-            self._largest = [np.partition(np.concatenate(self._largest), -self._room)[-self._room :]]
-            self._floor = float(self._largest[0].min())
+        self._keep(chords)
+
+    def merge(self, other: "Percentile") -> None:
+        """Add what was added to `other`, which was made for as many samples."""
+        self._counted += other._counted
+        for chords in other._largest:
+            self._keep(chords)
 
     @property
     def degrees(self) -> float:
@@ -101,6 +104,12 @@ class Percentile:
             return 0.0
         rank = outlier_rank(self._counted)
         return float(to_degrees(np.partition(np.concatenate(self._largest), -rank)[-rank]))
+
+    def _keep(self, chords: Floats) -> None:
+        self._largest.append(chords[chords > self._floor])
+        if sum(map(len, self._largest)) > 4 * self._room:
+            self._largest = [np.partition(np.concatenate(self._largest), -self._room)[-self._room :].copy()]
+            self._floor = float(self._largest[0].min())
 
 
 def outlier_rank(count: int) -> int:

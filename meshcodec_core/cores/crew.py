@@ -209,7 +209,9 @@ class Crew:
         return sum(one.seconds for one in rest) >= _LOOKAHEAD * workers * max(first.seconds, _START_SECONDS)
 
     def _thread_share(self, ticket: Ticket[Any]) -> int:
-        """Where there are fewer tasks than cores, each gets threads by its length."""
+        """Where there are fewer tasks than cores, each gets threads by its length. The last will be left alone."""
+        if not self._waiting and all(ticket.seconds >= one.seconds / 2 for one in self._running):
+            return self._cores
         beside = [*self._running, *self._waiting][: self._lanes(ticket.peak)]
         return max(round(self._cores * ticket.seconds / (sum(one.seconds for one in beside) or 1)), 1)
 

@@ -4,42 +4,38 @@ A tile measures the fans of triangles that lie wholly in it, wherever it is fitt
 are measured here, once all tiles of a clip have given their rims. No fan lies partly on a track.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
-from ..animation.source import block_spans
 from ..arrays import Floats, Ints
 from ..geometry.grouping import grouped
-from ..normals import Percentile
 from ..tiling.layout import Layout, Tile
 from .group import Group
-from .tiles.fans import Fans, Probe, Reading
+from .tiles.fans import Fans, Findings, Objects, Probe, Reading
 
 
 class Gauge:
     def __init__(self, group: Group, layout: Layout, carried: Ints) -> None:
         """`carried` are the vertices on tracks."""
-        self._layout, self._starts, triangles = layout, group.starts, group.mesh.triangles
-        self._frames = group.frames if group.moves.any() else 1
-        self._percentiles = [Percentile(self._frames * member.vertex_count) for member in group.members]
+        self._layout, self._frames, triangles = layout, group.frames if group.moves.any() else 1, group.mesh.triangles
+        objects = Objects(group.starts, self._frames)
+        self._percentiles = list(map(objects.percentile, range(len(group.members))))
 
         on_track = _places(carried, group.vertex_count)
-        self._carried = Fans.around(on_track >= 0, triangles, on_track)
+        self._carried = Fans.around(objects, on_track >= 0, triangles, on_track)
         triangles = triangles[on_track[triangles[:, 0]] < 0]
 
         part, local = layout.places()
         on_border = np.zeros(group.vertex_count, bool)
         on_border[triangles[(part[triangles] != part[triangles[:, :1]]).any(1)]] = True
         rim = np.unique(layout.twins[triangles[on_border[triangles].any(1)]])
-        self._border = Fans.around(on_border, triangles, _places(rim, group.vertex_count)[layout.twins])
+        self._border = Fans.around(objects, on_border, triangles, _places(rim, group.vertex_count)[layout.twins])
         self._rim_parts = part[rim]
         self._still_rim = self._rim = np.zeros((2, 1, len(rim), 3), np.float32)
 
         inner = np.zeros(group.vertex_count, bool)
         inner[triangles] = ~on_border[triangles]
         self.probes = [
-            Probe(Fans.around(inner & (part == index), own, local), local[rim[self._rim_parts == index]])
+            Probe(Fans.around(objects, inner & (part == index), own, local), local[rim[self._rim_parts == index]])
             for index, own in enumerate(grouped(triangles, part[triangles[:, 0]], len(layout.parts)))
         ]
         """For each part."""
@@ -48,33 +44,27 @@ class Gauge:
         """In the layout's order."""
         layout = self._layout
         repeats = np.array([self._frames]) if tile.still else layout.repeats[tile.poses]
-        self._count(self.probes[tile.part].fans, reading.chords, repeats)
+        self._add(reading.findings)
         if tile.part == layout.still_parts:  # the first of a clip
             self._rim = self._still_rim.repeat(len(repeats), 1)
         self._rim[:, :, self._rim_parts == tile.part] = reading.rim
         if tile.part == len(layout.parts) - 1:
-            self._count(self._border, self._border.chords(*self._rim), repeats)
+            self._add(self._border.measure(self._rim[0], self._rim[1], repeats))
             self._rim = self._still_rim
 
     def add_carried(self, start: int, original: Floats, decoded: Floats) -> None:
         """Frames from `start` on, of the vertices on tracks."""
         if frames := max(min(len(original), self._frames - start), 0):
-            chords = self._carried.chords(original[:frames], decoded[:frames])
-            self._count(self._carried, chords, np.ones(frames, np.int64))
+            self._add(self._carried.measure(original[:frames], decoded[:frames], np.ones(frames, np.int64)))
 
     @property
     def degrees(self) -> list[float]:
         """Each member's; 0 for one without faces."""
         return [percentile.degrees for percentile in self._percentiles]
 
-    def _count(self, fans: Fans, chords: Floats, repeats: Ints) -> None:
-        """A pose counts once for each frame that shows it."""
-        poses, starts = np.arange(len(repeats)).repeat(repeats), fans.vertices.searchsorted(self._starts).tolist()
-        for start, stop in block_spans(len(poses), len(chords)):
-            block = chords[:, start:stop] if len(poses) == len(repeats) else chords[:, poses[start:stop]]
-            for percentile, (first, last) in zip(self._percentiles, pairwise(starts), strict=True):
-                if first < last:
-                    percentile.add(block[first:last])
+    def _add(self, findings: Findings) -> None:
+        for place, percentile in findings.items():
+            self._percentiles[place].merge(percentile)
 
 
 def _places(members: Ints, count: int) -> Ints:

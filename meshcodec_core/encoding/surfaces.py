@@ -15,7 +15,7 @@ from ..surface.attributes import decode_attributes, encode_attributes
 from ..tiling.meshes import Topology
 from .group import Group
 
-_SECONDS_PER_GROUP, _SECONDS_PER_CORNER = 0.005, 1e-6
+_SECONDS_PER_GROUP, _SECONDS_PER_CORNER = 0.005, 4e-6
 _PEAK_PER_CORNER = 400  # bytes
 
 

@@ -45,7 +45,10 @@ class Proposal:
         return Pieces.of(labels, self._drivers, self._probes)
 
     def _fits(self, pieces: Pieces) -> Bools:
-        return pieces.misfits(self._probes).max(0) <= pieces.reduce(np.minimum, self._tolerances[pieces.vertices])
+        """One frame refutes most of what deforms, and then the others need no look."""
+        allowed, middle = pieces.reduce(np.minimum, self._tolerances[pieces.vertices]), len(self._probes.positions) // 2
+        fits = pieces.misfits(Frames(*(one[middle : middle + 1] for one in self._probes)))[0] <= allowed
+        return pieces.misfits(self._probes).max(0) <= allowed if fits.any() else fits
 
     def _is_rigid(self, pieces: Pieces) -> Bools:
         products = (pieces.shape[:, :, None] * pieces.shape[:, None]).reshape(-1, 9)

@@ -21,8 +21,8 @@ from .writer import Channel
 T = TypeVar("T")
 
 _WAITING_JOBS, _WAITING_BYTES = 256, 1 << 30  # for an executor, whose workers cannot be counted
-_PEAK_PER_SAMPLE, _PEAK_PER_VERTEX = 170, 3000  # bytes; noise is the worst case, and no codec takes more for it
-_SECONDS_PER_TILE, _SECONDS_PER_VERTEX, _SECONDS_PER_SAMPLE = 0.01, 1e-5, 3e-7  # of the quickest codec
+_PEAK_PER_SAMPLE, _PEAK_PER_VERTEX = 220, 3000  # bytes, for noise, which is the worst case
+_SECONDS_PER_TILE, _SECONDS_PER_VERTEX, _SECONDS_PER_SAMPLE = 0.01, 2e-5, 7e-7  # for smooth motion
 
 
 def expect_tiles(samples: int) -> None:
@@ -64,7 +64,7 @@ def fit_tiles(
 def _fit_and_probe(job: Job, on_trial: Callable[[], None] = lambda: None) -> Fitted:
     with blas.limited(1):  # on an executor too
         fitted = fit(job, on_trial)
-    reading = job.probe and job.probe.read(job.positions, fitted.decoded)
+    reading = job.probe and job.probe.read(job.positions, fitted.decoded, job.repeats)
     return replace(fitted, decoded=fitted.decoded[:1].copy(), reading=reading)
 
 
