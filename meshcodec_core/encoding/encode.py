@@ -68,7 +68,7 @@ def encode(
                  how far an animated float attribute may be off, as a share of its range; 0 keeps it exactly
     skip_attributes
                  the attributes, UV maps and colours to leave out, by name or by a pattern with *
-    executor     runs the clips; the bytes are the same with or without one
+    executor     runs the tiles, in place of this process or the workers of `using_cores`; the bytes are the same
     progress     is called with 0 to 1, and may raise to cancel
     options      the codec's own
     """
