@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import bmesh
 import bpy
@@ -70,12 +70,34 @@ class Snapshot:
         return _digest((self.form, list(self.attributes)), [self.positions, *values])
 
 
+class _Links(NamedTuple):
+    """A mesh's faces and edges."""
+
+    corners: Ints
+    corner_edges: Ints
+    edges: Ints
+    starts: Ints
+    loose_edges: Ints
+
+    @classmethod
+    def of(cls, mesh: Any, before: "_Links | None") -> "_Links":
+        """The first three are quick to read, and decide the others: a face ends where its edges close."""
+        corners, edges = read_corners(mesh), read_edges(mesh)
+        corner_edges = read_attribute(mesh, ".corner_edge", "INT", len(corners))
+        if before and all(map(np.array_equal, (corners, corner_edges, edges), before)):
+            return before
+        loose = np.ones(len(edges), bool)
+        loose[corner_edges] = False
+        return cls(corners, corner_edges, edges, _integers(mesh.polygons, "loop_start"), edges[loose])
+
+
 class Reader:
     def __init__(self, patterns: Sequence[str]) -> None:
         self._patterns = patterns
         self.skipped: set[str] = set()
         """The omissions that `patterns` asked for."""
         self._weights: dict[tuple[int, int], dict[str, Attribute]] = {}
+        self._links: dict[int, _Links] = {}
 
     def read(self, evaluated: bpy.types.Object, owner: bpy.types.Object) -> Snapshot:
         """The geometry of `evaluated`, which may be a stand-in for a part or an instance of the original `owner`."""
@@ -86,7 +108,8 @@ class Reader:
         snapshot.materials = tuple(slot.material and slot.material.original for slot in evaluated.material_slots)
         self._read_attributes(data, snapshot)
         if kind == "MESH":
-            _read_mesh(data, snapshot)
+            links = self._links[owner.session_uid] = _Links.of(data, self._links.get(owner.session_uid))
+            _read_mesh(data, links, snapshot)
             for name, group in self._vertex_groups(evaluated, owner, snapshot).items():
                 if name in snapshot.attributes or name in SURFACE:
                     snapshot.omissions.append(f'the vertex group "{name}", which has the name of an attribute')
@@ -127,14 +150,11 @@ class Reader:
         return self._weights[key]
 
 
-def _read_mesh(mesh: Any, snapshot: Snapshot) -> None:
-    snapshot.starts, snapshot.corners = _integers(mesh.polygons, "loop_start"), read_corners(mesh)
-    edges, attributes = read_edges(mesh), snapshot.attributes
-    loose = np.ones(len(edges), bool)
-    loose[read_attribute(mesh, ".corner_edge", "INT", len(mesh.loops))] = False
-    snapshot.loose_edges = edges[loose]
+def _read_mesh(mesh: Any, links: _Links, snapshot: Snapshot) -> None:
+    snapshot.starts, snapshot.corners, snapshot.loose_edges = links.starts, links.corners, links.loose_edges
+    attributes = snapshot.attributes
     if on_edges := {name: one for name, one in attributes.items() if one.domain == "EDGE"}:
-        a, b = edges.astype(np.int64).T
+        a, b = links.edges.astype(np.int64).T
         order = np.unique(np.minimum(a, b) << 32 | np.maximum(a, b), return_index=True)[1]
         attributes |= {name: Attribute(one.values[order], "EDGE", one.type) for name, one in on_edges.items()}
     uv_maps = sorted(mesh.uv_layers, key=lambda layer: not layer.active_render)

@@ -38,7 +38,7 @@ def check_topology(owner: bpy.types.Object, first: Snapshot, start: float, now: 
         points = "vertices" if first.kind == "MESH" else "points"
         counts = f"{len(now.positions):,} {points} at frame {frame:g} but {len(first.positions):,} at frame {start:g}"
         raise TopologyError(owner, counts)
-    if not all(map(np.array_equal, now.links, first.links)):
+    if not all(own is other or np.array_equal(own, other) for own, other in zip(now.links, first.links, strict=True)):
         links = "faces or edges" if first.kind == "MESH" else "curves"
         raise TopologyError(owner, f"other {links} at frame {frame:g} than at frame {start:g}", same_points=True)
 
