@@ -112,3 +112,17 @@ def test_cancelling_ends_the_child_and_a_killed_child_is_an_error(tmp_path, monk
         children[1].kill()
         with pytest.raises(mc.MeshCodecError, match="background process failed"):
             addon("jobs.steps").finish(killed)
+
+
+@pytest.mark.parametrize(("cores", "memory", "given"), [(0, 0, (None, None)), (3, 1.5, (3, 1_500_000_000))])
+def test_the_preferences_decide_a_jobs_cores_and_memory(monkeypatch, cores, memory, given):
+    spaces, seen = addon("jobs.workspace"), []
+    monkeypatch.setattr(spaces, "using_cores", lambda *own: seen.append(own) or mc.using_cores(*own))
+    preferences = bpy.context.preferences.addons[addon("preferences").Preferences.bl_idname].preferences
+    preferences.cores, preferences.memory = cores, memory
+    try:
+        with spaces.workspace(use_child=False) as space:
+            addon("jobs.steps").finish(space.run("Idling", lambda progress: None))
+    finally:
+        preferences.cores = preferences.memory = 0
+    assert seen == [given]
