@@ -13,6 +13,9 @@ const CARGO_BYTES = 3;
 const EMPTY = Uint8Array.of(2, 1, 0, 0, 0, 0, 1, 0);
 
 export class Stream {
+  /** Without a living stream and model, each garbage collection makes V8 drop all code that reads from one. */
+  static kept = [new Stream(EMPTY), new Model(1, 0, false)];
+
   #tokens;
   #cargoLength;
   #cargoRest;

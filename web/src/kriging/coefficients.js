@@ -5,22 +5,20 @@ import { SHAPE } from "./residuals.js";
 import { MOST_VERTICES, eachVertex, gather, scatter, triples, workspace } from "./workspace.js";
 
 /** @import { Hierarchy } from "./hierarchy.js" */
-/** @import { Lesson } from "./predictor.js" */
 /** @import { Residuals } from "./residuals.js" */
 /** @import { Triple } from "./workspace.js" */
 /** @typedef {{ start: number, end: number, slope: number, doubt: number, gains: number[] }} Group */
 /** @typedef {{ tree: Hierarchy, residuals: Residuals, rank: number, coefficients: Float32Array }} Tile */
 /** @typedef {{ tile: Tile, first: number, end: number, triple: Triple }} Slice Some of a group's components. */
-/** @typedef {Lesson & { predictor: Predictor }} Teaching */
 
 const MOST_LEARNT = 32;
 const GUIDES_NOISE = 1e-6;
 /** The triples before these hold the values that are to be learnt. */
 const [RESIDUALS, PUSHES, PULLS, HINTED, WHOLE_SHAPE] = triples.slice(-5);
 
-const { trusts, values } = workspace;
-/** Each vertex's f, and for the group in hand its q and its residuals' mean magnitude and mean square. */
-const [factors, steps, magnitudes, squares] = [0, 1, 2, 3].map(() => new Float64Array(MOST_VERTICES));
+const { trusts, noises, misses, values } = workspace;
+/** Each vertex's f, and for the group in hand its q and its residuals' mean magnitude. */
+const [factors, steps, magnitudes] = [0, 1, 2].map(() => new Float64Array(MOST_VERTICES));
 const gains = new Float64Array(5);
 
 /**
@@ -37,22 +35,22 @@ const gains = new Float64Array(5);
  */
 export function coefficientsOf({ tree, guides, groups, residuals, rank, lessons, shapeSize, ...read }) {
   const tile = { tree, residuals, rank, coefficients: new Float32Array(tree.count * rank) };
-  const predictor = new Predictor(shapeSize);
-  /** @param {typeof learnShape} step @param {Triple[]} triples @param {number} components @param {number} gain */
-  const teach = (step, triples, components, gain) =>
-    eachVertex(step, { predictor, triples, components, gain }, tree.levels[0].end);
-
+  const predictor = new Predictor(tree.levels[0].end);
   factors.set(read.factors);
-  teach(learnGuides, guides, 3 * guides.length, 1 / (3 * guides.length));
+  noises.fill(GUIDES_NOISE, 0, tree.count);
+  misses.fill(0, 0, tree.count);
+  predictor.start(shapeSize);
+  predictor.learn(guides, 3 * guides.length, 1 / (3 * guides.length), true);
   groups.forEach((group, index) => {
     const { start, end } = group;
     const learnt = decodeGroup(tile, group);
     if (index >= lessons || end === rank) return;
-    if (end < SHAPE) teach(learnShape, learnt, end, 1);
-    else if (end > SHAPE) teach(learnMissed, learnt, Math.min(end - start, MOST_LEARNT), 1);
+    if (end <= SHAPE) misses.fill(0, 0, tree.count);
+    if (end < SHAPE) predictor.learn(learnt, end, 1, true);
+    else if (end > SHAPE) predictor.learn(learnt, Math.min(end - start, MOST_LEARNT), 1, false);
     else {
-      predictor.restart(tree.width);
-      teach(learnShape, [WHOLE_SHAPE], SHAPE, SHAPE);
+      predictor.start(tree.width);
+      predictor.learn([WHOLE_SHAPE], SHAPE, SHAPE, true);
     }
   });
   return tile.coefficients;
@@ -88,7 +86,7 @@ function decodeSlice(tile, first, limit, triple) {
   eachVertex(store, slice);
 }
 
-/** @param {number} vertex @param {Slice} group */
+/** Write a vertex's magnitude, noise and miss. @param {number} vertex @param {Slice} group */
 function tally(vertex, { tile, first, end }) {
   const { starts, values: residuals } = tile.residuals;
   let magnitude = 0;
@@ -98,7 +96,9 @@ function tally(vertex, { tile, first, end }) {
     square += residuals[i] * residuals[i];
   }
   magnitudes[vertex] = magnitude / (end - first);
-  squares[vertex] = square / (end - first);
+  const step = steps[vertex] * factors[vertex];
+  noises[vertex] = step * step;
+  misses[vertex] = Math.sign(square) * (square / (end - first) + 0.02) * step * step;
 }
 
 /** Write a vertex's residuals and values. @param {number} vertex @param {Slice} slice */
@@ -146,20 +146,4 @@ function store(vertex, { tile, first, end, triple }) {
     coefficients[vertex * rank + k] = values[from];
     if (k < SHAPE) values[WHOLE_SHAPE + 3 * vertex + k] = values[from];
   }
-}
-
-/** @param {number} vertex @param {Teaching} lesson */
-function learnGuides(vertex, lesson) {
-  lesson.predictor.learn(vertex, lesson, GUIDES_NOISE, 0);
-}
-
-/** @param {number} vertex @param {Teaching} lesson */
-function learnShape(vertex, lesson) {
-  lesson.predictor.learn(vertex, lesson, (steps[vertex] * factors[vertex]) ** 2, 0);
-}
-
-/** @param {number} vertex @param {Teaching} lesson */
-function learnMissed(vertex, lesson) {
-  const noise = (steps[vertex] * factors[vertex]) ** 2;
-  if (squares[vertex]) lesson.predictor.learn(vertex, lesson, noise, (squares[vertex] + 0.02) * noise);
 }

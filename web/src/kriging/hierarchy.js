@@ -166,19 +166,25 @@ function settle(vertex) {
 /** Those that are in a state, or those that are not. @param {Int32Array} vertices @param {number} state @param {boolean} wanted */
 function having(vertices, state, wanted = true) {
   const found = new Int32Array(vertices.length);
+  return found.subarray(0, sift(vertices, state, wanted, found));
+}
+
+/** The loop of `having`. Returns their number. @param {Int32Array} vertices @param {number} state @param {boolean} wanted @param {Int32Array} found */
+function sift(vertices, state, wanted, found) {
   let count = 0;
   for (let i = 0; i < vertices.length; i++) {
     found[count] = vertices[i];
     count += +((states[vertices[i]] === state) === wanted);
   }
-  return found.subarray(0, count);
+  return count;
 }
 
 /** The crowd at `place` if the first `count` of `ranking` were sorted: Hoare's selection. @param {number} count @param {number} place */
 function select(count, place) {
   for (let low = 0, high = count - 1; low < high;) {
     const pivot = ranking[place];
-    let [i, j] = [low, high];
+    let i = low;
+    let j = high;
     while (i <= j) {
       while (ranking[i] < pivot) i++;
       while (ranking[j] > pivot) j--;

@@ -34,7 +34,9 @@ export function readKriging(source, part, frames, limits) {
   const [grain, foresight, isLinked] = [div(mode, 18), div(mode, 6) % 3, div(mode, 3) % 2];
   const { width, shapeSize, growth } = EFFORTS[mode % 3];
   const rank = source.uint(Math.min(3 * frames, part.count));
-  const [blocks, lessons, step] = [source.uint(frames, 1), source.uint(), source.float()];
+  const blocks = source.uint(frames, 1);
+  const lessons = source.uint();
+  const step = source.float();
   limits.hold(4 * part.count * rank + 24 * frames * (rank + 1));
 
   const stream = new Stream(source.rest());
@@ -119,16 +121,15 @@ function combine(rows, coefficients, order, step, out) {
       bx += v * x; by += v * y; bz += v * z;
       cx += w * x; cy += w * y; cz += w * z;
     }
-    write(a, ax, ay, az);
-    write(b, bx, by, bz);
-    write(c, cx, cy, cz);
+    write(out, order[a], rows, step * ax, step * ay, step * az);
+    write(out, order[b], rows, step * bx, step * by, step * bz);
+    write(out, order[c], rows, step * cx, step * cy, step * cz);
   }
+}
 
-  /** @param {number} vertex @param {number} x @param {number} y @param {number} z */
-  function write(vertex, x, y, z) {
-    const at = 3 * order[vertex];
-    out[at] = rows[0] + step * x;
-    out[at + 1] = rows[1] + step * y;
-    out[at + 2] = rows[2] + step * z;
-  }
+/** @param {Float64Array} out @param {number} vertex @param {Float64Array} mean @param {number} x @param {number} y @param {number} z */
+function write(out, vertex, mean, x, y, z) {
+  out[3 * vertex] = mean[0] + x;
+  out[3 * vertex + 1] = mean[1] + y;
+  out[3 * vertex + 2] = mean[2] + z;
 }

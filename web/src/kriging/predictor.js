@@ -1,21 +1,24 @@
 // Learns how each vertex follows its neighbours: "Weights" in docs/spec/kriging.md.
 
 import { log } from "./logarithm.js";
-import { MOST_NEIGHBOURS, workspace } from "./workspace.js";
+import { MOST_NEIGHBOURS, eachVertex, workspace } from "./workspace.js";
 
 /** @import { Triple } from "./workspace.js" */
 /**
  * @typedef {object} Lesson
+ * @property {Float64Array} grams Each vertex's G: the diagonal, and then what is below it.
+ * @property {number} size How many neighbours the predictor uses.
  * @property {Triple[]} triples
  * @property {number} components How many they hold. The rest are zeros.
  * @property {number} gain
+ * @property {boolean} isForAll Otherwise vertices without a miss are left out.
  */
 
 /** Rows that the factorisation takes at once. The last of them may be zeros below the matrix. */
 const BLOCK = 4;
 const COLUMN = MOST_NEIGHBOURS + BLOCK;
 
-const { near, shares, weights, values } = workspace;
+const { near, shares, weights, values, noises, misses } = workspace;
 /** One vertex's matrix, column after column, of which the lower half is used. It holds o_i · o_j, then S, then L. */
 const system = new Float64Array(COLUMN * MOST_NEIGHBOURS);
 const offsets = new Float64Array(3 * MOST_NEIGHBOURS);
@@ -26,36 +29,44 @@ const solution = new Float64Array(MOST_NEIGHBOURS);
 /** @param {number} size */
 const triangle = (size) => (size * (size + 1)) >> 1;
 
+/** It sets the workspace's weights, from its noises and misses. */
 export class Predictor {
-  size = 0;
-  /** Each vertex's G: the diagonal, and then what is below it. There is room for all the neighbours. */
-  grams = new Float64Array(workspace.count * triangle(workspace.width));
+  #grams = new Float64Array(workspace.count * triangle(workspace.width));
+  #size = 0;
+  #first;
 
-  /** @param {number} size How many neighbours it uses. */
-  constructor(size) {
-    this.restart(size);
+  /** @param {number} first The first vertex that has neighbours. */
+  constructor(first) {
+    this.#first = first;
   }
 
-  /** Forget all. @param {number} size */
-  restart(size) {
-    this.grams.fill(0, 0, workspace.count * triangle(this.size));
+  /** Start with nothing learnt. @param {number} size How many neighbours to use. */
+  start(size) {
+    this.#grams.fill(0, 0, workspace.count * triangle(this.#size));
     weights.fill(0, 0, workspace.count * workspace.width);
-    this.size = size;
+    this.#size = size;
   }
 
-  /** Set a vertex's row of the weights. @param {number} vertex @param {Lesson} lesson @param {number} noise @param {number} miss */
-  learn(vertex, { triples, components, gain }, noise, miss) {
-    const { size } = this;
-    system.fill(0, 0, COLUMN * size);
-    let spread = 0;
-    for (let i = 0; i < triples.length; i++) spread += addProducts(vertex, size, triples[i]) / components;
-    const whitening = 1 / (spread + noise / 2);
-    const bend = Math.min(0.0003 + 0.4 * miss * whitening, 0.2);
-    const nugget = 0.00002 + (0.004 * noise) / (spread + noise / 5);
-    setUp(this.grams, vertex * triangle(size), size, gain * whitening, bend, nugget);
-    factorise(size);
-    solve(size, vertex * workspace.width);
+  /** @param {Triple[]} triples @param {number} components @param {number} gain @param {boolean} isForAll */
+  learn(triples, components, gain, isForAll) {
+    eachVertex(learnRow, { grams: this.#grams, size: this.#size, triples, components, gain, isForAll }, this.#first);
   }
+}
+
+/** @param {number} vertex @param {Lesson} lesson */
+function learnRow(vertex, { grams, size, triples, components, gain, isForAll }) {
+  const noise = noises[vertex];
+  const miss = misses[vertex];
+  if (miss === 0 && !isForAll) return;
+  system.fill(0, 0, COLUMN * size);
+  let spread = 0;
+  for (let i = 0; i < triples.length; i++) spread += addProducts(vertex, size, triples[i]) / components;
+  const whitening = 1 / (spread + noise / 2);
+  const bend = Math.min(0.0003 + 0.4 * miss * whitening, 0.2);
+  const nugget = 0.00002 + (0.004 * noise) / (spread + noise / 5);
+  setUp(grams, vertex * triangle(size), size, gain * whitening, bend, nugget);
+  factorise(size);
+  solve(size, vertex * workspace.width);
 }
 
 /**

@@ -18,6 +18,9 @@ const MOST_MAGNITUDE = 2 ** 18 - 1;
 
 /** The running means of each row or each frequency. */
 class Means {
+  /** For the same reason as `Stream.kept`. */
+  static kept = new Means(0, 1);
+
   /** @param {number} lines @param {number} blocks */
   constructor(lines, blocks) {
     this.blocks = blocks;
@@ -91,17 +94,24 @@ export function readSpectra(stream, model, rows, frames, blocks) {
     targets[j * lanes + lane] = 64 * Math.min(magnitude, MOST_MAGNITUDE);
   }
 
+  /** @param {number} j @param {number} k */
+  function readLanes(j, k) {
+    ofRows.sumUp(j);
+    ofFrequencies.sumUp(k + 1);
+    for (let lane = 0; lane < lanes; lane++) readSymbol(j, k, lane);
+  }
+
+  /** @param {number} j @param {number} k */
+  function follow(j, k) {
+    ofRows.follow(j, targets, j * lanes, k === 0 ? 0 : 1);
+    ofFrequencies.follow(k + 1, targets, j * lanes, j === 1 ? 0 : 1);
+  }
+
   for (let call = 0; call < rows + frequencies - 1; call++) {
-    const [first, last] = [Math.max(call - frequencies + 1, 0), Math.min(call, rows - 1)];
+    const last = Math.min(call, rows - 1);
     stream.startCall();
-    for (let j = first, k = call - j; j <= last; j++, k--) {
-      ofRows.sumUp(j);
-      ofFrequencies.sumUp(k + 1);
-      for (let lane = 0; lane < lanes; lane++) readSymbol(j, k, lane);
-    }
-    for (let j = first, k = call - j; j <= last; j++, k--) {
-      ofRows.follow(j, targets, j * lanes, k === 0 ? 0 : 1);
-      ofFrequencies.follow(k + 1, targets, j * lanes, j === 1 ? 0 : 1);
+    for (const step of [readLanes, follow]) {
+      for (let j = Math.max(call - frequencies + 1, 0); j <= last; j++) step(j, call - j);
     }
   }
   return { rows, frequencies, blocks, cuts, values };

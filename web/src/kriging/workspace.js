@@ -5,6 +5,7 @@
 //   which doubles a loop's speed. They have room for the largest tile, and memory that is not touched costs nothing.
 // - A pass over the vertices is a small function of one vertex. It is compiled early and once, where a long loop is
 //   compiled while it runs, and again for the next call.
+// - Such a function takes plain objects. Code that is compiled for a class is dropped with the last instance.
 
 /** @import { Hierarchy } from "./hierarchy.js" */
 /** @typedef {number} Triple Where `values` has three components of each vertex, with zeros for the imaginary one. */
@@ -25,6 +26,8 @@ export const workspace = {
   /** W is each row of `weights` times its vertex's trust. */
   weights: new Float64Array(MOST_VERTICES * MOST_NEIGHBOURS),
   trusts: new Float64Array(MOST_VERTICES),
+  noises: new Float64Array(MOST_VERTICES),
+  misses: new Float64Array(MOST_VERTICES),
   values: new Float64Array(TRIPLES * TRIPLE_LENGTH),
 };
 const { near, shares, weights, trusts, values } = workspace;
