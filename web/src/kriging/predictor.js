@@ -1,7 +1,7 @@
 // Learns how each vertex follows its neighbours: "Weights" in docs/spec/kriging.md.
 
 import { log } from "./logarithm.js";
-import { MOST_NEIGHBOURS, eachVertex, workspace } from "./workspace.js";
+import { MOST_NEIGHBOURS, TRIPLES, eachVertex, workspace } from "./workspace.js";
 
 /** @import { Triple } from "./workspace.js" */
 /**
@@ -19,11 +19,13 @@ const BLOCK = 4;
 const COLUMN = MOST_NEIGHBOURS + BLOCK;
 
 const { near, shares, weights, values, noises, misses } = workspace;
-/** One vertex's matrix, column after column, of which the lower half is used. It holds o_i · o_j, then S, then L. */
+/** One vertex's matrix, column after column, of which the lower half is used. It holds S, and then L. */
 const system = new Float64Array(COLUMN * MOST_NEIGHBOURS);
-const offsets = new Float64Array(3 * MOST_NEIGHBOURS);
-/** h, γ(h) and N */
-const [halves, bent, nuggets] = [0, 1, 2].map(() => new Float64Array(MOST_NEIGHBOURS));
+const OFFSETS = 3 * MOST_NEIGHBOURS;
+/** o_i, triple after triple. */
+const offsets = new Float64Array(TRIPLES * OFFSETS);
+/** |o|², h, γ(h) and N */
+const [squares, halves, bent, nuggets] = [0, 1, 2, 3].map(() => new Float64Array(MOST_NEIGHBOURS));
 const solution = new Float64Array(MOST_NEIGHBOURS);
 
 /** @param {number} size */
@@ -58,44 +60,58 @@ function learnRow(vertex, { grams, size, triples, components, gain, isForAll }) 
   const noise = noises[vertex];
   const miss = misses[vertex];
   if (miss === 0 && !isForAll) return;
-  system.fill(0, 0, COLUMN * size);
-  let spread = 0;
-  for (let i = 0; i < triples.length; i++) spread += addProducts(vertex, size, triples[i]) / components;
+  const spread = takeOffsets(vertex, size, triples) / components;
   const whitening = 1 / (spread + noise / 2);
   const bend = Math.min(0.0003 + 0.4 * miss * whitening, 0.2);
   const nugget = 0.00002 + (0.004 * noise) / (spread + noise / 5);
-  setUp(grams, vertex * triangle(size), size, gain * whitening, bend, nugget);
+  const at = vertex * triangle(size);
+  for (let i = 1; i < triples.length; i++) addProducts(grams, at + size, size, gain * whitening, i * OFFSETS);
+  setUp(grams, at, size, gain * whitening, bend, nugget);
   factorise(size);
   solve(size, vertex * workspace.width);
 }
 
-/**
- * Add o_i · o_j over one triple to `system`. Returns the mean of |o_i|², by shares.
- * @param {number} vertex
- * @param {number} size
- * @param {Triple} triple
- */
-function addProducts(vertex, size, triple) {
+/** Write each o_i and |o_i|². Returns the mean of the latter, by shares. @param {number} vertex @param {number} size @param {Triple[]} triples */
+function takeOffsets(vertex, size, triples) {
   const row = vertex * workspace.width;
-  const own = triple + 3 * vertex;
-  let squares = 0;
+  let spread = 0;
   let total = 0;
-  for (let j = size - 1; j >= 0; j--) {
-    const other = triple + 3 * near[row + j];
-    const x = (offsets[3 * j] = values[other] - values[own]);
-    const y = (offsets[3 * j + 1] = values[other + 1] - values[own + 1]);
-    const z = (offsets[3 * j + 2] = values[other + 2] - values[own + 2]);
-    for (let i = 3 * j, at = COLUMN * j + j; i < 3 * size; i += 3, at++) {
-      system[at] += x * offsets[i] + y * offsets[i + 1] + z * offsets[i + 2];
+  for (let j = 0; j < size; j++) {
+    let square = 0;
+    for (let i = 0, to = 3 * j; i < triples.length; i++, to += OFFSETS) {
+      const own = triples[i] + 3 * vertex;
+      const other = triples[i] + 3 * near[row + j];
+      const x = (offsets[to] = values[other] - values[own]);
+      const y = (offsets[to + 1] = values[other + 1] - values[own + 1]);
+      const z = (offsets[to + 2] = values[other + 2] - values[own + 2]);
+      square += x * x + y * y + z * z;
     }
-    squares += shares[row + j] * (x * x + y * y + z * z);
+    spread += shares[row + j] * (squares[j] = square);
     total += shares[row + j];
   }
-  return squares / total;
+  return spread / total;
 }
 
 /**
- * Add the products to G, and put S in their place, with a row of ones below it.
+ * Add o_i · o_j over one triple to what is below the diagonal of G.
+ * @param {Float64Array} grams
+ * @param {number} at
+ * @param {number} size
+ * @param {number} scale
+ * @param {number} first Where the triple is in `offsets`.
+ */
+function addProducts(grams, at, size, scale, first) {
+  const end = first + 3 * size;
+  for (let j = end - 3; j >= first; j -= 3) {
+    const x = scale * offsets[j];
+    const y = scale * offsets[j + 1];
+    const z = scale * offsets[j + 2];
+    for (let i = j + 3; i < end; i += 3) grams[at++] += x * offsets[i] + y * offsets[i + 1] + z * offsets[i + 2];
+  }
+}
+
+/**
+ * Add the squares and the first triple's products to G. Write S, with a row of ones below it.
  * @param {Float64Array} grams
  * @param {number} at Where the vertex's G starts.
  * @param {number} size
@@ -105,21 +121,24 @@ function addProducts(vertex, size, triple) {
  */
 function setUp(grams, at, size, scale, bend, nugget) {
   let total = 0;
-  for (let j = 0; j < size; j++) {
-    total += halves[j] = (grams[at++] += scale * system[COLUMN * j + j]) * (0.5 + 1e-12) + 1e-5;
-  }
+  for (let j = 0; j < size; j++) total += halves[j] = (grams[at++] += scale * squares[j]) * (0.5 + 1e-12) + 1e-5;
   const mean = total / size;
   const lift = 1 + bend * log(mean); // γ(x) = x (lift − ε ln x)
   for (let j = size - 1; j >= 0; j--) {
     const top = COLUMN * j;
     const half = halves[j];
     const own = (bent[j] = half * (lift - bend * log(half)));
+    const x = scale * offsets[3 * j];
+    const y = scale * offsets[3 * j + 1];
+    const z = scale * offsets[3 * j + 2];
     system[top + j] = 2 * own + (nuggets[j] = nugget * (0.5 * mean + 0.7 * half));
-    for (let i = j + 1; i < size; i++) {
-      const apart = half + halves[i] - (grams[at++] += scale * system[top + i]);
+    for (let i = j + 1, from = 3 * i; i < size; i++, from += 3) {
+      const gram = (grams[at++] += x * offsets[from] + y * offsets[from + 1] + z * offsets[from + 2]);
+      const apart = half + halves[i] - gram;
       system[top + i] = own + bent[i] - apart * (lift - bend * log(apart));
     }
     system[top + size] = 1;
+    system[top + size + 1] = system[top + size + 2] = system[top + size + 3] = 0;
   }
 }
 

@@ -12,7 +12,7 @@
 
 export const MOST_VERTICES = 1 << 15;
 export const MOST_NEIGHBOURS = 24;
-const TRIPLES = 16;
+export const TRIPLES = 16;
 const TRIPLE_LENGTH = 3 * (MOST_VERTICES + 1);
 
 /** Each stage of decoding names these for its own ends. @type {Triple[]} */
