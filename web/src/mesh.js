@@ -69,7 +69,12 @@ export function distinctEdges(pairs, vertexCount) {
   return edges.slice(0, dropRepeats(edges));
 }
 
-/** A counting sort by one end, which also puts the lower end first. @param {Int32Array} pairs @param {number} vertexCount @param {boolean} byHigher */
+/**
+ * A counting sort by one end, which also puts the lower end first.
+ * @param {Int32Array} pairs
+ * @param {number} vertexCount
+ * @param {boolean} byHigher
+ */
 function sortedPairs(pairs, vertexCount, byHigher) {
   const starts = startsOf(countEnds(pairs, vertexCount, byHigher));
   const sorted = new Int32Array(pairs.length);

@@ -56,7 +56,11 @@ export function coefficientsOf({ tree, guides, groups, residuals, rank, lessons,
   return tile.coefficients;
 }
 
-/** Write a group's coefficients. Returns its first values, without their hints. @param {Tile} tile @param {Group} group */
+/**
+ * Write a group's coefficients. Returns its first values, without their hints.
+ * @param {Tile} tile
+ * @param {Group} group
+ */
 function decodeGroup(tile, group) {
   const { start, end, slope, doubt } = group;
   const { count, levels } = tile.tree;
@@ -73,7 +77,13 @@ function decodeGroup(tile, group) {
   return learnt;
 }
 
-/** Up to three components. @param {Tile} tile @param {number} first @param {number} limit @param {Triple} triple For their values. */
+/**
+ * Up to three components.
+ * @param {Tile} tile
+ * @param {number} first
+ * @param {number} limit
+ * @param {Triple} triple For their values.
+ */
 function decodeSlice(tile, first, limit, triple) {
   const slice = { tile, first, end: Math.min(first + 3, limit), triple };
   eachVertex(predict, slice);
@@ -122,7 +132,11 @@ function push(vertex) {
   if (magnitudes[vertex]) scatter(vertex, PUSHES, PULLS);
 }
 
-/** Write the values with their hints. What W multiplies takes the place of the pulls. @param {number} vertex @param {Slice} slice */
+/**
+ * Write the values with their hints. What W multiplies takes the place of the pulls.
+ * @param {number} vertex
+ * @param {Slice} slice
+ */
 function hint(vertex, { triple }) {
   const q = steps[vertex];
   const at = 3 * vertex;

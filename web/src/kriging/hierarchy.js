@@ -163,13 +163,24 @@ function settle(vertex) {
   }
 }
 
-/** Those that are in a state, or those that are not. @param {Int32Array} vertices @param {number} state @param {boolean} wanted */
+/**
+ * Those that are in a state, or those that are not.
+ * @param {Int32Array} vertices
+ * @param {number} state
+ * @param {boolean} wanted
+ */
 function having(vertices, state, wanted = true) {
   const found = new Int32Array(vertices.length);
   return found.subarray(0, sift(vertices, state, wanted, found));
 }
 
-/** The loop of `having`. Returns their number. @param {Int32Array} vertices @param {number} state @param {boolean} wanted @param {Int32Array} found */
+/**
+ * The loop of `having`. Returns their number.
+ * @param {Int32Array} vertices
+ * @param {number} state
+ * @param {boolean} wanted
+ * @param {Int32Array} found
+ */
 function sift(vertices, state, wanted, found) {
   let count = 0;
   for (let i = 0; i < vertices.length; i++) {
@@ -179,7 +190,11 @@ function sift(vertices, state, wanted, found) {
   return count;
 }
 
-/** The crowd at `place` if the first `count` of `ranking` were sorted: Hoare's selection. @param {number} count @param {number} place */
+/**
+ * The crowd at `place` if the first `count` of `ranking` were sorted: Hoare's selection.
+ * @param {number} count
+ * @param {number} place
+ */
 function select(count, place) {
   for (let low = 0, high = count - 1; low < high;) {
     const pivot = ranking[place];
@@ -229,7 +244,12 @@ function peel(count) {
   }
 }
 
-/** @param {number} count @param {Int32Array} edges Distinct and sorted. @param {number} neighbours @returns {Hierarchy} */
+/**
+ * @param {number} count
+ * @param {Int32Array} edges Distinct and sorted.
+ * @param {number} neighbours
+ * @returns {Hierarchy}
+ */
 export function hierarchy(count, edges, neighbours) {
   width = neighbours;
   startLists(count, edges);

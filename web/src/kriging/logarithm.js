@@ -7,7 +7,10 @@ const TABLE = Float64Array.from({ length: 1 << KEPT_BITS }, (_, i) => Math.log1p
 const float = new Float32Array(1);
 const bits = new Int32Array(float.buffer);
 
-/** ln x within 10⁻¹¹, for x in the range of a float32: that of its first bits, and a series for the rest. @param {number} x */
+/**
+ * ln x within 10⁻¹¹, for x in the range of a float32: that of its first bits, and a series for the rest.
+ * @param {number} x
+ */
 export function log(x) {
   float[0] = x;
   const head = bits[0] >> DROPPED_BITS;

@@ -33,7 +33,12 @@ function scale(values, first, length, factor) {
   for (let i = first; i < first + length; i++) values[i] *= factor;
 }
 
-/** One row's step of modified Gram–Schmidt. @param {Float64Array} values @param {number} first @param {number} length */
+/**
+ * One row's step of modified Gram–Schmidt.
+ * @param {Float64Array} values
+ * @param {number} first
+ * @param {number} length
+ */
 function orthonormalise(values, first, length) {
   for (let earlier = length; earlier < first; earlier += length) {
     addScaled(values, first, -dot(values, first, values, earlier, length), values, earlier, length);

@@ -127,7 +127,14 @@ function combine(rows, coefficients, order, step, out) {
   }
 }
 
-/** @param {Float64Array} out @param {number} vertex @param {Float64Array} mean @param {number} x @param {number} y @param {number} z */
+/**
+ * @param {Float64Array} out
+ * @param {number} vertex
+ * @param {Float64Array} mean
+ * @param {number} x
+ * @param {number} y
+ * @param {number} z
+ */
 function write(out, vertex, mean, x, y, z) {
   out[3 * vertex] = mean[0] + x;
   out[3 * vertex + 1] = mean[1] + y;

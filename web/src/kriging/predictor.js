@@ -71,7 +71,12 @@ function learnRow(vertex, { grams, size, triples, components, gain, isForAll }) 
   solve(size, vertex * workspace.width);
 }
 
-/** Write each o_i and |o_i|². Returns the mean of the latter, by shares. @param {number} vertex @param {number} size @param {Triple[]} triples */
+/**
+ * Write each o_i and |o_i|². Returns the mean of the latter, by shares.
+ * @param {number} vertex
+ * @param {number} size
+ * @param {Triple[]} triples
+ */
 function takeOffsets(vertex, size, triples) {
   const row = vertex * workspace.width;
   let spread = 0;

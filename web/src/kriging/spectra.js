@@ -50,7 +50,12 @@ class Means {
     setFeature(12 + side, this.overall);
   }
 
-  /** @param {number} line @param {Int32Array} targets (lines, axes, blocks) @param {number} from @param {number} pace 0 sets them. */
+  /**
+   * @param {number} line
+   * @param {Int32Array} targets (lines, axes, blocks)
+   * @param {number} from
+   * @param {number} pace 0 sets them.
+   */
   follow(line, targets, from, pace) {
     const { blocks, means } = this;
     for (let at = 9 * line * blocks, end = at + 9 * blocks; at < end; at += 3, from++) {

@@ -21,7 +21,15 @@ const SCALED = 4;
 const CONSTANT = 5;
 const MOST_STRETCH = 64;
 
-/** @param {Ints} values @param {number} t @param {number} span @param {number} k @param {number} digits @param {number} base @param {Int32Array} contexts */
+/**
+ * @param {Ints} values
+ * @param {number} t
+ * @param {number} span
+ * @param {number} k
+ * @param {number} digits
+ * @param {number} base
+ * @param {Int32Array} contexts
+ */
 function historyContexts(values, t, span, k, digits, base, contexts) {
   for (let at = t, i = 0; at < values.length; at += span) {
     let context = t % k;
@@ -30,7 +38,14 @@ function historyContexts(values, t, span, k, digits, base, contexts) {
   }
 }
 
-/** @param {Ints} values @param {number} t @param {number} span @param {number} k @param {number} before @param {Int32Array} contexts */
+/**
+ * @param {Ints} values
+ * @param {number} t
+ * @param {number} span
+ * @param {number} k
+ * @param {number} before
+ * @param {Int32Array} contexts
+ */
 function scaledContexts(values, t, span, k, before, contexts) {
   const distances = [1, 1, k, k, 2, 2 * k, 3 * k, 4 * k];
   for (let at = t, i = 0; at < values.length; at += span) {
@@ -40,7 +55,14 @@ function scaledContexts(values, t, span, k, before, contexts) {
   }
 }
 
-/** @param {Stream} stream @param {Model} model @param {Int32Array} contexts @param {Ints} values @param {number} t @param {number} span */
+/**
+ * @param {Stream} stream
+ * @param {Model} model
+ * @param {Int32Array} contexts
+ * @param {Ints} values
+ * @param {number} t
+ * @param {number} span
+ */
 function readStretches(stream, model, contexts, values, t, span) {
   stream.startCall();
   for (let at = t, i = 0; at < values.length; at += span) values[at] = stream.read(model, contexts[i++]);

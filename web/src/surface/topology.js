@@ -76,7 +76,10 @@ function readFaces(lists, faceCount, cornerCount, vertexCount) {
   const pieces = readPieces(lists, fresh, cornerCount, vertexCount);
   const [starts, corners] = [new Int32Array(faceCount + 1), new Int32Array(cornerCount)];
   let face = 0;
-  /** Append some faces of a mesh. @type {(from: typeof pieces, first: number, count: number, offset: number) => void} */
+  /**
+   * Append some faces of a mesh.
+   * @type {(from: typeof pieces, first: number, count: number, offset: number) => void}
+   */
   const append = (from, first, count, offset) => {
     const start = starts[face];
     for (let i = first; i < first + count; i++, face++)

@@ -44,7 +44,12 @@ export function readFields(bytes, part, step, length) {
   return fields;
 }
 
-/** @param {Stream} stream @param {Model} model @param {Hierarchy} tree It is in the workspace. @param {Float64Array} steps */
+/**
+ * @param {Stream} stream
+ * @param {Model} model
+ * @param {Hierarchy} tree It is in the workspace.
+ * @param {Float64Array} steps
+ */
 function readField(stream, model, tree, steps) {
   const [{ values }, [triple]] = [workspace, triples];
   const magnitudes = [0, 1, 2].map(() => new Int32Array(tree.count + 1));

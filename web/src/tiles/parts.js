@@ -98,7 +98,11 @@ function partsOf(topology, standIn, labels) {
   return members.map((vertices, part) => new Part(new Int32Array(vertices), new Int32Array(own[part])));
 }
 
-/** The sides of the triangles and lines that welding leaves whole. @param {Topology} topology @param {Int32Array} standIn */
+/**
+ * The sides of the triangles and lines that welding leaves whole.
+ * @param {Topology} topology
+ * @param {Int32Array} standIn
+ */
 function weldedSides(topology, standIn) {
   const [{ corners, faceSizes }, lines] = [topology, lineEdges(topology)];
   const sides = new Int32Array(6 * (corners.length - 2 * faceSizes.length) + lines.length);
