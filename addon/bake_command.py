@@ -6,9 +6,9 @@ from pathlib import Path
 import bpy
 
 from meshcodec_core import InputError, OutputError
-from meshcodec_core.host import Target, byte_size, check_replaceable
+from meshcodec_core.host import Target, byte_size, check_replaceable, warn
 
-from .jobs.steps import finish, warn
+from .jobs.steps import finish
 from .jobs.workspace import check_writable, user_path, workspace
 from .preview.hiding import originals_rendering
 from .scene.state import Overrides
@@ -30,8 +30,8 @@ def run(argv: list[str]) -> None:
         warn("the file's scripts and Python drivers did not run; if you trust it, put -y before its name")
     with workspace(use_child=False, allowance=(wanted.jobs, wanted.memory)) as space, originals_rendering():
         span, render = chosen_frames(wanted), wanted.evaluation == "RENDER"
-        sampler = Sampler(space.folder, span, render, wanted.skip_attribute)
-        order = Order(sampler, target, wanted.vertex_group, not wanted.apply_modifiers)
+        sampler = Sampler(space.folder, span, render, wanted.skip_attribute, wanted.vertex_group)
+        order = Order(sampler, target, not wanted.apply_modifiers)
         outcome = finish(bake(_objects(wanted), order, space))
     if not wanted.keep_setup:
         discard(outcome.objects)

@@ -47,7 +47,7 @@ def _compress(argv: list[str]) -> None:
         return
     if unplaced:
         scene_parser().error(f"unrecognized arguments: {' '.join(unplaced)}")
-    skipped = encode_keywords(arguments).get("skip_attributes") or ()
+    keywords = encode_keywords(arguments)
     blend = opened_blend()
     arguments.output = bpy.path.abspath(arguments.output)  # // is the .blend's folder, as in the operators
     check_compressed_name(arguments.output)
@@ -59,6 +59,7 @@ def _compress(argv: list[str]) -> None:
             chosen_frames(wanted),
             render=wanted.evaluation == "RENDER",
             live_modifiers=wanted.live_modifiers,
-            skip_attributes=skipped,
+            skip_attributes=keywords.get("skip_attributes") or (),
+            vertex_group=keywords.get("vertex_group"),
         )
         compress.write(finish(sampling), arguments)

@@ -273,6 +273,7 @@ def sampling_keywords(operator: Any) -> dict[str, Any]:
         "render": operator.evaluation == "RENDER",
         "live_modifiers": operator.live_modifiers,
         "skip_attributes": _skipped(operator),
+        **(group_keywords(operator) if isinstance(operator, TargetSettings) else {}),
     }
 
 

@@ -8,9 +8,9 @@ import bpy
 import numpy as np
 
 from meshcodec_core import FrameSource, InputError
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Floats, is_compressed, open_objects
 
-from ..jobs.steps import warn
 from ..scene.building.spaces import in_space
 from ..scene.playback.timing import Timing
 from .record import MOST_BYTES, compressed_bytes, holder_of, path_of, remember

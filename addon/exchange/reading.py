@@ -9,11 +9,12 @@ import bpy
 import numpy as np
 
 from meshcodec_core import FrameSource, Limits
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Floats
 
 from .. import register
 from ..command import scene_parser
-from ..jobs.steps import finish, warn
+from ..jobs.steps import finish
 from ..scene.conventions import scene_fps
 from ..scene.frames import FrameRange
 from ..scene.keys import curves_of

@@ -55,10 +55,6 @@ def holding(steps: Steps[T]) -> Steps[T]:
             yield step._replace(waiting=False)
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, MeshCodecWarning, stacklevel=2)
-
-
 @contextmanager
 def collecting_warnings(messages: list[str]) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:

@@ -16,11 +16,11 @@ from typing import Any, BinaryIO, Concatenate, ParamSpec, TypeVar
 import bpy
 
 from meshcodec_core import InputError, MeshCodecError, OutputError, using_cores
-from meshcodec_core.host import OwnFiles, replacing
+from meshcodec_core.host import OwnFiles, replacing, warn
 
 from .. import preferences
 from . import child
-from .steps import Step, Steps, warn
+from .steps import Step, Steps
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -18,7 +18,6 @@ from ..settings import (
     SamplingSettings,
     TargetSettings,
     frame_range,
-    group_keywords,
     is_given,
     sampling_keywords,
     target_keywords,
@@ -53,9 +52,11 @@ class MESHCODEC_OT_bake(RangeSettings, SamplingSettings, TargetSettings, Samplin
         from ..scene.baking.takes import Sampler
 
         span, sampling = frame_range(self, bpy.context.scene), sampling_keywords(self)
-        target, group = Target.of(**target_keywords(self)), group_keywords(self).get("vertex_group")
-        sampler = Sampler(space.folder, span, sampling["render"], sampling["skip_attributes"])
-        return str((yield from bake(self.objects(), Order(sampler, target, group, self.live_modifiers), space)))
+        target = Target.of(**target_keywords(self))
+        sampler = Sampler(
+            space.folder, span, sampling["render"], sampling["skip_attributes"], sampling.get("vertex_group")
+        )
+        return str((yield from bake(self.objects(), Order(sampler, target, self.live_modifiers), space)))
 
 
 class _AfterBake(Job):

@@ -8,10 +8,10 @@ import bpy
 from bpy.props import BoolProperty, IntProperty
 
 from meshcodec_core import CODECS, InputError
-from meshcodec_core.host import counted
+from meshcodec_core.host import counted, warn
 
 from ..jobs.operator import SamplingJob, status
-from ..jobs.steps import Steps, warn
+from ..jobs.steps import Steps
 from ..jobs.workspace import Workspace
 from ..preview import samples
 from ..preview.properties import preview_of

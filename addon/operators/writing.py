@@ -8,10 +8,10 @@ import bpy
 from bpy.props import BoolProperty
 
 from meshcodec_core import InputError
-from meshcodec_core.host import file_stem
+from meshcodec_core.host import file_stem, warn
 
 from ..jobs.operator import SamplingJob
-from ..jobs.steps import Steps, warn
+from ..jobs.steps import Steps
 from ..jobs.workspace import Workspace, check_writable, user_path
 from ..properties import settings_of
 from ..selection import ROOTS, name_for, passed_over, selected_geometry

@@ -11,7 +11,9 @@ from typing import Any
 
 import bpy
 
-from ..jobs.steps import Steps, collecting_warnings, warn
+from meshcodec_core.host import warn
+
+from ..jobs.steps import Steps, collecting_warnings
 from ..jobs.workspace import workspace
 from ..scene.state import handling
 from .fingerprint import fingerprint

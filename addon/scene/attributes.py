@@ -55,5 +55,11 @@ def read_corners(mesh: bpy.types.Mesh) -> Ints:
     return read_attribute(mesh, ".corner_vert", "INT", len(mesh.loops))
 
 
+def corner_normals(mesh: bpy.types.Mesh) -> Floats:
+    normals = np.empty((len(mesh.loops), 3), np.float32)
+    mesh.corner_normals.foreach_get("vector", normals.ravel())
+    return normals
+
+
 def read_edges(mesh: bpy.types.Mesh) -> Ints:
     return read_attribute(mesh, ".edge_verts", "INT32_2D", len(mesh.edges))

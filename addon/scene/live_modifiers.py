@@ -10,8 +10,8 @@ from typing import Any
 import bpy
 
 from meshcodec_core import Animation
+from meshcodec_core.host import warn
 
-from ..jobs.steps import warn
 from .keys import curves_on
 
 LIVE_TYPES = ("SUBSURF", "SOLIDIFY", "BEVEL", "TRIANGULATE", "WEIGHTED_NORMAL")

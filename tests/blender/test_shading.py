@@ -87,6 +87,13 @@ def test_a_vertex_group_is_finer_in_the_file_and_in_the_comparison(source, file,
     assert scene.meshcodec_preview.results[0].size == mc.info(file).size
 
 
+def test_a_skipped_vertex_group_still_steers(source, file, said):
+    keywords = {"max_error": 0.01, "vertex_group": "Face", "skip_attributes": "Face"}
+    assert loss_at(source, file, **keywords).vertex_max[:30].max() <= 0.001
+    assert not (mc.decode(file).attributes.get("Face") or said("WARNING"))
+    assert bpy.ops.meshcodec.bake(**keywords) == {"FINISHED"}
+
+
 def test_delivery(source, file):
     for delivery in (True, False):
         bpy.ops.meshcodec.compress(filepath=file, codec="wavelet", delivery=delivery, vertex_group="Face")

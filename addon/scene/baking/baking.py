@@ -7,10 +7,10 @@ from typing import Any
 import bpy
 
 from meshcodec_core import FrameSource, InputError
-from meshcodec_core.host import Target
+from meshcodec_core.host import Target, warn
 
 from ...jobs import tasks
-from ...jobs.steps import Steps, holding, warn
+from ...jobs.steps import Steps, holding
 from ...jobs.workspace import Workspace
 from ...wording import listed
 from ..reading.snapshots import KINDS
@@ -30,7 +30,6 @@ from .transforms import poses_of
 class Order:
     sampler: Sampler
     target: Target
-    vertex_group: str | None = None
     live_modifiers: bool = True
 
 
@@ -85,6 +84,6 @@ def _aim(plans: Sequence[Plan], check: Check, order: Order, space: Workspace) ->
     owners = {source: plan for plan in plans for source in plan.take.sources}
     finished = [check.originals[source] if order.target.relative else source for source in owners]
     aims = yield from holding(
-        space.run("Measuring", tasks.find_aims, list(owners), finished, order.target, order.vertex_group)
+        space.run("Measuring", tasks.find_aims, list(owners), finished, order.target, order.sampler.vertex_group)
     )
     return {source: Fit(plan, aim) for (source, plan), aim in zip(owners.items(), aims, strict=True)}

@@ -8,7 +8,9 @@ from typing import Any
 
 import bpy
 
-from ...jobs.steps import Steps, quietly, warn
+from meshcodec_core.host import warn
+
+from ...jobs.steps import Steps, quietly
 from ..building.onto import freeze_rigid_bodies
 from ..keys import curves_on
 from ..state import Overrides, go_to, keeping_playhead, time_stretch

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from meshcodec_core import FrameSource
+from meshcodec_core.host import warn
 
-from ...jobs.steps import Steps, quietly, warn
+from ...jobs.steps import Steps, quietly
 from ..building.players import add_player
 from ..playback.cache import add_cache_modifier, write_cache
 from ..reading.topology import TopologyError

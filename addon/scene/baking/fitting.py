@@ -8,10 +8,11 @@ import bpy
 import numpy as np
 
 from meshcodec_core import FrameSource, InputError, TargetError
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Aim, CompactForm
 
 from ...jobs import tasks
-from ...jobs.steps import Steps, holding, warn
+from ...jobs.steps import Steps, holding
 from ...jobs.workspace import Workspace
 from ...wording import length_text
 from ..building.spaces import largest_scale

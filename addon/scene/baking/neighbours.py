@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 
 import bpy
 
-from ...jobs.steps import warn
+from meshcodec_core.host import warn
+
 from ..reading.dependencies import Dependencies
 from ..reading.simulations import runs_unbaked
 from .takes import Take

@@ -33,6 +33,7 @@ class Sampler:
     span: FrameRange
     render: bool
     skip_attributes: Sequence[str]
+    vertex_group: str | None = None
 
     @property
     def timing(self) -> Timing:
@@ -45,9 +46,14 @@ class Sampler:
         with Overrides() as overrides:
             _uncover(objects, hidden, overrides)
             folder = Path(tempfile.mkdtemp(dir=self.folder))
-            keywords: dict[str, Any] = {"render": self.render, "skip_attributes": self.skip_attributes}
             sources = yield from sample_into(
-                folder, objects, self.span, staying=[*OF_MATERIALS, OF_OBJECTS], **keywords
+                folder,
+                objects,
+                self.span,
+                render=self.render,
+                skip_attributes=self.skip_attributes,
+                vertex_group=self.vertex_group,
+                staying=[*OF_MATERIALS, OF_OBJECTS],
             )
         found: dict[str, list[FrameSource]] = {one.name: [] for one in objects}
         for source in sources:

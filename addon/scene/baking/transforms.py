@@ -6,9 +6,10 @@ from typing import Any
 import bpy
 import numpy as np
 
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Floats
 
-from ...jobs.steps import Step, Steps, quietly, warn
+from ...jobs.steps import Step, Steps, quietly
 from ..building.spaces import IDENTITY, is_regular, largest_scale
 from ..building.trials import watch
 from ..playback.fcurves import Curves

@@ -7,9 +7,9 @@ from typing import Any
 import bpy
 
 from meshcodec_core import InputError
+from meshcodec_core.host import warn
 
 from ...caches import record as caches
-from ...jobs.steps import warn
 from ..keys import curves_on
 from ..state import Overrides, go_to
 from . import bodies

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from meshcodec_core import Faces, FrameSource
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Ints, Picked, turned_over
-
-from ...jobs.steps import warn
 
 
 def turned_back(source: FrameSource) -> FrameSource:

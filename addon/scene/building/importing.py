@@ -8,13 +8,13 @@ from pathlib import Path
 import bpy
 
 from meshcodec_core import FrameSource, InputError
-from meshcodec_core.host import file_stem
+from meshcodec_core.host import file_stem, warn
 from meshcodec_core.host.work import TRANSFORM, described
 
 from ...caches.recipe import Recipe, keep
 from ...caches.record import forget
 from ...jobs import tasks
-from ...jobs.steps import Steps, warn
+from ...jobs.steps import Steps
 from ...jobs.workspace import Workspace
 from ...wording import listed
 from ..live_modifiers import add_modifiers

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshcodec_core import Animation, Attribute, FrameSource
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import AXES, NORMAL, REST, SHAPE, Floats, Ints, Motion, Picked, described
 
-from ...jobs.steps import Steps, warn
+from ...jobs.steps import Steps
 from ..attributes import read_edges, write_attribute
 from ..playback.compact import build_compact
 from ..playback.nodes import Player, Values, can_play, stored_type

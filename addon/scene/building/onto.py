@@ -10,9 +10,10 @@ import bpy
 import numpy as np
 
 from meshcodec_core import FrameSource, InputError
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Floats, MorphBasis
 
-from ...jobs.steps import Steps, warn
+from ...jobs.steps import Steps
 from ..attributes import read_positions, write_positions
 from ..playback import shape_keys
 from ..playback.cache import CACHE_MODIFIER

@@ -4,7 +4,6 @@ A modifier that moves the vertices once more is switched off if the file shows i
 the file's own source. Any other is the user's wish, so it stays on, and is named.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,10 +11,11 @@ import bpy
 import numpy as np
 
 from meshcodec_core import FrameSource
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Floats, Ints
 
-from ...jobs.steps import Steps, warn
-from ...wording import length_text
+from ...jobs.steps import Steps
+from ...wording import length_text, listed
 from ..keys import curves_on
 from ..playback.cache import CACHE_MODIFIER
 from ..playback.nodes import moves_positions
@@ -72,7 +72,7 @@ def settle(target: bpy.types.Object, former: bpy.types.Mesh, promise: Promise, u
     _switch_off(target, [one for one in stored if one in movers], undo)
     if others := [one for one in stack if one in movers and one not in stored]:
         warn(
-            f'"{target.name}" is still deformed by {_names(others)}; turn that off if its motion is in the file already'
+            f'"{target.name}" is still deformed by {listed(others)}; turn that off if its motion is in the file already'
         )
     if excess.any():
         _warn_of_misfit(target, excess.max(), promise.frames[excess.argmax()])
@@ -122,7 +122,7 @@ def _switch_off(target: bpy.types.Object, modifiers: list[Any], undo: Overrides)
         undo.hold(modifier, "show_viewport", False)
         undo.hold(modifier, "show_render", False)
     if modifiers:
-        warn(f'the file holds what {_names(modifiers)} did to "{target.name}", so that is switched off')
+        warn(f'the file holds what {listed(modifiers)} did to "{target.name}", so that is switched off')
 
 
 def _warn_of_misfit(target: bpy.types.Object, distance: float, frame: float) -> None:
@@ -138,7 +138,3 @@ def _distance(a: Floats, b: Floats) -> float:
     """Infinite if they are not even the same vertices."""
     distance = np.linalg.norm(a - b, axis=1).max(initial=0) if a.shape == b.shape else np.inf
     return float(distance) if np.isfinite(distance) else np.inf
-
-
-def _names(modifiers: Sequence[Any]) -> str:
-    return ", ".join(f'"{modifier.name}"' for modifier in modifiers)

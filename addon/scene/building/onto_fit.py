@@ -6,15 +6,16 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Animation, Faces, InputError
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Floats
 
-from ...jobs.steps import warn
-from ..attributes import read_corners, read_edges, read_positions
+from ..attributes import corner_normals, read_attribute, read_corners, read_edges, read_positions, write_attribute
 from .faces import edge_keys
 from .look import set_normals
 
 _LEAST_SHARED_EDGES = 0.5  # Triangulate or Edge Split change some edges; another order of vertices changes nearly all
 _MOST_STRETCH = 3  # of the mean edge, against the object's size. No pose stretches a whole mesh so far.
+_CARRIER = "meshcodec_normals"  # an attribute, since that is reordered with the corners
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
 
@@ -66,16 +67,10 @@ def turn_over(mesh: bpy.types.Mesh) -> None:
     if not mesh.has_custom_normals:
         mesh.flip_normals()
         return
-    normals = np.empty((len(mesh.loops), 3), np.float32)
-    mesh.corner_normals.foreach_get("vector", normals.ravel())
-    carrier: Any = mesh.attributes.new(
-        "meshcodec_normals", "FLOAT_VECTOR", "CORNER"
-    )  # it is reordered with the corners
-    carrier.data.foreach_set("vector", normals.ravel())
+    write_attribute(mesh, _CARRIER, "FLOAT_VECTOR", "CORNER", corner_normals(mesh))
     mesh.flip_normals()
-    carrier = mesh.attributes["meshcodec_normals"]
-    carrier.data.foreach_get("vector", normals.ravel())
-    mesh.attributes.remove(carrier)
+    normals = read_attribute(mesh, _CARRIER, "FLOAT_VECTOR", len(mesh.loops))
+    mesh.attributes.remove(mesh.attributes[_CARRIER])
     set_normals(mesh, normals * _MIRROR, read_positions(mesh) * _MIRROR)
 
 

@@ -9,10 +9,9 @@ import bpy
 import numpy as np
 
 from meshcodec_core import Animation, FrameSource, MeshCodecError, open_frames
-from meshcodec_core.host import PRESETS
+from meshcodec_core.host import PRESETS, warn
 from meshcodec_core.host.work import Floats
 
-from ...jobs.steps import warn
 from ...jobs.tasks import accuracies, accuracy
 from ...jobs.workspace import user_path
 from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import bpy
 
 from meshcodec_core import Animation, FrameSource
-from meshcodec_core.host import angle
+from meshcodec_core.host import angle, warn
 from meshcodec_core.host.work import TRANSFORM, CompactForm, Floats, Held, MorphBasis
 
 from ...jobs import tasks
-from ...jobs.steps import Step, Steps, warn
+from ...jobs.steps import Step, Steps
 from ...jobs.workspace import Workspace
 from ...wording import listed
 from ..playback.shape_keys import mode_for

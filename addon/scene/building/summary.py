@@ -6,9 +6,8 @@ from typing import Any
 import bpy
 
 from meshcodec_core import FrameSource
-from meshcodec_core.host import counted
+from meshcodec_core.host import counted, warn
 
-from ...jobs.steps import warn
 from ...wording import length_text, listed
 from ..omissions import OF_MATERIALS, OF_OBJECTS, by_omission
 from .options import ImportOptions

@@ -5,7 +5,8 @@ from typing import Any
 
 import bpy
 
-from ...jobs.steps import warn
+from meshcodec_core.host import warn
+
 from ..keys import curves_on
 from ..live_modifiers import LIVE_TYPES, obstacle, stored
 from ..state import Overrides

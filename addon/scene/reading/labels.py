@@ -8,9 +8,8 @@ from typing import Any
 import bpy
 
 from meshcodec_core import FrameSource, InputError
-from meshcodec_core.host import distinct
+from meshcodec_core.host import distinct, warn
 
-from ...jobs.steps import warn
 from .subjects import Subject
 
 

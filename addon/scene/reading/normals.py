@@ -10,10 +10,9 @@ import numpy as np
 from meshcodec_core import Animation
 from meshcodec_core.host.work import Floats
 
-from ..attributes import write_positions
+from ..attributes import corner_normals, write_positions
 from ..building.mesh import build_mesh
 from .rest import on_lattice
-from .snapshots import corner_normals
 
 _STEP = 2.0**-8  # turns a normal by 0.2° at most
 _FOLLOWING = math.cos(math.radians(3))  # a smaller difference does not show in renders

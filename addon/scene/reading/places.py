@@ -6,9 +6,8 @@ import bpy
 import numpy as np
 
 from meshcodec_core import InputError
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Bools, Floats, Ints
-
-from ...jobs.steps import warn
 
 
 class Places:

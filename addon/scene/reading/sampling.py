@@ -9,9 +9,10 @@ import bpy
 import numpy as np
 
 from meshcodec_core import FrameSource
+from meshcodec_core.host import warn
 from meshcodec_core.host.work import Spool
 
-from ...jobs.steps import Step, Steps, warn
+from ...jobs.steps import Step, Steps
 from ...wording import listed
 from ..conventions import Y_UP_TO_Z_UP, scene_fps, scene_unit_scale
 from ..frames import FrameRange
@@ -47,12 +48,14 @@ def sample_into(
     render: bool = False,
     live_modifiers: bool = False,
     skip_attributes: Sequence[str] = (),
+    vertex_group: str | None = None,
     y_up: bool = False,
     staying: Sequence[str] = (),
 ) -> Steps[list[FrameSource]]:
     """The objects' animations, whose frames lie in a file in `folder`. Only a few frames are in memory at a time.
 
     An object may give several animations or none; `labels.named` has their order. The scene is left as it was.
+    The `vertex_group` that steers the precision is read even if it is skipped: the encoder leaves it out.
     Each omission is a warning too, unless it begins with one of `staying`: the caller keeps that by other means.
     """
     scene, frames = bpy.context.scene, span.frames()
@@ -70,7 +73,8 @@ def sample_into(
         evaluation = Evaluation(render, objects, dependencies, overrides)
         at_rest = rests(dependencies.objects, frames[0])
         axes = (Y_UP_TO_Z_UP.T if y_up else np.eye(4)).astype(np.float32)
-        take, places = Take(frames, folder, spool, Reader(skip_attributes), axes), Places(objects, frames, axes)
+        take = Take(frames, folder, spool, Reader(skip_attributes, vertex_group), axes)
+        places = Places(objects, frames, axes)
         subjects = [
             Subject(one, matrices, take, add_tap(one, overrides) if _has_nodes(one) else None)
             for one, matrices in zip(objects, places.matrices, strict=True)

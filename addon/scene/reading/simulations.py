@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import bpy
 
-from ...jobs.steps import warn
+from meshcodec_core.host import warn
+
 from ..state import Overrides, time_stretch
 
 

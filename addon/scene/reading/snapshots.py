@@ -14,7 +14,7 @@ import numpy as np
 from meshcodec_core import Attribute
 from meshcodec_core.host.work import Floats, Ints, described, is_skipped
 
-from ..attributes import FIELDS, read_attribute, read_corners, read_edges
+from ..attributes import FIELDS, corner_normals, read_attribute, read_corners, read_edges
 
 Kind = Literal["MESH", "CURVES", "POINTS"]
 KINDS: dict[type, Kind] = {bpy.types.Mesh: "MESH", bpy.types.Curves: "CURVES", bpy.types.PointCloud: "POINTS"}
@@ -92,8 +92,8 @@ class _Links(NamedTuple):
 
 
 class Reader:
-    def __init__(self, patterns: Sequence[str]) -> None:
-        self._patterns = patterns
+    def __init__(self, patterns: Sequence[str], needed: str | None) -> None:
+        self._patterns, self._needed = patterns, (*SURFACE, needed)
         self.skipped: set[str] = set()
         """The omissions that `patterns` asked for."""
         self._weights: dict[tuple[int, int], dict[str, Attribute]] = {}
@@ -125,7 +125,7 @@ class Reader:
         """An attribute that the user asked to skip is added to `omissions`."""
         if name in _NOT_READ or name.startswith(_INTERNAL_PREFIXES):
             return False
-        if name in SURFACE or not is_skipped(name, self._patterns):
+        if name in self._needed or not is_skipped(name, self._patterns):
             return True
         omissions.append(described(name))
         self.skipped.add(described(name))
@@ -163,12 +163,6 @@ def _read_mesh(mesh: Any, links: _Links, snapshot: Snapshot) -> None:
     snapshot.colors = tuple(layer.name for layer in colors if layer.name in attributes)
     if mesh.has_custom_normals and len(mesh.loops):
         snapshot.normals = corner_normals(mesh)
-
-
-def corner_normals(mesh: bpy.types.Mesh) -> Floats:
-    normals = np.empty((len(mesh.loops), 3), np.float32)
-    mesh.corner_normals.foreach_get("vector", normals.ravel())
-    return normals
 
 
 def _read_weights(mesh: bpy.types.Mesh, groups: dict[str, int]) -> dict[str, Attribute]:
