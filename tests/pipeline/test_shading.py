@@ -165,3 +165,12 @@ def test_a_vertex_group_that_is_left_out_still_steers_the_bounds():
 def test_targets_that_make_no_sense_are_refused(keywords, message):
     with pytest.raises(mc.InputError, match=message):
         mc.encode(shots.cloth(), **keywords)
+
+
+def test_a_trial_moves_precision_to_where_it_buys_the_most(monkeypatch):
+    shot = graded(30, 40)
+    shot.positions[:] += np.random.default_rng(0).normal(0, 1e-4, shot.positions.shape)
+    data = mc.encode(shot)
+    monkeypatch.setattr("meshcodec_core.encoding.tiles.shaded._BALANCED_BITS", 10**9)
+    assert normal_error(shot, mc.decode(data)) <= 3
+    assert geometry(data) < 0.85 * geometry(mc.encode(shot))

@@ -11,7 +11,7 @@ from ...codecs.contract import COARSEST_TOLERANCE, FINEST_TOLERANCE, Trial
 from ...errors import MeshCodecError
 from ...metrics import squared_distances
 from .job import MARGIN, Bound, Bytes, Fitted, Job, SquaredError
-from .search import just_under, smallest_within
+from .search import RMS_PER_BOUND, just_under, smallest_within
 from .shaded import Shaded
 from .shading import Shading
 from .workbench import Workbench
@@ -41,7 +41,7 @@ def _within(bench: Workbench, distances: Floats, shading: Shading | None) -> Fit
     bounds = np.minimum(bounds, COARSEST_TOLERANCE)
     bench.hold(bounds)
     shaded = Shaded(bench, bounds, shading) if shading else None
-    fitted = bench.finished(shaded.search(lambda: _smallest(bench)) if shaded else _smallest(bench))
+    fitted = bench.finished(shaded.search(lambda: _smallest(bench)) if shaded else _smallest(bench)[0])
     if shaded:
         fitted = replace(fitted, given_up=tuple(shaded.given_up.tolist()))
     if len(bench.unit) > 1 or not bench.job.codec.leaves_rigid:
@@ -52,11 +52,13 @@ def _within(bench: Workbench, distances: Floats, shading: Shading | None) -> Fit
     return plain if shaded is None or shaded.passes(bench.positions(plain.tile, b"")) else fitted
 
 
-def _smallest(bench: Workbench) -> Trial:
-    def attempt(tolerance: float) -> tuple[Floats, int, int, Trial]:
+def _smallest(bench: Workbench) -> tuple[Trial, float]:
+    """The best trial for the bounds, and its RMS tolerance over the bound."""
+
+    def attempt(tolerance: float) -> tuple[Floats, int, int, tuple[Trial, float]]:
         trial = bench.trial(tolerance)
         excess = bench.excess(decoded := trial.positions())
-        return excess, len(trial.payload), len(bench.corrections(decoded, excess)), trial
+        return excess, len(trial.payload), len(bench.corrections(decoded, excess)), (trial, tolerance / bound)
 
     def sketch(tolerance: float) -> tuple[Floats, int, int, float]:
         decoded, size, worth = bench.sketch(tolerance)
@@ -64,9 +66,10 @@ def _smallest(bench: Workbench) -> Trial:
         return excess, size, len(bench.corrections(decoded, excess)), 2 * worth * excess.sum() / max(size, 1)
 
     assert bench.bound is not None
+    bound = bench.bound
     if bench.job.codec.bounded:
-        return bench.trial(bench.bound)
-    return smallest_within(attempt, bench.bound, sketch if bench.sketches else None)
+        return bench.trial(bound), RMS_PER_BOUND
+    return smallest_within(attempt, bound, sketch if bench.sketches else None)
 
 
 def _with_squared_error(bench: Workbench, total: float) -> Fitted:

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ... import threads
 from ...arrays import Bools, Floats, Ints
 from ...geometry.rotations import lengths
 from ...normals import OUTLIERS, Surface, outlier_rank
@@ -102,17 +103,18 @@ class Turns:
 
     def hold(self, factors: Floats) -> Bools:
         """(objects,) whether each would keep its limit, with the errors of the part's vertices times `factors`."""
-        return self._per_object(self._misses(factors)) <= OUTLIERS * self._counted
+        return self._per_object(self._misses(factors)) <= OUTLIERS * self.counted
 
     def excusing(self, factors: Floats) -> tuple[Turns, Bools]:
         """Less the normals that spoil their object's limit even with those factors; and which objects have any."""
         misses = self._misses(factors)
-        hopeless = self._per_object(misses) > _HOPELESS * OUTLIERS * self._counted
+        hopeless = self._per_object(misses) > _HOPELESS * OUTLIERS * self.counted
         self.squares[(misses > 0) & hopeless[self.shading.owners]] = -1
         return Turns(self.shading, self.squares), hopeless
 
     @cached_property
-    def _counted(self) -> Ints:
+    def counted(self) -> Ints:
+        """(objects,) their samples."""
         return self._per_object(np.count_nonzero(self.squares >= 0, 1))
 
     def _misses(self, factors: Floats) -> Ints:
@@ -128,7 +130,8 @@ class Judge:
     def __init__(self, shading: Shading, original: Floats, repeats: Ints) -> None:
         self._shading, self._original, self._repeats = shading, original, repeats
         self._surface = Surface(shading.triangles, int(shading.starts[-1]), shading.shaded)
-        self._normals = [(run, self._surface.normals(original[run])) for run in self._surface.runs(len(original))]
+        runs = list(self._surface.runs(len(original)))
+        self._normals = threads.each(lambda run: (run, self._surface.normals(original[run])), runs)
 
     def leeway(self) -> tuple[Floats, Ints]:
         """(part's vertices,) twice: about the error that turns a normal near each by its limit; and its object."""
@@ -142,7 +145,7 @@ class Judge:
         return least, owners
 
     def turns(self, decoded: Floats) -> Turns:
-        chords = np.hstack([self._surface.chords(own, decoded[run]) for run, own in self._normals])
+        chords = np.hstack(threads.each(lambda own: self._surface.chords(own[1], decoded[own[0]]), self._normals))
         if self._repeats.max() > self._repeats.min():  # a held pose counts for each of its frames
             ends = self._repeats.cumsum()
             chords = chords[

@@ -39,7 +39,9 @@ class Workbench:
 
     def weigh(self, errors: Floats) -> None:
         """From now on, a trial's tolerance is for the least of `errors` (vertices,), and the others in proportion."""
-        self._slack, self._analysis = _slack_of(errors), None
+        slack, old = _slack_of(errors), self._slack
+        if not (slack is old if slack is None or old is None else np.allclose(slack, old)):
+            self._slack, self._analysis = slack, None
 
     def trial(self, tolerance: float) -> Trial:
         return self._analysed()(_possible(tolerance))
