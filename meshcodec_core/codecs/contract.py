@@ -114,10 +114,13 @@ class Implementation(Protocol):
 class WeighingImplementation(Protocol):
     """What `analyse` is instead if `Codec.weighs_vertices`."""
 
-    def analyse(self, positions: Floats, mesh: Mesh, options: Any, slack: Floats | None) -> Callable[[float], Trial]:
+    def analyse(
+        self, positions: Floats, mesh: Mesh, options: Any, slack: Floats | None, shaded: bool
+    ) -> Callable[[float], Trial]:
         """Vertex v may err `slack[v]` times the tolerance. `slack` is (vertices,) with a minimum of 1.
 
         None stands for all 1. The payload holds whatever `decode` needs to know of it.
+        If `shaded`, it is mostly normals that limit the errors, so one that neighbours share matters less.
         """
 
 
@@ -152,11 +155,11 @@ class Codec:
         return cast(Implementation, import_module(f"{self.options.__module__}.codec"))
 
     def analyse(
-        self, positions: Floats, mesh: Mesh, options: CodecOptions, slack: Floats | None = None
+        self, positions: Floats, mesh: Mesh, options: CodecOptions, slack: Floats | None = None, shaded: bool = False
     ) -> Callable[[float], Trial]:
         """The implementation's `analyse`. One that does not weigh vertices holds them all to the tolerance."""
         if self.weighs_vertices:
-            return cast(WeighingImplementation, self.implementation).analyse(positions, mesh, options, slack)
+            return cast(WeighingImplementation, self.implementation).analyse(positions, mesh, options, slack, shaded)
         return self.implementation.analyse(positions, mesh, options)
 
     def configured(self, **values: object) -> CodecOptions:

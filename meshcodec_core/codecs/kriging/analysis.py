@@ -2,6 +2,7 @@
 
 import math
 from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..contract import Sketch, Trial
 from ..trajectories import to_paths
 from .basis import Basis
 from .coarseness import Coarseness
-from .coefficients import quantised
+from .coefficients import Quantiser, quantised
 from .efforts import SKETCH, Effort
 from .graph import cells_of, graph_of, linked_pieces
 from .payload import Clip, write
@@ -22,15 +23,28 @@ from .synthesis import BASIS_STEP, compact_form, is_coarse, mean_scale, paths_of
 _WEAKEST_COMPONENT, _WEAKEST_POWER = 6.4, 0.1
 _LARGEST_JUMP = 0.12  # the share of the squared error that dropping one may add, lest the search miss its target
 _LOST_ENERGY = 0.5  # of the weakest component's: what the dead zone takes from each
-_PATH_PRECISION = 0.96  # of the mean's, since errors within the span are free
 _ERROR_PER_COMPONENT = 0.03  # the mean square error that one adds, in steps; most residuals are far inside a step
 _PRECISE_BELOW = 2e-6  # finer tolerances need components that the quick PCA loses
 _BITS_PER_SYMBOL = 3  # what a sketch's symbol costs a trial, beside its magnitude's bits, unless it is 0
 _BYTES_PER_ERROR = 1.0  # the slope of size against squared error in steps; from 0.7 to 1.5 on smooth and noisy shots
 
 
+class Emphasis(NamedTuple):
+    path_precision: float
+    """Of the mean's. It is less, since errors within the span are free."""
+    weakest: float
+    """A factor for the weakest component that is kept."""
+    quantiser: Quantiser
+
+
+FOR_DISTANCES = Emphasis(0.96, 1, Quantiser(slope=1, rounding=0.46))
+FOR_NORMALS = Emphasis(0.82, 0.87, Quantiser(slope=0.6, rounding=0.49))
+"""The errors of paths and of coarse vertices are smooth, and hardly turn a normal. What is dropped is rough."""
+
+
 class Analysis:
-    def __init__(self, positions: Floats, mesh: Mesh, effort: Effort, slack: Floats | None) -> None:
+    def __init__(self, positions: Floats, mesh: Mesh, effort: Effort, slack: Floats | None, emphasis: Emphasis) -> None:
+        self._emphasis = emphasis
         self._frames, self._count, self._effort, self._slack = len(positions), mesh.count, effort, slack
         self._mean, self._centred = _centred(to_paths(positions), slack)
         self._principal_axes = cache(partial(linalg.principal_axes, self._centred))
@@ -52,11 +66,12 @@ class Analysis:
         """The clip, and the paths and coefficients that a decoder will make of it."""
         singular, axes = self._principal_axes(tolerance < _PRECISE_BELOW)
         step = _step_for(tolerance, singular, self._frames, self._count)
-        sizes = _worthwhile(singular / step, self._count)
+        sizes = _worthwhile(singular / step, self._count, self._emphasis)
         scaled = np.vstack([self._mean * mean_scale(self._coarseness) / step, axes[: len(sizes)] * sizes[:, None]])
         basis = Basis.fitting(scaled.reshape(-1, 3, self._frames) / BASIS_STEP, effort)
         paths = paths_of(basis, step, self._coarseness)
-        residuals, decoded = quantised(self._projected(paths, step), self._graph, self._coarseness.factors(), effort)
+        exact, factors = self._projected(paths, step), self._coarseness.factors()
+        residuals, decoded = quantised(exact, self._graph, factors, effort, self._emphasis.quantiser)
         return Clip(effort, step, self._cells, self._graph, self._coarseness, basis, residuals), paths, decoded
 
     def _projected(self, paths: Floats, step: float) -> Floats:
@@ -100,11 +115,11 @@ def _step_for(tolerance: float, singular: Floats, frames: int, count: int) -> fl
     return float(np.float32(math.sqrt(level / _ERROR_PER_COMPONENT)))
 
 
-def _worthwhile(singular: Floats, count: int) -> Floats:
+def _worthwhile(singular: Floats, count: int, emphasis: Emphasis) -> Floats:
     """The size, in steps, at which to quantise each principal path that pays for itself."""
     errors = _ERROR_PER_COMPONENT * count * np.arange(1, len(singular) + 1)
-    weakest = np.minimum(_WEAKEST_COMPONENT * count**_WEAKEST_POWER, np.sqrt(_LARGEST_JUMP * errors))
-    return _PATH_PRECISION * np.sqrt((singular**2 - _LOST_ENERGY * weakest**2)[singular > weakest])
+    weakest = emphasis.weakest * np.minimum(_WEAKEST_COMPONENT * count**_WEAKEST_POWER, np.sqrt(_LARGEST_JUMP * errors))
+    return emphasis.path_precision * np.sqrt((singular**2 - _LOST_ENERGY * weakest**2)[singular > weakest])
 
 
 def _rough_size(symbols: Ints) -> int:

@@ -12,10 +12,12 @@ from .payload import read
 from .synthesis import compact_form, paths_of
 
 
-def analyse(positions: Floats, mesh: Mesh, options: Options, slack: Floats | None = None) -> SketchingAnalysis:
-    from .analysis import Analysis
+def analyse(
+    positions: Floats, mesh: Mesh, options: Options, slack: Floats | None = None, shaded: bool = False
+) -> SketchingAnalysis:
+    from .analysis import FOR_DISTANCES, FOR_NORMALS, Analysis
 
-    return Analysis(positions, mesh, EFFORTS[options.effort], slack)
+    return Analysis(positions, mesh, EFFORTS[options.effort], slack, FOR_NORMALS if shaded else FOR_DISTANCES)
 
 
 def decode(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Floats:

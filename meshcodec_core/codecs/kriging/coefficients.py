@@ -6,6 +6,7 @@ Values are in units of the finest step, and arrays are (vertices, components). E
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _MOST_DOUBT = 15
 _GUIDE_NOISE = 1e-6  # far above their rounding, and far below their differences across an edge
 
 _LEAST_SLOPE, _SLOPE_RANGE = 0.03, 0.28
-_ROUNDING, _SHAPE_ROUNDING = 0.46, 0.43
+_SHAPE_ROUNDING = 0.43
 _DOUBT_SAMPLES = 150
 _EARLY = 40  # components that are always learnt from; later groups are wide, and must be worth the decoder's time
 _WORTH_LATE_HINTS = 0.0006  # squared steps for each value; a gain this small is under 0.1% of the bytes
@@ -45,6 +46,13 @@ class Residuals:
     """(groups, HINTS)"""
     lessons: int
     """How many groups the weights learn from."""
+
+
+class Quantiser(NamedTuple):
+    slope: float
+    """A factor for how much finer the coarse levels are."""
+    rounding: float
+    """Below 0.5, it widens the dead zone."""
 
 
 def groups_of(rank: int, effort: Effort) -> list[slice]:
@@ -68,7 +76,9 @@ def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort
     return loop.coefficients
 
 
-def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> tuple[Residuals, list[Floats]]:
+def quantised(
+    exact: Floats, graph: Graph, factors: Floats, effort: Effort, quantiser: Quantiser
+) -> tuple[Residuals, list[Floats]]:
     """`exact` and the steps' `factors` have the coarse vertices first. Also returns what `restored` will give."""
     loop, lessons = _Loop(graph, factors, effort, exact.shape[1]), 0
     symbols: list[Ints] = [np.zeros((len(exact), 0), np.int8)]
@@ -78,7 +88,7 @@ def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> t
         target = np.ascontiguousarray(exact[:, group], np.float64)
         wanted = target / factors[:, None]
         predicted = loop.kriging.matrix(1 / factors) @ target
-        slopes[index] = _slope_for(wanted - predicted)
+        slopes[index] = round(quantiser.slope * _slope_for(wanted - predicted))
         doubts[index] = _doubt_for(wanted, predicted, graph.tree, int(slopes[index])) if group.start >= SHAPE else 0
         loop.begin(group, int(slopes[index]), int(doubts[index]))
         if effort.filters:
@@ -88,7 +98,8 @@ def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort) -> t
             )
             matrix.data *= factors[matrix.indices]  # so that it predicts `wanted` from `wanted`
             target = target + factors[:, None] * denoising(misses, matrix, loop.level_steps, *effort.denoising)
-        symbols.append(narrowed(loop.descend(np.empty(target.shape, np.int64), target)))
+        rounding = quantiser.rounding if group.start >= SHAPE else _SHAPE_ROUNDING
+        symbols.append(narrowed(loop.descend(np.empty(target.shape, np.int64), target, rounding)))
         is_late = group.start >= _EARLY
         if effort.filters and (not is_late or gains[index - 1].any()):
             hints = loop.hints()
@@ -120,10 +131,9 @@ class _Loop:
         self.trust = self._tree.per_vertex(_trust(known, doubt))
         self.steps = self.level_steps * self._factors
 
-    def descend(self, symbols: Ints, target: Floats | None = None) -> Ints:
+    def descend(self, symbols: Ints, target: Floats | None = None, rounding: float = 0.5) -> Ints:
         """Decode the group level by level. With a `target`, fill in `symbols` on the way."""
         decoded = np.zeros((len(symbols) + 1, symbols.shape[1]))
-        rounding = _ROUNDING if self._group.start >= SHAPE else _SHAPE_ROUNDING
         for level in self._tree.levels:
             predicted, step = self.kriging.predicted(decoded[:-1], level), self.steps[level, None]
             predicted *= self.trust[level.start]

@@ -67,6 +67,7 @@ class Shaded:
         self._gains = np.full(len(shading.limits), _FIRST_GAIN)
         self._bounds_searched = (self._tolerances(self._gains) < self._coarsest).mean() < _FEW
         """The first trial is then the best one for the bounds alone."""
+        self._mostly_normals = False
         self._may_balance = bench.job.codec.weighs_vertices and len(bench.unit) >= _BALANCED_FRAMES
         self.given_up: Ints = shading.objects[:0]
         """The objects whose limits are beyond the finest tolerances."""
@@ -109,7 +110,7 @@ class Shaded:
 
     def _trial(self, tolerances: Floats) -> Trial:
         if self._bench.job.codec.weighs_vertices:
-            self._bench.weigh(tolerances)
+            self._bench.weigh(tolerances, self._mostly_normals)
             return self._bench.trial(float(tolerances.min()))
         return self._bench.trial(self._unit * float(np.quantile(tolerances, _UNWEIGHED)))
 
@@ -129,6 +130,7 @@ class Shaded:
             self._coarsest = np.clip(tolerances * balance.for_bounds(), self._finest, _LOOSEST * self._bounds)
         self._leeway = tolerances * balance.for_normals(turns, self._owners, self._coarsest / tolerances)
         self._gains, self._may_balance = np.ones(len(self._gains)), False
+        self._mostly_normals = bool((self._leeway < self._coarsest).mean() > 0.5)
 
     def _adjusted(self, seen: list[_Outcome], turns: Turns, tolerances: Floats) -> bool:
         """Set the gains for another trial, unless it would not be worth its time."""

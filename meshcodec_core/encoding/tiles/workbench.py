@@ -30,6 +30,7 @@ class Workbench:
         """The finest of the bounds that corrections keep, if there are any."""
         self._bound_slack: Floats | None = None
         self._slack: Floats | None = None
+        self._shaded = False
         self._analysis: Callable[[float], Trial] | None = None
 
     def hold(self, bounds: Floats) -> None:
@@ -37,11 +38,12 @@ class Workbench:
         self.bound, self._bound_slack = float(bounds.min()), _slack_of(bounds)
         self.weigh(bounds)
 
-    def weigh(self, errors: Floats) -> None:
+    def weigh(self, errors: Floats, shaded: bool = False) -> None:
         """From now on, a trial's tolerance is for the least of `errors` (vertices,), and the others in proportion."""
         slack, old = _slack_of(errors), self._slack
-        if not (slack is old if slack is None or old is None else np.allclose(slack, old)):
-            self._slack, self._analysis = slack, None
+        same = slack is old if slack is None or old is None else np.allclose(slack, old)
+        if not same or shaded != self._shaded:
+            self._slack, self._shaded, self._analysis = slack, shaded, None
 
     def trial(self, tolerance: float) -> Trial:
         return self._analysed()(_possible(tolerance))
@@ -100,7 +102,9 @@ class Workbench:
     def _analysed(self) -> Callable[[float], Trial]:
         self._on_trial()
         job = self.job
-        self._analysis = self._analysis or job.codec.analyse(self.unit, job.mesh, job.options, self._slack)
+        self._analysis = self._analysis or job.codec.analyse(
+            self.unit, job.mesh, job.options, self._slack, self._shaded
+        )
         return self._analysis
 
     def _unfixed(self, tile: bytes) -> Fitted:
