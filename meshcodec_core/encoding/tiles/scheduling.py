@@ -21,7 +21,7 @@ from .writer import Channel
 T = TypeVar("T")
 
 _WAITING_JOBS, _WAITING_BYTES = 256, 1 << 30  # for an executor, whose workers cannot be counted
-_PEAK_PER_SAMPLE, _PEAK_PER_VERTEX = 220, 3000  # bytes, for noise, which is the worst case
+_PEAK_PER_SAMPLE, _PEAK_PER_VERTEX = 320, 3000  # bytes, for noise, which is the worst case
 _SECONDS_PER_TILE, _SECONDS_PER_VERTEX, _SECONDS_PER_SAMPLE = 0.01, 2e-5, 7e-7  # for smooth motion
 
 
