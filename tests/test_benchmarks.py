@@ -83,7 +83,8 @@ def test_the_papers_tables_are_printed(monkeypatch, capsys):
 
 
 def test_the_speeds_are_printed(monkeypatch, capsys):
-    monkeypatch.setattr(speed, "_ROUNDS", 1)
+    monkeypatch.setattr(speed, "_ENCODES", 1)
+    monkeypatch.setattr(speed, "_DECODES", 1)
     speed.main()
     assert "| hybrid |" in capsys.readouterr().out
 
