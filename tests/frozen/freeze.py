@@ -55,7 +55,52 @@ def recipes():
         clip_frames=12,
     )
     add("kriging", "delivery", lambda: mc.for_delivery(shots.dressed()))
+    add("kriging", "shaded", crumpled)
+    add("kriging", "keyed", keyed, max_error=2e-5)
+    add("kriging", "normals", with_normals)
+    add("kriging", "stretching", stretching)
     return found
+
+
+def crumpled():
+    """Long enough for several blocks of time, with a step for each vertex, and corrections."""
+    points, quads = shots.grid(18)
+    positions = shots.waving(points**2, 66, speed=3)
+    return mc.Animation(positions + np.random.default_rng(0).standard_t(3, positions.shape) * 1e-4, quads)
+
+
+def keyed():
+    """A few of many shape keys move at a time, so that the basis is predicted."""
+    rng, (points, quads), t = np.random.default_rng(0), shots.grid(9), np.arange(160)[:, None]
+    weights = np.maximum(1 - np.abs(t - rng.uniform(0, 160, 40)) / rng.uniform(2, 6, 40), 0)
+    return mc.Animation(points + np.einsum("fk,kva->fva", weights, rng.normal(0, 0.05, (40, 81, 3))), quads)
+
+
+def with_normals():
+    """Objects with custom normals on a lattice, one UV map between them, and a value for each."""
+    objects = []
+    for seed in range(3):
+        points, quads = rigid_shots.rock(seed, 12)
+        points = np.rint(4096 * points * [1, 1, 0.1]) / 4096
+        a, b, c, d = points[quads].swapaxes(0, 1)
+        normals = np.repeat(np.cross(c - a, d - b), 4, 0)
+        normals = np.rint(256 * normals / np.linalg.norm(normals, axis=1, keepdims=True)) / 256
+        attributes = {
+            ".rest": mc.Attribute(points),
+            ".normal": mc.Attribute(normals, "CORNER"),
+            "mixed": mc.Attribute(np.c_[np.arange(144) % 2, np.random.default_rng(seed).integers(0, 999, 144)]),
+            "number": mc.Attribute(np.full(len(points), seed)),
+            "same": mc.Attribute(np.ones(len(quads)), "FACE"),
+        }
+        uv_maps = {"UVMap": shots.grid(12)[0][quads.ravel(), :2]}
+        objects.append(mc.Animation(points + seed + np.zeros((2, 1, 1)), quads, attributes=attributes, uv_maps=uv_maps))
+    return objects
+
+
+def stretching():
+    matrices = rigid_shots.tumbling(0, 16)
+    matrices[:, :3, :3] *= 1 + 0.3 * np.sin(np.arange(16)[:, None, None] / 3 + np.arange(3))
+    return rigid_shots.moved(rigid_shots.rock(0), matrices, True)
 
 
 def colliding():
