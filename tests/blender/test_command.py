@@ -115,7 +115,9 @@ def test_the_example_compresses_a_folder_and_goes_on_past_a_bad_shot(shot, tmp_p
 @pytest.mark.skipif(bpy.app.version[:2] != (4, 5), reason="the demo uses Blender 4.5, and is slow")
 def test_the_demo_leaves_a_scene_and_a_picture(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["blender", "--", str(tmp_path)])
-    runpy.run_path(str(ROOT / "examples" / "cloth_demo.py"), run_name="__main__")
+    smaller = bpy.app.handlers.persistent(lambda scene, *_: setattr(scene.render, "resolution_percentage", 10))
+    with addon("scene.state").handling(smaller, bpy.app.handlers.render_init):
+        runpy.run_path(str(ROOT / "examples" / "cloth_demo.py"), run_name="__main__")
     assert {path.suffix for path in tmp_path.iterdir()} >= {".blend", ".png", ".mcodec"}
     keys, nodes = ((tmp_path / f"banner-{name}.blend").stat().st_size for name in ("shape-keys", "baked"))
     assert keys > 4.5 * nodes

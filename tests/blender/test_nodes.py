@@ -228,6 +228,7 @@ def test_a_mesh_that_never_moves_gets_no_player(tmp_path):
 
 
 @pytest.mark.parametrize("count", [16, 17])
+@pytest.mark.any_blender
 def test_many_rigid_objects_get_keys_and_not_a_player_each(count, file):
     rocks = [mc.Animation(carried(CORNERS + index, track()), SIDES, name=f"R{index}") for index in range(count)]
     mc.encode_file(rocks, file, max_error=1e-4)
