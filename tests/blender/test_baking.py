@@ -84,6 +84,7 @@ def debris():
         )
         bpy.ops.rigidbody.object_add()
         rocks.append(bpy.context.object)
+    rocks[3].location.y = 8  # with all four in the pile, Blender itself simulates one run in a hundred another way
     keyframes(rocks[3].rigid_body, "kinematic", {1: True, 3: False})
     return rocks
 
