@@ -4,17 +4,20 @@ import argparse
 from collections.abc import Callable
 from importlib import import_module
 
-from . import comparison, shots, surfaces
+from . import comparison, extension, pages, shots, surfaces, times
 
-# These save their figures in results/.
+# These save their figures in results/, and then draw the manual's tables and plots again.
 _SAVED: dict[str, Callable[..., None]] = {
     "look": comparison.measure_standard,
     "presets": comparison.measure_other_presets,
     "shots": shots.measure,
     "surfaces": surfaces.measure,
+    "times": times.measure,
+    "extension": extension.measure,
+    "draw": lambda *_: None,
 }
 # Each of these is a module, whose `main` prints.
-_PRINTED = "speed", "scaling", "cores", "memory", "web", "extension", "papers", "training"
+_PRINTED = "speed", "scaling", "cores", "memory", "web", "papers", "training"
 
 
 def main(words: list[str] | None = None) -> None:
@@ -26,6 +29,7 @@ def main(words: list[str] | None = None) -> None:
         import_module(f".{arguments.part}", __package__).main(*arguments.names)
     else:
         _SAVED[arguments.part](*arguments.names)
+        pages.draw()
 
 
 if __name__ == "__main__":

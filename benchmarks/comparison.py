@@ -1,9 +1,8 @@
-"""The six codecs beside their peers on the five sequences, all at equal look."""
+"""MeshCodec beside its peers on the five sequences, all at equal look."""
 
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
-from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -17,34 +16,35 @@ from .peers import Method, keeps_look, marked
 from .peers.arrays import DIFFERENCES, SZ3
 from .peers.draco import DRACO
 from .peers.gltfpack import MORPHS
-from .plots import BLUE, GREY, ORANGE, SQUARE, TICK, Marks, dot_plot
+from .plots import BLUE, GREY, TICK, Marks, dot_plot
 from .results import Figures, chosen, load, save
 
 
-def _ours(name: str, **setting: str) -> Method:
-    def settings(look: Look) -> list[dict[str, str]]:
-        _warm_up(setting.get("codec", "kriging"))
-        return [setting if "max_error" in setting else {**setting, "preset": look.preset}]
+def ours(name: str, **setting: str) -> Method:
+    """Without a `setting`, it takes the look's preset."""
+    return Method(
+        name, lambda look: [setting or {"preset": look.preset}], mc.encode, lambda data: mc.decode(data).positions
+    )
 
-    return Method(name, settings, mc.encode, lambda data: mc.decode(data).positions)
 
-
-DEFAULT = _ours("MeshCodec")
-BOUND_ALONE = _ours("MeshCodec, bound alone", max_error="0.1%")
-PUBLISHED = [_ours(codec, codec=codec) for codec in mc.CODECS if codec != "kriging"]
+DEFAULT = ours("MeshCodec")
+BOUND_ALONE = ours("MeshCodec, bound alone", max_error="0.1%")
 PEERS = [DIFFERENCES, SZ3, DRACO, MORPHS]
 LOSSLESS = "Alembic", "USD"
-_METHODS = {method.name: method for method in (DEFAULT, BOUND_ALONE, *PUBLISHED, *PEERS)}
+_OTHER_PRESETS = "draft", "hero"
+_METHODS = {method.name: method for method in (DEFAULT, BOUND_ALONE, *PEERS)}
 
 
 def measure_standard(*names: str) -> None:
-    _measure("standard", [DEFAULT.name, *(one.name for one in (*PEERS, BOUND_ALONE, *PUBLISHED)), *LOSSLESS], names)
+    _measure("standard", [*_METHODS, *LOSSLESS], names)
 
 
 def measure_other_presets(*names: str) -> None:
     """Beside the two peers that are the smallest at Standard."""
-    for preset in "draft", "hero":
-        _measure(preset, [one.name for one in (DEFAULT, DIFFERENCES, SZ3)], names)
+    methods = [one.name for one in (DEFAULT, DIFFERENCES, SZ3)]
+    presets, *_ = chosen(names, _OTHER_PRESETS, methods, SEQUENCES)
+    for preset in presets:
+        _measure(preset, methods, set(names) - set(presets))
 
 
 def _measure(preset: str, offered: list[str], names: Iterable[str]) -> None:
@@ -55,29 +55,22 @@ def _measure(preset: str, offered: list[str], names: Iterable[str]) -> None:
         look = Look([shot], preset)
         about = {"vertices": shot.vertex_count, "frames": shot.frame_count, "crc": zlib.crc32(shot.positions.tobytes())}
         for label in labels:
-            figures = _through_blender(label, shot) if label in LOSSLESS else _METHODS[label].measure(look)
+            figures = through_blender(label, shot)[0] if label in LOSSLESS else _METHODS[label].measure(look)
             save(preset, label, name, figures | about)
 
 
-def _through_blender(label: str, shot: mc.Animation) -> Figures:
+def through_blender(label: str, shot: mc.Animation) -> tuple[Figures, list[float]]:
+    """The file's figures, and the seconds to export and to play it."""
     with tempfile.TemporaryDirectory() as folder:
         mc.save(shot, source := Path(folder, "shot.npz"))
-        return dict(in_blender("caches.round_trip", label, str(source), "standard"))
-
-
-@cache
-def _warm_up(codec: str) -> None:
-    """Load the modules that the first timed run would wait for."""
-    mc.decode(mc.encode(mc.Animation(sequence("cow").positions[:3], sequence("cow").faces), codec))
+        figures, *seconds = in_blender("caches.round_trip", label, str(source), "standard")
+    return figures, seconds
 
 
 def tables() -> dict[str, Table]:
     standard = load("standard")
-
-    def rates(names: Iterable[str]) -> list[list[object]]:
-        rows = {name: _row(standard, name) for name in names if name in standard}
-        return [[name, *(marked(_rate(one), one) for one in row)] for name, row in rows.items()]
-
+    names = DEFAULT.name, *(peer.name for peer in PEERS), *LOSSLESS
+    rates = [[name, *(marked(_rate(one), one) for one in _row(standard, name))] for name in names]
     plain = _row(standard, BOUND_ALONE.name)
     shading: list[list[object]] = [
         ["A bound of 0.1% alone", *map(_rate, plain)],
@@ -85,9 +78,8 @@ def tables() -> dict[str, Table]:
         ["Standard ÷ it", *(a["size"] / b["size"] for a, b in zip(_row(standard, DEFAULT.name), plain, strict=True))],
     ]
     return {
-        "peers": (["", *SEQUENCES], rates([DEFAULT.name, *(peer.name for peer in PEERS), *LOSSLESS])),
+        "peers": (["", *SEQUENCES], rates),
         "lead": (["Best peer ÷ MeshCodec", *SEQUENCES, "Geometric mean"], list(_leads())),
-        "codecs": (["", *SEQUENCES], rates(method.name for method in PUBLISHED)),
         "shading": (["", *SEQUENCES], shading),
     }
 
@@ -96,18 +88,9 @@ def plots() -> dict[str, str]:
     standard = load("standard")
     rates = {name: list(map(_rate, _row(standard, name))) for name in standard if name != BOUND_ALONE.name}
     names = sorted(rates, key=lambda name: geometric_mean(rates[name]))
-
-    def times(step: str) -> dict[str, list[float]]:
-        rows = {name: _row(standard, name) for name in names}
-        return {name: [geometric_mean(1e6 * one[step] / _samples(one) for one in row)] for name, row in rows.items()}
-
     means = {name: [geometric_mean(rates[name])] for name in names}
     sizes = Marks("geometric mean", means, BLUE, numbered=True), Marks("each sequence", rates, GREY, TICK)
-    steps = Marks("encoding", times("encoding"), ORANGE, SQUARE), Marks("decoding", times("decoding"), BLUE)
-    return {
-        "sizes": dot_plot("Size at equal look", "whole file, bits per vertex per frame", names, sizes),
-        "times": dot_plot("Time at equal look", "CPU seconds for a million vertex positions", names, steps),
-    }
+    return {"sizes": dot_plot("Size at equal look", "whole file, bits per vertex per frame", names, sizes)}
 
 
 def _leads() -> Iterator[list[object]]:
@@ -132,9 +115,5 @@ def _row(saved: dict[str, dict[str, Figures]], method: str) -> list[Figures]:
     return [saved[method][name] for name in SEQUENCES]
 
 
-def _samples(figures: Figures) -> int:
-    return figures["vertices"] * figures["frames"]
-
-
 def _rate(figures: Figures) -> float:
-    return 8 * figures["size"] / _samples(figures)
+    return 8 * figures["size"] / (figures["vertices"] * figures["frames"])

@@ -8,43 +8,57 @@ from pathlib import Path
 import meshcodec_core as mc
 
 from .blender import in_blender
-from .common import print_table, sequence
+from .common import Table, sequence
 from .generated import sea, to_and_fro
-from .results import chosen
+from .results import Figures, chosen, load, save
 
 _MESHES: dict[str, Callable[[], mc.Animation]] = {
-    **{name: partial(sequence, name) for name in ("dance", "chicken", "cow", "flag")},
-    "flag, to and fro": lambda: to_and_fro(sequence("flag"), 2000),
+    **{name: partial(sequence, name) for name in ("dance", "chicken", "flag")},
+    "long flag": lambda: to_and_fro(sequence("flag"), 2000),
     "sea": sea,
 }
 _MOST_KEYS = 500  # more shape keys take minutes to time
+_RIGID = {"shape keys": False, "`rigid=True`": True}
 _STEPS = "enabling", "sampling", "obj_reading", "swarm"
 
 
-def main(*names: str) -> None:
+def measure(*names: str) -> None:
     (wanted,) = chosen(names, [*_MESHES, "debris", *_STEPS])
-    if meshes := [name for name in _MESHES if name in wanted]:
-        header = ["Shot", "Vertices × frames", "Nodes, kB", "Keys, kB", "Nodes, ms a frame", "Keys, ms", "Import, s"]
-        print_table("Geometry Nodes", header, map(_mesh_row, meshes))
-    if "debris" in wanted:
-        print_table(
-            "Debris", ["Imported with", "Import, s", "A frame, ms", ".blend, kB"], map(_debris_row, (False, True))
-        )
-    if steps := [step for step in _STEPS if step in wanted]:
-        rows = (row for step in steps for row in in_blender(f"steps.{step}", extension=True).items())
-        print_table("Steps", ["Step", "Figure"], rows)
+    for name in wanted:
+        if name in _MESHES:
+            _measure_mesh(name)
+        elif name in _STEPS:
+            _save("steps", name, in_blender(f"steps.{name}", extension=True))
+        else:
+            for label, rigid in _RIGID.items():
+                _save("debris", label, in_blender("playback.of_debris", rigid, extension=True))
 
 
-def _mesh_row(name: str) -> list[object]:
+def _measure_mesh(name: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         mc.save(shot := _MESHES[name](), path := Path(folder, "shot.npz"))
-        played = partial(in_blender, "playback.of_mesh", str(path), extension=True)
-        nodes, keys = played("NODES"), played("FRAMES") if shot.frame_count <= _MOST_KEYS else None
-    sizes = [one["size"] / 1000 if one else "" for one in (nodes, keys)]
-    times = [1000 * one["frame"] if one else "" for one in (nodes, keys)]
-    return [name, f"{shot.vertex_count:,} × {shot.frame_count:,}", *sizes, *times, nodes["importing"]]
+        shape = {"vertices": shot.vertex_count, "frames": shot.frame_count}
+        for mode in ("NODES", "FRAMES") if shot.frame_count <= _MOST_KEYS else ("NODES",):
+            _save(mode, name, in_blender("playback.of_mesh", str(path), mode, extension=True) | shape)
 
 
-def _debris_row(rigid: bool) -> list[object]:
-    one = in_blender("playback.of_debris", rigid, extension=True)
-    return ["`rigid=True`" if rigid else "shape keys", one["importing"], 1000 * one["frame"], one["size"] / 1000]
+def _save(kind: str, name: str, figures: Figures) -> None:
+    save("extension", kind, name, {label: round(value, 5) for label, value in figures.items()})
+
+
+def tables() -> dict[str, Table]:
+    saved = load("extension")
+
+    def mesh_row(name: str) -> list[object]:
+        nodes, keys = saved["NODES"][name], saved["FRAMES"].get(name)
+        sizes = [one["size"] / 1000 if one else "" for one in (nodes, keys)]
+        times = [1000 * one["frame"] if one else "" for one in (nodes, keys)]
+        return [name, f"{nodes['vertices']:,} × {nodes['frames']:,}", *sizes, *times]
+
+    mesh_header = ["Shot", "Vertices × frames", "Nodes, kB", "Keys, kB", "Nodes, ms a frame", "Keys, ms a frame"]
+    debris = [[label, one["size"] / 1000, 1000 * one["frame"]] for label, one in saved["debris"].items()]
+    return {
+        "nodes": (mesh_header, [mesh_row(name) for name in _MESHES]),
+        "debris": (["Imported with", ".blend, kB", "ms a frame"], debris),
+        "steps": (["Step", "Figure"], [row for step in _STEPS for row in saved["steps"][step].items()]),
+    }

@@ -8,7 +8,6 @@ from typing import Any
 
 Figures = dict[str, Any]
 FOLDER = Path(__file__).with_name("results")
-_TIMES = "encoding", "decoding"
 
 
 def chosen(names: Collection[str], *kinds: Sequence[str]) -> list[list[str]]:
@@ -26,12 +25,9 @@ def load(name: str) -> dict[str, dict[str, Figures]]:
 
 
 def save(name: str, method: str, shot: str, figures: Figures) -> None:
-    """Times are rounded. Errors stay exact, since they decide whether a file keeps the look."""
-    figures = figures | {step: float(f"{figures[step]:.3g}") for step in _TIMES if step in figures}
     print(f"{name}: {method}, {shot}: {figures}", flush=True)
     table = load(name)
     table.setdefault(method, {})[shot] = figures
-    FOLDER.mkdir(exist_ok=True)
     (FOLDER / f"{name}.json").write_text(_text(table), "utf-8")
 
 

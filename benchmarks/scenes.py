@@ -28,16 +28,17 @@ def character(path: str) -> None:
 
 
 def flag(columns: int = 80, rows: int = 60, frames: int = 150) -> None:
-    """A cloth of 2 by 1.5 m that is pinned along one side, and flaps in a strong, noisy wind."""
+    """A light cloth of 2 by 1.5 m that is pinned along one side, and flaps in a strong, noisy wind."""
     _empty_scene(frames)
-    bpy.ops.object.effector_add(type="WIND", rotation=(np.pi / 2, 0, np.radians(83)))  # nearly along the cloth
+    bpy.ops.object.effector_add(type="WIND", rotation=(np.pi / 2, 0, np.radians(85)))  # nearly along the cloth
     wind = context.object.field
-    wind.strength, wind.noise, wind.seed = 20_000, 5, 1
+    wind.strength, wind.noise, wind.seed = 5000, 5, 1
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=columns - 1, y_subdivisions=rows - 1, size=1)
     cloth = context.object
     cloth.data.transform(Matrix.Rotation(np.pi / 2, 4, "X") @ Matrix.Diagonal((2, 1.5, 1, 1)))
     cloth.vertex_groups.new(name="Pole").add(range(0, columns * rows, columns), 1, "REPLACE")
-    cloth.modifiers.new("Cloth", "CLOTH").settings.vertex_group_mass = "Pole"
+    settings = cloth.modifiers.new("Cloth", "CLOTH").settings
+    settings.mass, settings.vertex_group_mass = 0.05, "Pole"
 
 
 def debris(side: int = 8, layers: int = 4, frames: int = 120) -> None:

@@ -11,7 +11,7 @@ from .blender import in_blender
 from .common import OUT, Table, public_input
 from .look import Look
 from .peers import gltfpack, keeps_look, marked
-from .plots import BLUE, DIAMOND, DOT, GREEN, GREY, ORANGE, PINK, SQUARE, TRIANGLE, Marks, dot_plot
+from .plots import BLUE, DIAMOND, DOT, GREEN, GREY, ORANGE, PINK, SQUARE, TICK, TRIANGLE, Marks, dot_plot
 from .results import Figures, chosen, load, save
 
 CHARACTERS = {
@@ -48,12 +48,17 @@ def _figures(label: str, name: str, folder: Path, samples: list[mc.Animation]) -
             return _ours(folder / "delivery.mcodec", list(map(mc.for_delivery, samples)))
         case gltfpack.RIG if name in _WITH_RIG:
             rig = gltfpack.rigged((folder / "rig.glb").read_bytes(), samples[0].frame_count)
-            return rig.measure(Look(samples, "standard"))
+            return rig.measure(Look(list(map(_y_up, samples)), "standard"))
         case gltfpack.MORPHS.name:
             return gltfpack.MORPHS.measure(Look(samples, "standard"))
         case "Alembic" | "USD":
             return {"size": (folder / ("shot.abc" if label == "Alembic" else "shot.usdc")).stat().st_size}
     return None
+
+
+def _y_up(one: mc.Animation) -> mc.Animation:
+    """As glTF has it. Told to keep Z up, Blender's exporter turns some children of bones wrongly."""
+    return mc.Animation(one.positions[..., [0, 2, 1]] * [1, 1, -1], one.faces)
 
 
 def write_files(name: str, others: bool = False) -> Path:
@@ -92,7 +97,7 @@ def plots() -> dict[str, str]:
         _OURS[0]: (BLUE, DOT),
         gltfpack.RIG: (ORANGE, DIAMOND),
         gltfpack.MORPHS.name: (GREEN, TRIANGLE),
-        "Alembic": (GREY, SQUARE),
+        "Alembic": (GREY, TICK),
         "USD": (PINK, SQUARE),
     }
     series = [

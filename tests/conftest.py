@@ -19,7 +19,9 @@ def sequence(data_folder):
     from meshcodec_core import Animation
 
     def load(name):
-        with np.load(data_folder / f"{name}.npz") as arrays:
+        if not (path := data_folder / f"{name}.npz").exists():
+            pytest.skip(f"MESHCODEC_DATA has no {path.name}")
+        with np.load(path) as arrays:
             return Animation(arrays["positions"], arrays["faces"], name=name)
 
     return load

@@ -1,13 +1,16 @@
-"""The benchmarks run, on tiny stand-ins for the sequences."""
+"""The benchmarks run, on tiny stand-ins for the sequences, and the manual shows the figures that they saved."""
+
+import shutil
 
 import numpy as np
 import pytest
 
 import meshcodec_core as mc
-from benchmarks import common, comparison, generated, papers, results, scaling, speed
+from benchmarks import common, comparison, generated, pages, papers, results, scaling, speed, times
 from benchmarks.__main__ import main
 from benchmarks.look import Look
 from benchmarks.peers import glb, keeps_look
+from benchmarks.peers.arrays import SZ3
 from tests import shots
 
 
@@ -17,21 +20,37 @@ def stand_ins(tmp_path, monkeypatch):
         mc.save(shots.cloth(6, 8), tmp_path / f"{name}.npz")
     monkeypatch.setenv("MESHCODEC_DATA", str(tmp_path))
     monkeypatch.setattr(common, "FLAG", tmp_path / "flag.npz")
-    monkeypatch.setattr(results, "FOLDER", tmp_path / "results")
+    monkeypatch.setattr(results, "FOLDER", shutil.copytree(results.FOLDER, tmp_path / "results"))
     yield
     common.sequence.cache_clear()
 
 
-def test_only_what_is_named_is_measured():
-    main(["look", "MeshCodec", "flag"])
+def test_the_manual_shows_the_saved_figures():
+    stale = [path.name for path, text in pages.drawn() if path.read_text("utf-8") != text]
+    assert not stale, "run `python -m benchmarks draw`"
+
+
+def test_only_what_is_named_is_measured_and_other_inputs_are_not_compared_with_it():
+    before = results.load("standard")
+    with pytest.raises(SystemExit, match="figures of flag come from different inputs"):
+        main(["look", "MeshCodec", "flag"])
     after = results.load("standard")
-    assert {method: list(row) for method, row in after.items()} == {
-        "MeshCodec": ["flag"],
-        "MeshCodec, bound alone": ["flag"],
+    moved = {
+        (method, name) for method in after for name in after[method] if after[method][name] != before[method][name]
     }
+    assert moved == {(comparison.DEFAULT.name, "flag"), (comparison.BOUND_ALONE.name, "flag")}
     assert after["MeshCodec"]["flag"]["size"] == len(mc.encode(common.sequence("flag")))
     with pytest.raises(SystemExit, match="There is no Drako"):
         main(["look", "Drako"])
+
+
+def test_a_peer_is_timed_with_its_saved_setting_and_a_codec_at_standard():
+    times.measure("SZ3", "wavelet")
+    saved, shot = results.load("times"), common.sequence("dance")
+    assert saved["wavelet"]["dance"]["size"] == len(mc.encode(shot, "wavelet"))
+    if not SZ3.missing():
+        setting = results.load("standard")["SZ3"]["dance"]["setting"]
+        assert saved["SZ3"]["dance"]["size"] == len(SZ3.encode(shot, **setting))
 
 
 def test_the_look_is_the_products_own_measure():

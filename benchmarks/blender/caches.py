@@ -36,8 +36,8 @@ def export(label: str, folder: Path) -> Path:
     return path
 
 
-def round_trip(label: str, source: str, preset: str) -> dict[str, Any]:
-    """Export a sequence, import it again and play it."""
+def round_trip(label: str, source: str, preset: str) -> tuple[dict[str, float], float, float]:
+    """The file's figures, the seconds to export a sequence, and those to import and play it."""
     shot = mc.load(source)
     with tempfile.TemporaryDirectory() as folder:
         _build(shot, Path(folder))
@@ -45,7 +45,7 @@ def round_trip(label: str, source: str, preset: str) -> dict[str, Any]:
         reset()
         positions, decoding = cpu_timed(lambda: _played(path, shot.frame_count))
         loss = Look([shot], preset).loss(positions)
-        return {"size": path.stat().st_size, **loss._asdict(), "encoding": encoding, "decoding": decoding}
+        return {"size": path.stat().st_size, **loss._asdict()}, encoding, decoding
 
 
 def _build(shot: mc.Animation, folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""An import in each mode: the time to make it, the time to play a frame, and the size of the .blend."""
+"""An import in each mode: the time to play a frame, and the size of the .blend."""
 
 import tempfile
 from pathlib import Path
@@ -37,6 +37,7 @@ def of_debris(rigid: bool) -> dict[str, float]:
 
 
 def _imported(path: Path, frames: int, **settings: object) -> dict[str, float]:
-    importing = seconds(lambda: operators.meshcodec.import_animation(filepath=str(path), **settings), reset, runs=1)
+    reset()
+    operators.meshcodec.import_animation(filepath=str(path), **settings)
     timed = np.linspace(0, frames - 1, _TIMED_FRAMES).astype(int).tolist()
-    return {"size": saved_size(), "importing": importing, "frame": seconds(lambda: play(timed)) / len(timed)}
+    return {"size": saved_size(), "frame": seconds(lambda: play(timed)) / len(timed)}

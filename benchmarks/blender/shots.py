@@ -31,7 +31,6 @@ def _export_rig(path: Path) -> None:
     operators.export_scene.gltf(
         filepath=str(path),
         use_selection=True,
-        export_yup=False,
         export_image_format="NONE",
         export_animation_mode="SCENE",
         export_anim_scene_split_object=False,

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 from meshcodec_core.arrays import Floats
 
-from ..common import cpu_timed, figure
+from ..common import figure
 from ..look import Look
 from ..results import Figures
 
@@ -42,10 +41,9 @@ class Method:
         return min(trials, key=lambda trial: (max(trial["bound"], trial["normals"], 1), trial["size"]))
 
     def _trial(self, look: Look, setting: Setting) -> Figures:
-        data, encoding = cpu_timed(partial(self.encode, look.shot, **setting))
-        decoded, decoding = cpu_timed(partial(self.decode, data))
-        loss = look.loss(self.in_order(look.shot.positions, decoded, setting))
-        return {"size": len(data), **loss._asdict(), "encoding": encoding, "decoding": decoding, "setting": setting}
+        data = self.encode(look.shot, **setting)
+        loss = look.loss(self.in_order(look.shot.positions, self.decode(data), setting))
+        return {"size": len(data), **loss._asdict(), "setting": setting}
 
 
 def keeps_look(figures: Figures) -> bool:

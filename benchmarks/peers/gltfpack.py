@@ -22,6 +22,7 @@ from .glb import FPS, Player, document_of, with_morph_targets
 
 RIG = "glTF, rig"
 _PACKINGS = "-cc", "-cz"
+_ROUNDINGS = "-vpi", "-vpf", "-noq"  # of positions: to integers, to floats, and none
 _POSITION_BITS = 16  # gltfpack's most
 _RIG_BITS = {"-ar": 16, "-at": 24, "-vp": _POSITION_BITS, "-as": 24}  # rotations, translations, positions and scales
 _FEWEST_BITS = 4
@@ -68,8 +69,8 @@ def _morph_settings(look: Look) -> Iterator[Setting]:
     """The fewest bits that keep the look: of integers, else of floats, else no rounding at all."""
     glb, extent = with_morph_targets(look.shot), np.ptp(look.shot.positions[0], axis=0).max()
     bits = range(min(math.floor(math.log2(extent / safe_step(look))), _POSITION_BITS), _POSITION_BITS + 1)
-    ladder = (["-af", "0", kind, "-vp", str(count)] for kind in ("-vpi", "-vpf") for count in bits)
-    flags = next(filter(partial(_keeps, look, glb), ladder), ["-af", "0", "-noq"])
+    ladder = (["-af", "0", kind, "-vp", str(count)] for kind in _ROUNDINGS[:-1] for count in bits)
+    flags = next(filter(partial(_keeps, look, glb), ladder), ["-af", "0", _ROUNDINGS[-1]])
     return ({"flags": [*flags, packing]} for packing in _PACKINGS)
 
 
@@ -106,11 +107,10 @@ def _rig_settings(look: Look, glb: bytes) -> Iterator[Setting]:
         return [*_RIG_FLAGS, *more, *(word for flag, count in bits.items() for word in (flag, str(count)))]
 
     bits = dict(_RIG_BITS)
-    rounding = [] if _keeps(look, glb, flags(bits)) else ["-noq"]
-    if not rounding or _keeps(look, glb, flags(bits, *rounding)):
-        for flag in bits:
-            bits[flag] = _fewest(bits, flag, lambda tried: _keeps(look, glb, flags(tried, *rounding)))
-    return ({"flags": flags(bits, *rounding, packing)} for packing in _PACKINGS)
+    kind = next((kind for kind in _ROUNDINGS if _keeps(look, glb, flags(bits, kind))), "")
+    for flag in bits if kind else ():
+        bits[flag] = _fewest(bits, flag, lambda tried: _keeps(look, glb, flags(tried, kind)))
+    return ({"flags": flags(bits, kind or _ROUNDINGS[-1], packing)} for packing in _PACKINGS)
 
 
 def _fewest(bits: dict[str, int], flag: str, keeps: Callable[[dict[str, int]], bool]) -> int:
