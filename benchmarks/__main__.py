@@ -9,7 +9,7 @@ from . import comparison, extension, pages, shots, surfaces, times
 # These save their figures in results/, and then draw the manual's tables and plots again.
 _SAVED: dict[str, Callable[..., None]] = {
     "look": comparison.measure_standard,
-    "presets": comparison.measure_other_presets,
+    "hero": comparison.measure_hero,
     "shots": shots.measure,
     "surfaces": surfaces.measure,
     "times": times.measure,

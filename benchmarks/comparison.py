@@ -31,7 +31,6 @@ DEFAULT = ours("MeshCodec")
 BOUND_ALONE = ours("MeshCodec, bound alone", max_error="0.1%")
 PEERS = [DIFFERENCES, SZ3, DRACO, MORPHS]
 LOSSLESS = "Alembic", "USD"
-_OTHER_PRESETS = "draft", "hero"
 _METHODS = {method.name: method for method in (DEFAULT, BOUND_ALONE, *PEERS)}
 
 
@@ -39,12 +38,9 @@ def measure_standard(*names: str) -> None:
     _measure("standard", [*_METHODS, *LOSSLESS], names)
 
 
-def measure_other_presets(*names: str) -> None:
+def measure_hero(*names: str) -> None:
     """Beside the two peers that are the smallest at Standard."""
-    methods = [one.name for one in (DEFAULT, DIFFERENCES, SZ3)]
-    presets, *_ = chosen(names, _OTHER_PRESETS, methods, SEQUENCES)
-    for preset in presets:
-        _measure(preset, methods, set(names) - set(presets))
+    _measure("hero", [one.name for one in (DEFAULT, DIFFERENCES, SZ3)], names)
 
 
 def _measure(preset: str, offered: list[str], names: Iterable[str]) -> None:
@@ -95,10 +91,9 @@ def plots() -> dict[str, str]:
 
 def _leads() -> Iterator[list[object]]:
     """How many times larger the smallest peer that keeps the look is."""
-    for preset, limits in PRESETS.items():
-        if saved := load(preset):
-            leads = [_lead(saved, name) for name in SEQUENCES]
-            yield [f"{preset.title()}: {limits.percent:g}%, {limits.degrees:g}°", *leads, geometric_mean(leads)]
+    for preset in "standard", "hero":
+        leads, limits = [_lead(load(preset), name) for name in SEQUENCES], PRESETS[preset]
+        yield [f"{preset.title()}: {limits.percent:g}%, {limits.degrees:g}°", *leads, geometric_mean(leads)]
 
 
 def _lead(saved: dict[str, dict[str, Figures]], name: str) -> float:
