@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from meshcodec_core.animation import Attribute, ColorAttribute
-from meshcodec_core.errors import DamagedFileError, LimitError
+from meshcodec_core.errors import DamagedFileError, LimitError, NewerFileError
 from meshcodec_core.limits import DEFAULT_LIMITS, Limits
 from meshcodec_core.surface.attributes import decode_attributes, encode_attributes
 from meshcodec_core.surface.labels import labelled
@@ -90,7 +90,7 @@ def test_damage_is_refused_or_gives_arrays_that_fit():
         with pytest.raises(DamagedFileError):
             decode_attributes(data[:length], bares, DEFAULT_LIMITS)
     for bad in damaged(data, 40):
-        with contextlib.suppress(DamagedFileError, LimitError):
+        with contextlib.suppress(DamagedFileError, LimitError, NewerFileError):
             for empty, keywords in zip(
                 bares, decode_attributes(bad, bares, Limits(decoded_bytes=1 << 20)), strict=True
             ):
