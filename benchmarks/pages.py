@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from tools.environments import ROOT
+
 from . import comparison, extension, shots, surfaces, times
-from .common import ROOT, markdown
+from .common import markdown
 
 DOCS = ROOT / "docs"
 _TABLE = re.compile(r"^(<!-- (\w+) -->)$.*?^(<!-- end -->)", re.MULTILINE | re.DOTALL)
