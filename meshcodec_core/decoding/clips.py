@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import threads
 from ..arrays import Ints
 from ..codecs.contract import RUN_FRAMES, runs_of
 from ..container.contents import Contents
@@ -32,12 +31,10 @@ class Poses:
 
     def having(self, rows: Ints) -> NDArray[Any]:
         """The whole array, of which at least `rows` are made."""
-        threads.each(self._make, sorted(self._missing.keys() & (rows - rows % RUN_FRAMES).tolist()))
+        for start in self._missing.keys() & (rows - rows % RUN_FRAMES).tolist():
+            self._missing[start]()
+            del self._missing[start]
         return self._array
-
-    def _make(self, start: int) -> None:
-        self._missing[start]()
-        del self._missing[start]
 
 
 class Clips(ABC):

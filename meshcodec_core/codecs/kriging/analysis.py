@@ -9,7 +9,7 @@ import numpy as np
 from ... import linalg
 from ...arrays import Floats, Ints
 from ...geometry.mesh import Mesh
-from ..contract import Sketch, Trial
+from ..contract import Compact, Sketch, Trial
 from ..trajectories import to_paths
 from .basis import Basis
 from .coarseness import Coarseness
@@ -17,7 +17,7 @@ from .coefficients import Quantiser, quantised
 from .efforts import SKETCH, Effort
 from .graph import cells_of, graph_of, linked_pieces
 from .payload import Clip, write
-from .synthesis import BASIS_STEP, compact_form, is_coarse, mean_scale, paths_of
+from .synthesis import BASIS_STEP, blank_coefficients, compact_form, is_coarse, mean_scale, paths_of
 
 # The least singular value, in steps, goes as a power of the vertex count: a path costs the same however many use it.
 _WEAKEST_COMPONENT, _WEAKEST_POWER = 6.4, 0.1
@@ -53,17 +53,17 @@ class Analysis:
         self._coarseness = Coarseness.fitting(slack, self._graph.tree)
 
     def __call__(self, tolerance: float) -> Trial:
-        clip, paths, decoded = self._quantised(tolerance, self._effort)
-        return Trial(lambda: compact_form(clip, paths, decoded).run(slice(None)), partial(write, clip))
+        clip, decoded = self._quantised(tolerance, self._effort)
+        return Trial(partial(decoded.run, slice(None)), partial(write, clip))
 
     def sketch(self, tolerance: float) -> Sketch:
         """Poorer predictions cost bytes, but leave nearly the same errors."""
-        clip, paths, decoded = self._quantised(tolerance, SKETCH)
+        clip, decoded = self._quantised(tolerance, SKETCH)
         size = sum(map(_rough_size, (clip.residuals.symbols, clip.basis.symbols)))
-        return Sketch(compact_form(clip, paths, decoded).run(slice(None)), size, _BYTES_PER_ERROR / clip.step**2)
+        return Sketch(decoded.run(slice(None)), size, _BYTES_PER_ERROR / clip.step**2)
 
-    def _quantised(self, tolerance: float, effort: Effort) -> tuple[Clip, Floats, list[Floats]]:
-        """The clip, and the paths and coefficients that a decoder will make of it."""
+    def _quantised(self, tolerance: float, effort: Effort) -> tuple[Clip, Compact]:
+        """The clip, and what a decoder will make of it."""
         singular, axes = self._principal_axes(tolerance < _PRECISE_BELOW)
         step = _step_for(tolerance, singular, self._frames, self._count)
         sizes = _worthwhile(singular / step, self._count, self._emphasis)
@@ -71,8 +71,10 @@ class Analysis:
         basis = Basis.fitting(scaled.reshape(-1, 3, self._frames) / BASIS_STEP, effort)
         paths = paths_of(basis, step, self._coarseness)
         exact, factors = self._projected(paths, step), self._coarseness.factors()
-        residuals, decoded = quantised(exact, self._graph, factors, effort, self._emphasis.quantiser)
-        return Clip(effort, step, self._cells, self._graph, self._coarseness, basis, residuals), paths, decoded
+        coefficients = blank_coefficients(self._count, basis, step)
+        residuals = quantised(exact, self._graph, factors, effort, self._emphasis.quantiser, coefficients[:, 1:])
+        clip = Clip(effort, step, self._cells, self._graph, self._coarseness, basis, residuals)
+        return clip, compact_form(paths, step, coefficients)
 
     def _projected(self, paths: Floats, step: float) -> Floats:
         """(vertices, rank) each vertex's exact coefficients in steps, with the coarse vertices first."""
@@ -123,5 +125,5 @@ def _worthwhile(singular: Floats, count: int, emphasis: Emphasis) -> Floats:
 
 
 def _rough_size(symbols: Ints) -> int:
-    magnitudes = np.abs(symbols[symbols != 0], dtype=np.float64)
-    return round((_BITS_PER_SYMBOL * len(magnitudes) + np.log2(magnitudes).sum()) / 8)
+    magnitudes = np.abs(symbols[symbols != 0], dtype=np.float32)
+    return round((_BITS_PER_SYMBOL * len(magnitudes) + np.log2(magnitudes, out=magnitudes).sum(dtype=float)) / 8)

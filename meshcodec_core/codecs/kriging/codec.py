@@ -9,7 +9,7 @@ from . import Options
 from .coefficients import restored
 from .efforts import EFFORTS
 from .payload import read
-from .synthesis import compact_form, paths_of
+from .synthesis import blank_coefficients, compact_form, paths_of
 
 
 def analyse(
@@ -37,5 +37,6 @@ def compact(payload: bytes, mesh: Mesh, frames: int, revision: int) -> Compact:
         clip = read_revision1(payload, mesh, frames)
     else:
         clip = read(payload, mesh, frames)
-    decoded = restored(clip.residuals, clip.graph, clip.coarseness.factors(), clip.effort)
-    return compact_form(clip, paths_of(clip.basis, clip.step, clip.coarseness), decoded)
+    coefficients = blank_coefficients(mesh.count, clip.basis, clip.step)
+    restored(clip.residuals, clip.graph, clip.coarseness.factors(), clip.effort, coefficients[:, 1:])
+    return compact_form(paths_of(clip.basis, clip.step, clip.coarseness), clip.step, coefficients)

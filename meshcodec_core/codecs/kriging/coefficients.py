@@ -63,9 +63,9 @@ def groups_of(rank: int, effort: Effort) -> list[slice]:
     return [slice(start, min(stop, rank)) for start, stop in pairwise(bounds) if start < rank]
 
 
-def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort) -> list[Floats]:
-    """The coefficients, group by group."""
-    loop = _Loop(graph, factors, effort, residuals.symbols.shape[1])
+def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort, out: Floats) -> None:
+    """Fill `out` (vertices, rank) with the coefficients, in the mesh's order."""
+    loop = _Loop(graph, factors, effort, out.shape[1])
     for index, group in enumerate(loop.groups):
         loop.begin(group, int(residuals.slopes[index]), int(residuals.doubts[index]))
         loop.descend(np.ascontiguousarray(residuals.symbols[:, group]))
@@ -73,13 +73,15 @@ def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort
             loop.correct(loop.hints(), residuals.gains[index])
         if index < residuals.lessons:
             loop.learn()
-    return loop.coefficients
+        if index + 1 >= residuals.lessons:
+            loop.kriging.stop_learning()
+        out[graph.tree.order, group] = loop.values
 
 
 def quantised(
-    exact: Floats, graph: Graph, factors: Floats, effort: Effort, quantiser: Quantiser
-) -> tuple[Residuals, list[Floats]]:
-    """`exact` and the steps' `factors` have the coarse vertices first. Also returns what `restored` will give."""
+    exact: Floats, graph: Graph, factors: Floats, effort: Effort, quantiser: Quantiser, out: Floats
+) -> Residuals:
+    """`exact` and the steps' `factors` have the coarse vertices first. `out` is filled as `restored` will."""
     loop, lessons = _Loop(graph, factors, effort, exact.shape[1]), 0
     symbols: list[Ints] = [np.zeros((len(exact), 0), np.int8)]
     gains = np.zeros((len(loop.groups), HINTS), np.int64)
@@ -103,7 +105,7 @@ def quantised(
         is_late = group.start >= _EARLY
         if effort.filters and (not is_late or gains[index - 1].any()):
             hints = loop.hints()
-            errors = wanted - loop.coefficients[index] / factors[:, None]
+            errors = wanted - loop.values / factors[:, None]
             gains[index] = quantise(hints.best_gains(errors, _WORTH_LATE_HINTS * is_late) * _GAIN_UNIT)
             if gains[index].any():
                 loop.correct(hints, gains[index])
@@ -111,17 +113,18 @@ def quantised(
         if teaches and lessons == index < len(loop.groups) - 1:
             loop.learn()
             lessons += 1
-    return Residuals(np.hstack(symbols), slopes, doubts, gains, lessons), loop.coefficients
+        out[graph.tree.order, group] = loop.values
+    return Residuals(np.hstack(symbols), slopes, doubts, gains, lessons)
 
 
 class _Loop:
-    """For each of `groups`: `begin`, `descend`, and perhaps `correct` and `learn`."""
+    """For each of `groups`: `begin`, `descend`, and perhaps `correct` and `learn`. `values` are the group's."""
 
     def __init__(self, graph: Graph, factors: Floats, effort: Effort, rank: int) -> None:
         self._tree, self._effort, count = graph.tree, effort, len(graph.tree.order)
         self._factors = factors
         self.groups = groups_of(rank, effort)
-        self.coefficients: list[Floats] = []
+        self._shape: list[Floats] = []
         self.kriging = Kriging(graph.tree, effort.shape_neighbours, effort.variogram)
         self.kriging.learn(graph.guides, np.full(count, _GUIDE_NOISE), np.zeros(count), gain=1 / graph.guides.shape[1])
 
@@ -140,7 +143,7 @@ class _Loop:
             if target is not None:
                 symbols[level] = quantise(target[level] - predicted, step, rounding)
             np.add(predicted, np.multiply(symbols[level], step, dtype=np.float64), out=decoded[level])
-        self.coefficients.append(decoded[:-1])
+        self.values: Floats = decoded[:-1]
         self._decoded, self._symbols = decoded, symbols
         return symbols
 
@@ -149,15 +152,17 @@ class _Loop:
         return Hints(self._symbols, self.kriging.matrix(self.trust, precision), self.level_steps)
 
     def correct(self, hints: Hints, gains: Ints) -> None:
-        self.coefficients[-1] = self.coefficients[-1] + hints.mixed(gains / _GAIN_UNIT) * self._factors[:, None]
+        self.values = self.values + hints.mixed(gains / _GAIN_UNIT) * self._factors[:, None]
 
     def learn(self) -> None:
         noise, missed = self.steps**2, np.zeros(len(self.steps))
         if self._group.stop < SHAPE:
+            self._shape.append(self.values)
             self.kriging.learn(self._decoded, noise, missed)
         elif self._group.stop == SHAPE:  # the shape replaces the guides, and is whitened as one to keep its proportions
             self.kriging = Kriging(self._tree, self._effort.neighbours, self._effort.variogram)
-            self.kriging.learn(np.pad(np.hstack(self.coefficients), ((0, 1), (0, 0))), noise, missed, _SHAPE_GAIN)
+            shape = np.pad(np.hstack([*self._shape, self.values]), ((0, 1), (0, 0)))
+            self.kriging.learn(shape, noise, missed, _SHAPE_GAIN)
         else:  # a vertex that came out as predicted has nothing to learn
             rows = np.flatnonzero(self._symbols.any(1))
             variogram = self._effort.variogram

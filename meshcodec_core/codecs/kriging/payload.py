@@ -46,7 +46,8 @@ def write(clip: Clip) -> bytes:
     coder.write(np.diff(clip.cells, prepend=0))
     code_coarseness(coder, tree, clip.coarseness.grain, clip.coarseness.exponents)
     coder.write(np.diff(np.column_stack([residuals.slopes, residuals.doubts, residuals.gains]), axis=0, prepend=0))
-    code_sizes(coder, tree, clip.coarseness, rank, np.abs(residuals.symbols, dtype=np.int64))
+    sizes = np.abs(residuals.symbols).view(f"u{residuals.symbols.itemsize}")  # as int8, 128 would not fit
+    code_sizes(coder, tree, clip.coarseness, rank, sizes)
     code_spectra(coder, rank, basis.frames, basis.blocks, np.abs(basis.symbols))
     negative = [symbols[symbols != 0] < 0 for symbols in (residuals.symbols, basis.symbols)]
     out.raw(coder.finish(cargo=np.packbits(np.concatenate(negative)).tobytes()))

@@ -10,7 +10,6 @@ from ..contract import Compact
 from ..trajectories import to_positions
 from .basis import Basis
 from .coarseness import Coarseness
-from .payload import Clip
 
 BASIS_STEP = 1.2
 """Of the coefficients' step."""
@@ -34,12 +33,16 @@ def paths_of(basis: Basis, step: float, coarseness: Coarseness) -> Floats:
     return paths
 
 
-def compact_form(clip: Clip, paths: Floats, decoded: list[Floats]) -> Compact:
-    precision: type[np.floating] = np.float32 if is_coarse(clip.step, clip.basis.frames) else np.float64
-    paths = paths.astype(precision).reshape(len(paths), 3, -1)
-    paths[1:] *= clip.step
-    tree = clip.graph.tree
-    coefficients = np.concatenate([np.ones((len(tree.order), 1)), *decoded], 1, dtype=paths.dtype).take(tree.places, 0)
+def blank_coefficients(count: int, basis: Basis, step: float) -> Floats:
+    """(vertices, 1 + rank) with 1 for the mean path. The others are still to be filled in."""
+    coefficients = np.empty((count, len(basis.symbols)), np.float32 if is_coarse(step, basis.frames) else np.float64)
+    coefficients[:, 0] = 1
+    return coefficients
+
+
+def compact_form(paths: Floats, step: float, coefficients: Floats) -> Compact:
+    paths = paths.reshape(len(paths), 3, -1).astype(coefficients.dtype)
+    paths[1:] *= step
 
     def run(frames: slice) -> Floats:
         return to_positions(linalg.matmul(paths[:, :, frames].reshape(len(paths), -1).T, coefficients.T))

@@ -20,7 +20,7 @@ from ...arrays import Floats, Ints
 from ...geometry.hierarchy import Hierarchy
 from .efforts import Variogram
 
-_BATCH = 2048  # systems that are solved together: fewer spend their time in calls, and more miss the cache
+_BATCH = 4096  # systems that are solved together: fewer spend their time in calls, and more miss the cache
 _NOISE_NUGGET = 0.004
 _WORTH_A_MATRIX = 60  # vertices in a level; for fewer, building a sparse matrix costs more than it saves
 _LEAST_DISTANCE = 1e-5  # squared and whitened; neighbours that differ only by rounding must not be told apart
@@ -36,7 +36,7 @@ class Kriging:
         large = [level for level in tree.levels if level.stop - level.start >= _WORTH_A_MATRIX]
         self._matrices = {level.start: self._sparse(level, self.weights[level]) for level in large}
         self._shares = tree.shares[:neighbours] / tree.shares[:neighbours].sum(0)
-        self._gram = [np.zeros((neighbours - j, len(tree.order))) for j in range(neighbours)]  # x_i · x_j for i ≥ j
+        self._gram = np.zeros((neighbours * (neighbours + 1) // 2, len(tree.order)))  # x_i · x_j for each j, i ≥ j
 
     def learn(self, known: Floats, noise: Floats, missed: Floats, gain: float = 1, only: Ints | None = None) -> None:
         """Add the components `known` (vertices + 1, n) to the space, `gain` times, and refit the weights.
@@ -63,6 +63,10 @@ class Kriging:
         threads.each(refit, threads.spans(len(noise if only is None else only), _BATCH))
         self.weights[self._orphans] = 0
 
+    def stop_learning(self) -> None:
+        """Free the memory that `learn` needs."""
+        self._gram = np.zeros((0, 0))
+
     def matrix(self, trust: Floats, dtype: DTypeLike = np.float64) -> Any:
         """The sparse W (vertices, vertices) that predicts each from coarser ones, times its `trust` (vertices,)."""
         return self._sparse(slice(None), np.multiply(self.weights, trust[:, None], dtype=dtype))
@@ -84,17 +88,13 @@ class Kriging:
 
     def _grown(self, batch: slice | Ints, offsets: Floats, factor: Floats) -> list[Floats]:
         """Add the inner products of `offsets` (n, neighbours, batch), times `factor`. Returns a copy of the sums."""
-        columns = []
-        for j, stored in enumerate(self._gram):
-            column = np.einsum("cnv,cv->nv", offsets[:, j:], offsets[:, j] * factor)
-            if isinstance(batch, slice):
-                column += stored[:, batch]
-                stored[:, batch] = column
-            else:
-                column += stored.take(batch, 1, mode="clip")
-                for row, sums in zip(stored, column, strict=True):  # quicker than one assignment
-                    row[batch] = sums
-            columns.append(column)
+        sums = np.empty((len(self._gram), offsets.shape[2]))
+        columns = np.split(sums, np.arange(len(self.near), 1, -1).cumsum())
+        for j, column in enumerate(columns):
+            np.einsum("cnv,cv->nv", offsets[:, j:], offsets[:, j] * factor, out=column)
+        for row, stored in zip(sums, self._gram, strict=True):  # a row stays in the cache
+            row += stored[batch]
+            stored[batch] = row
         return columns
 
     def _solved(self, gram: list[Floats], bend: Floats, nugget: Floats) -> Floats:
