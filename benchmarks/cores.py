@@ -1,5 +1,6 @@
 """A shot of several tiles at the default preset, on one core and on two: by the command, and as the sidebar runs it."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from .results import chosen
 from .scaling import command, on_cores, sheet_on_disk
 
 _SHAPE = 400, 250, 200  # columns, rows, frames: 8 tiles
+_ROUNDS = 3  # of which the quickest counts
 
 
 def _by_command(cache: Path, mesh: Path, output: Path) -> float:
@@ -34,10 +36,10 @@ def main(*names: str) -> None:
 
 
 def _row(way: str, cache: Path, mesh: Path) -> list[object]:
-    seconds, files, output = [], set(), cache.with_name("out.mcodec")
-    for count in 1, 2:
+    seconds, files, output = [math.inf, math.inf], set(), cache.with_name("out.mcodec")
+    for count in (1, 2) * _ROUNDS:
         with on_cores(count):
-            seconds.append(_WAYS[way](cache, mesh, output))
+            seconds[count - 1] = min(seconds[count - 1], _WAYS[way](cache, mesh, output))
         files.add(output.read_bytes())
     if len(files) > 1:
         raise SystemExit(f"The {way} made another file on two cores than on one.")

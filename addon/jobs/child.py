@@ -1,5 +1,6 @@
-"""The child process of `Workspace.run`. It is run as a script, and imports nothing of Blender's.
+"""The child process that `process.py` starts. It is run as a script, and imports nothing of Blender's.
 
+A byte on its standard input says that the request is there.
 Progress is the length of one file, a byte for each thousandth, and the last line of another says what is at work.
 """
 
@@ -8,6 +9,7 @@ import os
 import pickle
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +17,18 @@ from meshcodec_core import MeshCodecError, MeshCodecWarning
 
 TASKS = "meshcodec_tasks"
 """The child's name for the task's module, since the extension's package cannot be imported there."""
+_NEEDED = "meshcodec_core.host.work", "scipy.linalg", "scipy.sparse"
 
 
 def _serve(exchange: Path) -> None:
     from meshcodec_core import using_cores
     from meshcodec_core.host.cores import when_parent_ends
 
+    for module in _NEEDED:
+        with suppress(ImportError, ValueError):  # a task that needs it will say what is wrong
+            importlib.import_module(module)
+    if not os.read(0, 1):
+        return
     when_parent_ends(lambda: os._exit(1))
     file, name, args, kwargs, allowance = pickle.loads((exchange / "request").read_bytes())
     with (

@@ -1,26 +1,22 @@
 """A job's temporary folder, and the running of its tasks: here for a script, in a child process for the UI."""
 
-import inspect
 import os
-import pickle
 import shutil
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO, Concatenate, ParamSpec, TypeVar
+from tempfile import TemporaryDirectory
+from typing import Concatenate, ParamSpec, TypeVar
 
 import bpy
 
-from meshcodec_core import InputError, MeshCodecError, OutputError, using_cores
+from meshcodec_core import InputError, OutputError, using_cores
 from meshcodec_core.host import OwnFiles, replacing, warn
 
 from .. import preferences
-from . import child
-from .steps import Step, Steps
+from .process import Child
+from .steps import Steps
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -32,6 +28,8 @@ class Workspace:
     use_child: bool
     allowance: tuple[int | None, int | None]
     """The cores and the memory for its tasks."""
+    ready: list[Child] = field(default_factory=list)
+    """One for the first task, which loads its modules while the scene is sampled."""
 
     def run(
         self, label: str, task: Callable[Concatenate[Callable[[float], None], P], T], *args: P.args, **kwargs: P.kwargs
@@ -40,12 +38,8 @@ class Workspace:
         if not self.use_child:
             with using_cores(*self.allowance):
                 return task(lambda *_: None, *args, **kwargs)
-        exchange = Path(tempfile.mkdtemp(dir=self.folder))
-        request = inspect.getfile(task), task.__name__, args, kwargs, self.allowance
-        (exchange / "request").write_bytes(pickle.dumps(request))
-        yield from _wait_for_child(label, exchange)
-        with (exchange / "reply").open("rb") as file:
-            result, warnings = _ReplyReader(file, task.__module__).load()
+        with closing(self.ready.pop() if self.ready else Child(self.folder)) as child:
+            result, warnings = yield from child.run(label, task, args, kwargs, self.allowance)
         for message in warnings:
             warn(message)
         if isinstance(result, Exception):
@@ -57,8 +51,10 @@ class Workspace:
 def workspace(use_child: bool, allowance: tuple[int | None, int | None] | None = None) -> Iterator[Workspace]:
     """In Blender's own temporary folder, which the preferences can move to a larger disk."""
     parent = bpy.app.tempdir if Path(bpy.app.tempdir).is_dir() else None
-    with tempfile.TemporaryDirectory(prefix="meshcodec-", dir=parent, ignore_cleanup_errors=True) as folder:
-        yield Workspace(Path(folder), use_child, allowance or preferences.allowance())
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory("", "meshcodec-", parent, ignore_cleanup_errors=True)))
+        ready = [stack.enter_context(closing(Child(folder)))] if use_child else []
+        yield Workspace(folder, use_child, allowance or preferences.allowance(), ready)
 
 
 def user_path(filepath: str) -> Path:
@@ -87,37 +83,3 @@ def deliver(finished: Path, path: Path) -> None:
     """Copy a file out of the workspace. What was at `path` stays until the copy is whole."""
     with finished.open("rb") as source, replacing(path) as destination:
         shutil.copyfileobj(source, destination)
-
-
-def _wait_for_child(label: str, exchange: Path) -> Steps[None]:
-    from meshcodec_core.host.cores import NO_CONSOLE, python_environment
-
-    command = [sys.executable, "-P", child.__file__, str(exchange)]
-    progress, labels = exchange / "progress", exchange / "labels"
-    progress.touch()
-    labels.write_bytes(f"{label}\n".encode())
-    with (exchange / "log").open("wb") as log:
-        process = subprocess.Popen(
-            command, env=python_environment(), stdin=subprocess.PIPE, stdout=log, stderr=log, creationflags=NO_CONSOLE
-        )
-    try:
-        while process.poll() is None:
-            *_, latest, _unfinished = labels.read_bytes().split(b"\n")
-            yield Step(latest.decode(), progress.stat().st_size / 1000, waiting=True)
-    finally:
-        process.kill()
-        process.communicate()
-    if process.returncode:
-        output = (exchange / "log").read_text(errors="replace").strip()
-        print(output, file=sys.stderr)
-        cause = output.splitlines()[-1] if output else f"exit code {process.returncode}; memory may have run out"
-        raise MeshCodecError(f"the background process failed ({cause})")
-
-
-class _ReplyReader(pickle.Unpickler):
-    def __init__(self, file: BinaryIO, task_module: str) -> None:
-        super().__init__(file)
-        self._task_module = task_module
-
-    def find_class(self, module: str, name: str) -> Any:
-        return super().find_class(self._task_module if module == child.TASKS else module, name)

@@ -11,10 +11,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import threads
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from .attributes import Attribute, described
 from .model import Animation
+
+_CARRIED_SAMPLES = 1 << 17  # that are transformed at once, within the CPU's cache
 
 Read: TypeAlias = Callable[[int, int], NDArray[Any]]
 """read(start, stop) gives those frames: (stop - start, ...)."""
@@ -188,15 +191,20 @@ def carried(points: Floats, matrices: Floats, tracks: Ints | None = None) -> Flo
     in one order, so that equal inputs give equal results wherever they stand.
     """
     result = np.empty((len(matrices), points.shape[-2], 3), np.float32)
-    columns = np.array(np.moveaxis(points, -1, 0), np.float64, order="C")
     which = slice(1) if tracks is None or matrices.shape[1] == 1 else tracks
-    for row in range(3):
-        entries = (matrices[:, which, row, k] for k in range(4))
-        total = next(entries) * columns[0]
-        total += next(entries) * columns[1]
-        total += next(entries) * columns[2]
-        with np.errstate(over="ignore"):
-            result[..., row] = total + next(entries)
+
+    def carry(frames: slice) -> None:
+        own = points[frames] if points.ndim == 3 and len(points) > 1 else points
+        columns = np.array(np.moveaxis(own, -1, 0), np.float64, order="C")
+        for row in range(3):
+            entries = (matrices[frames, which, row, k] for k in range(4))
+            total = next(entries) * columns[0]
+            total += next(entries) * columns[1]
+            total += next(entries) * columns[2]
+            with np.errstate(over="ignore"):
+                result[frames, :, row] = total + next(entries)
+
+    threads.each(carry, threads.spans(len(result), max(_CARRIED_SAMPLES // max(result.shape[1], 1), 1)))
     return result
 
 

@@ -4,7 +4,6 @@ import io
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from pathlib import Path
 from typing import IO
 
 from numpy.typing import ArrayLike
@@ -16,6 +15,7 @@ from ..cores import blas
 from ..decoding.inspection import FileInfo, info
 from ..disk.atomic import replacing
 from ..errors import InputError
+from ..format_table import format_of
 from ..limits import NO_LIMITS
 from .assembly import Assembler
 from .meeting import meet, precision_for
@@ -25,11 +25,6 @@ from .request import Request
 from .subjects import sample_count, subjects_of
 from .target import Target
 from .tiles.scheduling import expect_tiles
-
-_OTHER_FORMATS = (
-    ".npz", ".pc2", ".mdd", ".obj", ".ply", ".blend", ".abc", ".fbx", ".glb", ".gltf",
-    ".usd", ".usda", ".usdc", ".usdz",
-)  # fmt: skip
 
 
 def encode(
@@ -115,7 +110,7 @@ def check_compressed_name(path: str | os.PathLike[str]) -> None:
     """Compressed data under another format's name would be misread later, or replace its own source."""
     if os.fspath(path).endswith(("/", os.sep)):
         raise InputError(f"{path} is a folder; give the file's name too")
-    if Path(path).suffix.lower() in _OTHER_FORMATS:
+    if format_of(path):
         raise InputError(f"{path} names another format; compressed files end in .mcodec")
 
 

@@ -12,11 +12,14 @@ from typing import Any, BinaryIO, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import threads
 from ..animation import FrameSource
 from ..animation.source import Read, block_spans, carried
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..formats.common import reading
+
+_BYTES_FOR_A_THREAD = 16 << 20
 
 
 class Tape:
@@ -51,13 +54,17 @@ class Tape:
     def __call__(self, start: int, stop: int) -> NDArray[Any]:
         shape, dtype = self._form
         frames, offsets = np.empty((stop - start, *shape), dtype), self._offsets[start:stop]
-        if frames.size:
-            rows = frames.reshape(len(frames), -1).view(np.uint8)
+
+        def fill(some: slice) -> None:
             with reading(self._path), self._path.open("rb") as file:
-                for row, offset in zip(rows, offsets, strict=True):
+                for row, offset in zip(rows[some], offsets[some], strict=True):
                     file.seek(offset)
                     if file.readinto(row.data) != len(row):
                         raise InputError("the scratch file was cut off")
+
+        if frames.size:
+            rows = frames.reshape(len(frames), -1).view(np.uint8)
+            threads.each(fill, threads.spans(len(frames), max(_BYTES_FOR_A_THREAD // frames[0].nbytes, 1)))
         return frames
 
     def __getstate__(self) -> dict[str, Any]:

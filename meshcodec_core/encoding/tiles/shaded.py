@@ -24,7 +24,7 @@ _EVENING = 0.5  # the share of a leeway's first octave from the usual one that i
 _POWER, _LEAST_POWER = 0.85, 0.4  # a normal's error goes as the tolerance to about this power
 _AIM, _CLOSE, _CLOSE_ENOUGH, _PASS = 0.99, 0.975, 0.95, 0.999  # of the limit
 _CAUTION = 0.99  # lowers the aim, ever faster, as trials keep failing
-_MOST_TRIALS, _PATIENCE = 8, 2  # after so many trials, one that passes need only be close enough
+_MOST_TRIALS, _PATIENCE = 8, 2  # after so many trials, one that passes need only be close enough, and ever less so
 _WIDEST_STEP = 256  # by which one trial may change a gain
 _BISECTIONS = 10
 _UNWEIGHED = 0.1  # a codec that has one tolerance for all starts from this quantile of the leeways
@@ -136,7 +136,8 @@ class Shaded:
         """Set the gains for another trial, unless it would not be worth its time."""
         last, single = seen[-1], len(self._gains) == 1
         reached = max((one.ratio for one in seen if one.passes), default=0)
-        if reached >= (_CLOSE_ENOUGH if len(seen) > _PATIENCE else _CLOSE if single else 1):
+        overtime = len(seen) - _PATIENCE
+        if reached >= (_CLOSE_ENOUGH**overtime if overtime > 0 else _CLOSE if single else 1):
             return False
         failures = sum(not one.passes for one in seen[1:])
         power = _power_between(seen[-2], last) if single and len(seen) > 1 else _POWER
