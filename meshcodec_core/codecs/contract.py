@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
@@ -56,6 +56,14 @@ class Trial:
     @cached_property
     def payload(self) -> bytes:
         return self._payload()
+
+    def spent(self) -> Trial:
+        """Its payload alone, without what making that held in memory."""
+        return Trial(_no_positions, partial(bytes, self.payload))
+
+
+def _no_positions() -> Floats:
+    raise AssertionError("a spent trial has no positions")
 
 
 class Sketch(NamedTuple):

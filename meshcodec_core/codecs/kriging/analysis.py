@@ -17,7 +17,7 @@ from .coefficients import Quantiser, quantised
 from .efforts import SKETCH, Effort
 from .graph import cells_of, graph_of, linked_pieces
 from .payload import Clip, write
-from .synthesis import BASIS_STEP, blank_coefficients, compact_form, is_coarse, mean_scale, paths_of
+from .synthesis import BASIS_STEP, blank_coefficients, compact_form, mean_scale, paths_of
 
 # The least singular value, in steps, goes as a power of the vertex count: a path costs the same however many use it.
 _WEAKEST_COMPONENT, _WEAKEST_POWER = 6.4, 0.1
@@ -70,20 +70,19 @@ class Analysis:
         scaled = np.vstack([self._mean * mean_scale(self._coarseness) / step, axes[: len(sizes)] * sizes[:, None]])
         basis = Basis.fitting(scaled.reshape(-1, 3, self._frames) / BASIS_STEP, effort)
         paths = paths_of(basis, step, self._coarseness)
-        exact, factors = self._projected(paths, step), self._coarseness.factors()
-        coefficients = blank_coefficients(self._count, basis, step)
-        residuals = quantised(exact, self._graph, factors, effort, self._emphasis.quantiser, coefficients[:, 1:])
+        coefficients, factors = blank_coefficients(self._count, basis, step), self._coarseness.factors()
+        self._project(paths, step, coefficients[:, 1:])
+        residuals = quantised(coefficients[:, 1:], self._graph, factors, effort, self._emphasis.quantiser)
         clip = Clip(effort, step, self._cells, self._graph, self._coarseness, basis, residuals)
         return clip, compact_form(paths, step, coefficients)
 
-    def _projected(self, paths: Floats, step: float) -> Floats:
-        """(vertices, rank) each vertex's exact coefficients in steps, with the coarse vertices first."""
-        centred, order = self._single if is_coarse(step, self._frames) else self._centred, self._graph.tree.order
-        exact = linalg.matmul(centred.T, (paths[1:].T / step).astype(centred.dtype))[order]
+    def _project(self, paths: Floats, step: float, out: Floats) -> None:
+        """Fill `out` (vertices, rank) with each vertex's exact coefficients, in steps."""
+        centred = self._single if out.dtype == np.float32 else self._centred
+        offsets = linalg.matmul(centred.T, (paths[1:].T / step).astype(out.dtype))
         if self._slack is not None:
-            exact *= self._slack[order, None]
-        exact += linalg.matmul((self._mean - paths[0])[None], paths[1:].T / step)
-        return exact
+            offsets *= self._slack[:, None]
+        np.add(offsets, linalg.matmul((self._mean - paths[0])[None], paths[1:].T / step), out=out)
 
     @cached_property
     def _single(self) -> Floats:

@@ -78,16 +78,14 @@ def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort
         out[graph.tree.order, group] = loop.values
 
 
-def quantised(
-    exact: Floats, graph: Graph, factors: Floats, effort: Effort, quantiser: Quantiser, out: Floats
-) -> Residuals:
-    """`exact` and the steps' `factors` have the coarse vertices first. `out` is filled as `restored` will."""
+def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort, quantiser: Quantiser) -> Residuals:
+    """`exact` is in the mesh's order, and becomes what `restored` will give. The steps' `factors` are coarse first."""
     loop, lessons = _Loop(graph, factors, effort, exact.shape[1]), 0
     symbols: list[Ints] = [np.zeros((len(exact), 0), np.int8)]
     gains = np.zeros((len(loop.groups), HINTS), np.int64)
     slopes, doubts = np.zeros((2, len(loop.groups)), np.int64)
     for index, group in enumerate(loop.groups):
-        target = np.ascontiguousarray(exact[:, group], np.float64)
+        target = np.ascontiguousarray(exact[graph.tree.order, group], np.float64)
         wanted = target / factors[:, None]
         predicted = loop.kriging.matrix(1 / factors) @ target
         slopes[index] = round(quantiser.slope * _slope_for(wanted - predicted))
@@ -113,7 +111,7 @@ def quantised(
         if teaches and lessons == index < len(loop.groups) - 1:
             loop.learn()
             lessons += 1
-        out[graph.tree.order, group] = loop.values
+        exact[graph.tree.order, group] = loop.values
     return Residuals(np.hstack(symbols), slopes, doubts, gains, lessons)
 
 

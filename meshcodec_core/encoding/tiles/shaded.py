@@ -82,6 +82,7 @@ class Shaded:
             else:
                 trial = self._trial(tolerances := self._tolerances(self._gains))
             outcome, turns, balance = self._judged(trial, tolerances)
+            trial = trial.spent()
             if outcome.passes and (best is None or outcome.size < best[1].size):
                 best = trial, outcome
             if alone and outcome.passes:
