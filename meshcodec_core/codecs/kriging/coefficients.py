@@ -75,7 +75,7 @@ def restored(residuals: Residuals, graph: Graph, factors: Floats, effort: Effort
             loop.learn()
         if index + 1 >= residuals.lessons:
             loop.kriging.stop_learning()
-        out[graph.tree.order, group] = loop.values
+        out[:, group] = loop.values.take(graph.tree.places, 0)
 
 
 def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort, quantiser: Quantiser) -> Residuals:
@@ -111,7 +111,7 @@ def quantised(exact: Floats, graph: Graph, factors: Floats, effort: Effort, quan
         if teaches and lessons == index < len(loop.groups) - 1:
             loop.learn()
             lessons += 1
-        exact[graph.tree.order, group] = loop.values
+        exact[:, group] = loop.values.take(graph.tree.places, 0)
     return Residuals(np.hstack(symbols), slopes, doubts, gains, lessons)
 
 

@@ -10,6 +10,7 @@ Arrays have the vertices last, so every step of the Cholesky factorisation is on
 systems, which is several times faster than LAPACK on each.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from ...geometry.hierarchy import Hierarchy
 from .efforts import Variogram
 
 _BATCH = 4096  # systems that are solved together: fewer spend their time in calls, and more miss the cache
+_CACHED_OFFSETS = 1 << 18  # that are gathered at once
 _NOISE_NUGGET = 0.004
 _WORTH_A_MATRIX = 60  # vertices in a level; for fewer, building a sparse matrix costs more than it saves
 _LEAST_DISTANCE = 1e-5  # squared and whitened; neighbours that differ only by rounding must not be told apart
@@ -49,16 +51,16 @@ class Kriging:
 
         def refit(span: slice) -> None:
             batch = span if only is None else only[span]
-            offsets = known.take(self.near[:, batch], 1, mode="clip")
-            offsets -= known[:, None, batch]
-            spread = np.einsum("nv,nv->v", self._shares[:, batch], np.einsum("cnv,cnv->nv", offsets, offsets))
-            spread, floor = spread / len(known), noise[batch]
+            near, floor = self.near[:, batch], noise[batch]
+            sums = _inner_products(known, near, known[:, batch])
+            squares = np.array([column[0] for column in _columns(sums, len(near))])
+            spread = np.einsum("nv,nv->v", self._shares[:, batch], squares) / len(known)
             whitening = 1 / (spread + 0.5 * floor)
             bend = np.minimum(
                 variogram.least_bend + variogram.bend_per_miss * missed[batch] * whitening, variogram.most_bend
             )
             nugget = variogram.nugget + _NOISE_NUGGET * floor / (spread + 0.2 * floor)
-            self.weights[batch] = self._solved(self._grown(batch, offsets, gain * whitening), bend, nugget).T
+            self.weights[batch] = self._solved(self._grown(batch, sums, gain * whitening), bend, nugget).T
 
         threads.each(refit, threads.spans(len(noise if only is None else only), _BATCH))
         self.weights[self._orphans] = 0
@@ -86,16 +88,13 @@ class Kriging:
         matrix.data = weights.ravel()  # not the copy that scipy may have made, so that it follows `weights`
         return matrix
 
-    def _grown(self, batch: slice | Ints, offsets: Floats, factor: Floats) -> list[Floats]:
-        """Add the inner products of `offsets` (n, neighbours, batch), times `factor`. Returns a copy of the sums."""
-        sums = np.empty((len(self._gram), offsets.shape[2]))
-        columns = np.split(sums, np.arange(len(self.near), 1, -1).cumsum())
-        for j, column in enumerate(columns):
-            np.einsum("cnv,cv->nv", offsets[:, j:], offsets[:, j] * factor, out=column)
+    def _grown(self, batch: slice | Ints, sums: Floats, factor: Floats) -> list[Floats]:
+        """Add `sums` (pairs, batch), times `factor`, to those so far. They become a copy of the totals."""
         for row, stored in zip(sums, self._gram, strict=True):  # a row stays in the cache
+            row *= factor
             row += stored[batch]
             stored[batch] = row
-        return columns
+        return _columns(sums, len(self.near))
 
     def _solved(self, gram: list[Floats], bend: Floats, nugget: Floats) -> Floats:
         """(neighbours, batch) S⁻¹ 1, scaled to add up to 1. Each column of S is factorised as soon as it is made."""
@@ -128,3 +127,20 @@ class Kriging:
             weights[j] -= np.einsum("nv,nv->v", lower[j, j + 1 : size], weights[j + 1 :])
             weights[j] *= lower[j, j]
         return weights / weights.sum(0)
+
+
+def _inner_products(known: Floats, near: Ints, own: Floats) -> Floats:
+    """(pairs, batch) of the offsets from `own` (n, batch) to the neighbours `near` (neighbours, batch) in `known`."""
+    sums = np.empty((len(near) * (len(near) + 1) // 2, near.shape[1]))
+    for span in threads.spans(near.shape[1], _CACHED_OFFSETS // (len(known) * len(near))):
+        offsets = known.take(near[:, span], 1, mode="clip")
+        offsets -= own[:, None, span]
+        for j, column in enumerate(_columns(sums[:, span], len(near))):
+            np.einsum("cnv,cv->nv", offsets[:, j:], offsets[:, j], out=column)
+    return sums
+
+
+def _columns(pairs: Floats, size: int) -> list[Floats]:
+    """The columns of a lower triangle, from the diagonal down."""
+    starts = [j * (2 * size + 1 - j) // 2 for j in range(size + 1)]
+    return [pairs[start:stop] for start, stop in pairwise(starts)]
