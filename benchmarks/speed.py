@@ -12,7 +12,7 @@ import meshcodec_core as mc
 from .common import bits_per_sample, first_diagonal, print_table, sequence, timed
 from .peers.draco import DRACO, decode_frames, encode_frames
 
-_ENCODES, _DECODES = 3, 9
+_ENCODES, _DECODES = 3, 15
 _FIRST_DECODE = """
 import sys, time, numpy, scipy.linalg
 start = time.perf_counter()
@@ -43,11 +43,12 @@ def _beside_draco(name: str, efforts: Sequence[str]) -> Iterator[list[object]]:
     encoders += [partial(mc.encode, shot, max_error=first_diagonal(shot) / 1000, effort=effort) for effort in efforts]
     draco, *files = (encode() for encode in encoders)
     draco_encoding, *encoding = _least([_timer(encode) for encode in encoders], _ENCODES)
-    ours = [timer for data in files for timer in (_timer(mc.decode, data), partial(_first_decode, data))]
-    draco_decoding, *decoding = _least([_timer(decode_frames, draco), *ours], _DECODES)
+    beside = _timer(decode_frames, draco)
+    draco_decoding, *decoding = _least([beside, *(_timer(mc.decode, data) for data in files)], _DECODES)
+    draco_again, *firsts = _least([beside, *(partial(_first_decode, data) for data in files)], _DECODES)
     yield [f"{name}, Draco", bits_per_sample(len(draco), shot), draco_encoding, 1, draco_decoding, 1, "", ""]
-    for effort, data, there, back, first in zip(efforts, files, encoding, decoding[::2], decoding[1::2], strict=True):
-        times = there, there / draco_encoding, back, back / draco_decoding, first, first / draco_decoding
+    for effort, data, there, back, first in zip(efforts, files, encoding, decoding, firsts, strict=True):
+        times = there, there / draco_encoding, back, back / draco_decoding, first, first / draco_again
         yield [f"{name}, {effort}", bits_per_sample(len(data), shot), *times]
 
 
