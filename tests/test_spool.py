@@ -13,7 +13,8 @@ def test_points_are_carried_alike_in_blocks(shape, monkeypatch):
     monkeypatch.setattr("meshcodec_core.animation.source._CARRIED_SAMPLES", 100)
     points, tracks = np.random.default_rng(0).normal(size=shape), np.arange(50) % 2
     matrices = np.stack([tumbling(0, 9), tumbling(1, 9)], 1)
-    expected = (matrices[:, tracks, :3, :3] @ points[..., None])[..., 0] + matrices[:, tracks, :3, 3]
+    own = matrices[:, tracks]
+    expected = (own[..., :3, :3] @ points[..., None])[..., 0] + own[..., :3, 3]
     assert carried(points, matrices, tracks) == pytest.approx(expected, abs=1e-6)
 
 
