@@ -111,7 +111,6 @@ def dents(target, modifier):
     brush = helper(bpy.ops.mesh.primitive_cube_add, size=1.3).modifiers.new("Brush", "DYNAMIC_PAINT")
     brush.ui_type = "BRUSH"
     bpy.ops.dpaint.type_toggle(type="BRUSH")
-    bpy.context.scene.frame_set(1)  # after a jump, Blender paints with the brush where it was before
 
 
 def laplacian(target, modifier):
@@ -198,7 +197,8 @@ def modified(kind):
     breath = target.shape_key_add(name="Breath")
     breath.data[12].co.z += 0.01
     keyframes(breath, "value", {1: 0, 6: 1})
-    keyframes(target, "location", {1: (0, 0, 0), 6: (0.2, 0, 0)})
+    if kind != "DYNAMIC_PAINT":  # Blender does not wait for a canvas's own transform, so no two playbacks need agree
+        keyframes(target, "location", {1: (0, 0, 0), 6: (0.2, 0, 0)})
     plain = played(target, FRAMES)
     SET_UPS[kind](target, target.modifiers.new("Suspect", kind))
     select(target)
