@@ -3,6 +3,7 @@ import pytest
 
 import meshcodec_core as mc
 from meshcodec_core.container.chunks import FIXES, TILE, ChunkReader
+from meshcodec_core.limits import DEFAULT_LIMITS
 from meshcodec_core.tiling.tiles import OpenTile
 from tests import shots
 from tests.container.damage import flipped
@@ -111,6 +112,16 @@ def test_damage_to_one_object_or_to_attributes_spares_the_rest():
 def test_limits_can_be_lowered(data, limit):
     with pytest.raises(mc.LimitError, match=next(iter(limit))):
         mc.decode(data, limits=mc.Limits(**limit))
+
+
+@pytest.mark.parametrize("limit", ["vertices", "corners", "frames", "decoded_bytes"])
+def test_a_shot_above_the_default_limits_can_be_compressed(tmp_path, monkeypatch, limit):
+    monkeypatch.setitem(vars(DEFAULT_LIMITS), limit, 1)
+    objects, path = [shots.dressed("one"), shots.dressed("two")], tmp_path / "large.mcodec"
+    mc.encode_file(objects, path, rate=20)  # objects that share a tile meet a rate by reading drafts back
+    with pytest.raises(mc.LimitError, match=limit):
+        mc.decode_all(path)
+    assert len(mc.verify(path, objects, limits=mc.Limits())) == 2
 
 
 def test_verify_holds_a_file_against_its_source(shot, data):
