@@ -136,7 +136,8 @@ def test_a_failure_does_not_cost_a_shot_its_earlier_file():
 @posix
 def test_a_file_that_appears_while_its_shot_waits_is_kept():
     Path("shots/0.blend").write_text("pathlib.Path('out/a.mcodec').write_text('mine')")
-    assert statuses(code=1) == statuses(code=1) | {"0": "done"} == {"0": "done", "a": "failed"}
+    assert statuses("--jobs 1", 1) == {"0": "done", "a": "failed"}  # with more, no shot would wait
+    assert statuses(code=1) == {"0": "skipped", "a": "failed"}
     assert Path("out/a.mcodec").read_text() == "mine"
 
 
