@@ -107,10 +107,13 @@ def particle_instance(target, modifier):
 
 def dents(target, modifier):
     bpy.ops.dpaint.type_toggle(type="CANVAS")
-    modifier.canvas_settings.canvas_surfaces[0].surface_type = "DISPLACE"
+    surface = modifier.canvas_settings.canvas_surfaces[0]
+    surface.surface_type, surface.frame_end = "DISPLACE", FRAMES[-1]
     brush = helper(bpy.ops.mesh.primitive_cube_add, size=1.3).modifiers.new("Brush", "DYNAMIC_PAINT")
     brush.ui_type = "BRUSH"
     bpy.ops.dpaint.type_toggle(type="BRUSH")
+    bpy.ops.wm.save_as_mainfile(filepath=bpy.app.tempdir + "dents.blend")  # paint is baked only to disk
+    bpy.ops.ptcache.bake_all()  # Blender does not wait for a canvas's own transform, so no two simulations need agree
 
 
 def laplacian(target, modifier):
@@ -197,8 +200,7 @@ def modified(kind):
     breath = target.shape_key_add(name="Breath")
     breath.data[12].co.z += 0.01
     keyframes(breath, "value", {1: 0, 6: 1})
-    if kind != "DYNAMIC_PAINT":  # Blender does not wait for a canvas's own transform, so no two playbacks need agree
-        keyframes(target, "location", {1: (0, 0, 0), 6: (0.2, 0, 0)})
+    keyframes(target, "location", {1: (0, 0, 0), 6: (0.2, 0, 0)})
     plain = played(target, FRAMES)
     SET_UPS[kind](target, target.modifiers.new("Suspect", kind))
     select(target)
